@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SOURCE_DIRS := $(shell find app streams oracles algorithms sketches -type d -not -name __pycache__)
+
+.PHONY: setup demo test lint bench
+
+setup: $(VENV)/.linked
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet -e ".[dev]" --config-settings editable_mode=strict
+	touch $@ $(VENV)/.linked
+
+# A strict editable install links file by file, so it is repeated when a folder changes.
+$(VENV)/.linked: $(VENV)/.installed $(SOURCE_DIRS)
+	$(BIN)/pip install --quiet --no-deps -e . --config-settings editable_mode=strict
+	touch $@
+
+demo: setup
+	$(BIN)/bisketch generate power-law --edges 200000 --churn 0.5 -o build/demo.txt
+	$(BIN)/bisketch count build/demo.txt
+	$(BIN)/bisketch info build/demo.txt
+
+test: setup
+	$(BIN)/pytest -n auto
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy -p bisketch
+	$(BIN)/lint-imports
+
+bench: setup
+	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,0 +1,112 @@
+"""The BIS block: left buckets against right cells."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ...streams.batch import Batch
+from ...streams.jit import Array, kernel
+from ..buckets import ALL, BucketSampler, fill_slots, gather_arcs
+from ..codes import words
+from ..ladder import Ladder, group_by, locate_vertices, scatter
+from ..plan import BIS_OR_STRONGER, Block
+from ..queries import BISQuery, Query
+from ..recovery import Recovery, add_elements
+
+#: Edges handled at a time, so that the scratch arrays stay in the first-level cache.
+CHUNK = 512
+
+
+@attrs.frozen
+class Grid(Block):
+    """Query (b, c) asks for an edge between bucket L_b and the cell R_c without L_b."""
+
+    vertices: int
+    left: BucketSampler
+    right: Ladder | Recovery
+
+    @property
+    def size(self) -> int:
+        return self.left.count * self.right.size
+
+    @property
+    def models(self) -> frozenset[str]:
+        return BIS_OR_STRONGER
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        edges = batch.u, batch.v, batch.delta
+        left, right = self.left.parameters(), self.right.parameters()
+        if isinstance(self.right, Ladder):
+            _add_ladder(counters, *edges, left, right)
+        else:
+            _add_recovery(counters, *edges, left, right, self.right.layout)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        everyone = np.arange(self.vertices)
+        bucket_of = self.left.bucket_of(everyone)
+        width = self.right.size
+        for bucket, inside in group_by(bucket_of):
+            if bucket >= 0:
+                outside = everyone[bucket_of != bucket]
+                for cell, left, right in self._bucket_queries(bucket, inside, outside):
+                    if len(left) and len(right):
+                        yield bucket * width + cell, BISQuery(left, right)
+
+    def _bucket_queries(
+        self, bucket: int, inside: Array, outside: Array
+    ) -> Iterator[tuple[int, Array, Array]]:
+        for cell, rows in self.right.members(outside, bucket):
+            yield cell, inside, outside[rows]
+        if isinstance(self.right, Recovery) and self.right.witness_bits:
+            witness_tests = words(inside, self.right.witness_bits).T
+            for start, rows, fired in self.right.cells(outside, bucket):
+                for test, column in enumerate(witness_tests, start + fired.shape[1]):
+                    yield test, inside[column], outside[rows]
+
+
+@kernel
+def _add_ladder(
+    counters: Array, u: Array, v: Array, delta: Array, left: Array, right: Array
+) -> None:
+    slots, arcs = np.empty((2, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
+    weights, cells = np.empty(2 * CHUNK, np.int32), np.empty(2 * CHUNK, np.uint32)
+    partitions = left[0] == left[1] and left[4] == ALL
+    for start in range(0, len(u), CHUNK):
+        us, vs = u[start : start + CHUNK], v[start : start + CHUNK]
+        deltas = delta[start : start + CHUNK]
+        if partitions:
+            # Every edge takes part, so none is moved: one inside a bucket gets weight 0.
+            size = 2 * len(us)
+            forward, backward = arcs[0, : len(us)], arcs[0, len(us) : size]
+            fill_slots(us, left, forward)
+            fill_slots(vs, left, backward)
+            _mirror(vs, deltas, forward, backward, arcs[2], weights)
+            _mirror(us, deltas, forward, backward, arcs[2, len(us) :], weights[len(us) :])
+        else:
+            size = gather_arcs(us, vs, deltas, left, slots, arcs, weights)
+        for repetition in range(np.int64(right[4])):
+            locate_vertices(arcs[0], arcs[2, :size], right, repetition, cells)
+            scatter(counters, arcs[0], cells, weights[:size], right, repetition)
+
+
+@kernel
+def _mirror(
+    ends: Array, deltas: Array, forward: Array, backward: Array, outside: Array, weights: Array
+) -> None:
+    for i in range(len(ends)):
+        outside[i] = ends[i]
+    for i in range(len(ends)):
+        weights[i] = deltas[i] * (forward[i] != backward[i])
+
+
+@kernel
+def _add_recovery(
+    counters: Array, u: Array, v: Array, delta: Array, left: Array, right: Array, layout: Array
+) -> None:
+    slots, arcs = np.empty((2, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
+    weights = np.empty(2 * CHUNK, np.int32)
+    for start in range(0, len(u), CHUNK):
+        rows = slice(start, start + CHUNK)
+        size = gather_arcs(u[rows], v[rows], delta[rows], left, slots, arcs, weights)
+        add_elements(counters, arcs[0], arcs[1], arcs[2], weights[:size], right, layout)

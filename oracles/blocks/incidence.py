@@ -1,0 +1,91 @@
+"""The Linear block of Ahn, Guha and McGregor: a sketch of each vertex's signed edges."""
+
+from collections.abc import Iterator
+
+import attrs
+import numpy as np
+
+from ...streams.batch import Batch
+from ...streams.hashing import u64
+from ...streams.jit import Array, kernel, prefetch
+from ..fingerprints import Fingerprinted, locate
+from ..ladder import group_by
+from ..plan import Block
+from ..queries import LinearQuery, Query
+from .grid import CHUNK
+
+#: How many edges ahead a counter is requested from memory.
+_LOOKAHEAD = 24
+
+
+@attrs.frozen
+class Incidence(Block):
+    """For each vertex, the cells of `column` over its edges.
+
+    The edge u < v has the index u * 2^`vertex_bits` + v. It counts +1 at u and -1 at v, so
+    adding the cells of a set of vertices leaves only the edges that leave the set.
+    """
+
+    vertices: int
+    column: Fingerprinted
+
+    @property
+    def vertex_bits(self) -> int:
+        return (self.vertices - 1).bit_length()
+
+    @property
+    def size(self) -> int:
+        return self.vertices * self.column.cells * 2
+
+    @property
+    def models(self) -> frozenset[str]:
+        return frozenset({"linear"})
+
+    @property
+    def numeric(self) -> bool:
+        return True
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        shape = self.vertex_bits, self.column.cells, self.column.parameters()
+        _add(counters, batch.u, batch.v, batch.delta, *shape)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        for vertex in range(self.vertices):
+            others = np.delete(np.arange(self.vertices), vertex)
+            pairs = np.column_stack([np.minimum(others, vertex), np.maximum(others, vertex)])
+            cells, coefficients = self.column.locate(pairs[:, 0] << self.vertex_bits | pairs[:, 1])
+            coefficients *= np.where(others > vertex, 1, -1)[:, None]
+            for cell, rows in group_by(cells):
+                for word in (0, 1):
+                    position = (vertex * self.column.cells + cell) * 2 + word
+                    yield position, LinearQuery(pairs[rows], coefficients[rows, word])
+
+
+@kernel
+def _add(
+    counters: Array, u: Array, v: Array, delta: Array, bits: int, width: int, parameters: Array
+) -> None:
+    indices, tags = np.empty(CHUNK, np.uint64), np.empty(CHUNK, np.uint64)
+    cells = np.empty(CHUNK, np.int64)
+    lows, highs = np.zeros(CHUNK + _LOOKAHEAD, np.uint64), np.zeros(CHUNK + _LOOKAHEAD, np.uint64)
+    for start in range(0, len(u), CHUNK):
+        rows = slice(start, start + CHUNK)
+        us, vs, deltas = u[rows], v[rows], delta[rows]
+        for i in range(len(us)):
+            indices[i] = u64(min(us[i], vs[i])) << u64(bits) | u64(max(us[i], vs[i]))
+        locate(indices[: len(us)], parameters, cells, tags)
+        for i in range(len(us)):
+            lows[i] = (u64(min(us[i], vs[i])) * u64(width) + u64(cells[i])) * u64(2)
+            highs[i] = (u64(max(us[i], vs[i])) * u64(width) + u64(cells[i])) * u64(2)
+        for i in range(_LOOKAHEAD):
+            prefetch(counters, lows[i])
+            prefetch(counters, highs[i])
+        # A self-loop adds to and subtracts from the same cell.
+        for i in range(len(us)):
+            prefetch(counters, lows[i + _LOOKAHEAD])
+            prefetch(counters, highs[i + _LOOKAHEAD])
+            index, tag = np.int64(indices[i]) * deltas[i], np.int64(tags[i]) * deltas[i]
+            counters[lows[i]] += index
+            counters[lows[i] + u64(1)] += tag
+            counters[highs[i]] -= index
+            counters[highs[i] + u64(1)] -= tag

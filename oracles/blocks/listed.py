@@ -1,0 +1,175 @@
+"""Blocks of hand-written queries, for adaptive algorithms and for single questions."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ...streams.batch import Batch, edge_keys
+from ...streams.errors import InputError
+from ...streams.jit import Array, kernel
+from ..ladder import group_by
+from ..plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
+from ..queries import MODELS, BISQuery, ISQuery, LinearQuery, ORQuery, Query
+
+_LEFT, _RIGHT = 1, 2
+_BOTH = _LEFT | _RIGHT
+
+
+@attrs.frozen(eq=False, slots=False)
+class VertexSets(Block):
+    """BIS or IS queries given set by set: `vertex[i]` is on `side[i]` of query `query[i]`."""
+
+    count: int
+    query: Array
+    vertex: Array
+    side: Array
+    model: str
+
+    @classmethod
+    def bipartite(cls, queries: Sequence[tuple[Array, Array]]) -> "VertexSets":
+        """A BIS query for each (left, right)."""
+        sets = [side for query in queries for side in query]
+        owner = _owners(sets)
+        block = cls(len(queries), owner // 2, _joined(sets), (owner % 2 + 1), "bis")
+        _, starts, entries, sides = block._index
+        if (sides == _BOTH).any():
+            shared = block._index[0][np.searchsorted(starts, (sides == _BOTH).argmax(), "right") - 1]
+            raise InputError(
+                f"the two sets of a BIS query must be disjoint, but both hold vertex {shared} "
+                f"in query {entries[(sides == _BOTH).argmax()]}"
+            )
+        return block
+
+    @classmethod
+    def inside(cls, sets: Sequence[Array]) -> "VertexSets":
+        """An IS query for each set."""
+        owner = _owners(sets)
+        return cls(len(sets), owner, _joined(sets), np.full(len(owner), _BOTH), "is")
+
+    @classmethod
+    def single_pairs(cls, pairs: Array) -> "VertexSets":
+        """A query for each row (u, v) with u != v, which every model can ask."""
+        owner = np.arange(2 * len(pairs))
+        return cls(len(pairs), owner // 2, pairs.ravel(), owner % 2 + 1, "any")
+
+    @property
+    def size(self) -> int:
+        return self.count
+
+    @property
+    def models(self) -> frozenset[str]:
+        if self.model == "any":
+            return frozenset(MODELS)
+        return BIS_OR_STRONGER if self.model == "bis" else OR_OR_STRONGER | {"is"}
+
+    @cached_property
+    def _index(self) -> tuple[Array, Array, Array, Array]:
+        """For each vertex that is mentioned: its queries in order, and its sides in them."""
+        keys = self.vertex.astype(np.uint64) << np.uint64(32) | self.query.astype(np.uint64)
+        distinct, entry = np.unique(keys, return_inverse=True)
+        sides = np.zeros(len(distinct), np.int64)
+        np.bitwise_or.at(sides, entry, self.side)
+        vertices, starts = np.unique(distinct >> np.uint64(32), return_index=True)
+        queries = distinct.astype(np.uint32).astype(np.int64)
+        return vertices.astype(np.uint32), np.r_[starts, len(distinct)], queries, sides
+
+    def touched(self) -> Array:
+        return self._index[0]
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        _add_shared_queries(counters, batch.u, batch.v, batch.delta, *self._index)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        for position, rows in group_by(self.query):
+            left, right = (np.unique(self.vertex[rows[self.side[rows] & s > 0]]) for s in (1, 2))
+            if self.model == "is":
+                if len(left) > 1:
+                    yield position, ISQuery(left)
+            elif len(left) and len(right):
+                yield position, BISQuery(left, right)
+
+
+@attrs.frozen(eq=False)
+class PairLists(Block):
+    """OR or Linear queries given pair by pair: `pairs[i]` belongs to query `query[i]`."""
+
+    count: int
+    query: Array
+    pairs: Array
+    #: None for OR queries.
+    coefficients: Array | None
+
+    @classmethod
+    def of(cls, lists: Sequence[Array], weights: Sequence[Array] | None = None) -> "PairLists":
+        coefficients = None if weights is None else _joined(weights)
+        return cls(len(lists), _owners(lists), _joined(lists).reshape(-1, 2), coefficients)
+
+    @property
+    def size(self) -> int:
+        return self.count
+
+    @property
+    def numeric(self) -> bool:
+        return self.coefficients is not None
+
+    @property
+    def models(self) -> frozenset[str]:
+        return frozenset({"linear"}) if self.numeric else OR_OR_STRONGER
+
+    def touched(self) -> Array:
+        return np.unique(self.pairs).astype(np.uint32)
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        batch = batch[batch.u != batch.v]
+        keys, query = edge_keys(*self.pairs.T), self.query
+        if self.coefficients is None:  # A pair listed twice must not count twice.
+            keys, query = np.unique(np.array([keys, query.astype(np.uint64)]), axis=1)
+        order = np.argsort(batch.keys())
+        edges, totals = batch.keys()[order], np.r_[0, np.cumsum(batch.delta[order], dtype=np.int64)]
+        change = totals[np.searchsorted(edges, keys, "right")] - totals[np.searchsorted(edges, keys)]
+        if self.coefficients is not None:
+            change *= self.coefficients
+        np.add.at(counters, query.astype(np.int64), change.astype(counters.dtype))
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        for position, rows in group_by(self.query):
+            if self.coefficients is None:
+                yield position, ORQuery(self.pairs[rows])
+            else:
+                yield position, LinearQuery(self.pairs[rows], self.coefficients[rows])
+
+
+def _owners(sets: Sequence[Array]) -> Array:
+    return np.repeat(np.arange(len(sets)), np.array([len(s) for s in sets], np.int64))
+
+
+def _joined(sets: Sequence[Array]) -> Array:
+    flat = [np.empty(0, np.int64), *(np.ravel(members) for members in sets)]
+    return np.concatenate(flat, dtype=np.int64, casting="unsafe")
+
+
+@kernel
+def _add_shared_queries(
+    counters: Array,
+    u: Array,
+    v: Array,
+    delta: Array,
+    vertices: Array,
+    starts: Array,
+    queries: Array,
+    sides: Array,
+) -> None:
+    for i in range(len(u)):
+        a, b = np.searchsorted(vertices, u[i]), np.searchsorted(vertices, v[i])
+        if a == b or max(a, b) == len(vertices) or vertices[a] != u[i] or vertices[b] != v[i]:
+            continue
+        if starts[a + 1] - starts[a] > starts[b + 1] - starts[b]:
+            a, b = b, a
+        longer = queries[starts[b] : starts[b + 1]]
+        for entry in range(starts[a], starts[a + 1]):
+            at = np.searchsorted(longer, queries[entry])
+            shared = at < len(longer) and longer[at] == queries[entry]
+            if shared and sides[entry] | sides[starts[b] + at] == _BOTH:
+                counters[queries[entry]] += delta[i]

@@ -1,0 +1,132 @@
+"""Blocks over vertex pairs: hashed cells of pairs for OR queries, and every pair in turn."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import attrs
+import numpy as np
+
+from ...streams.batch import Batch
+from ...streams.hashing import u64
+from ...streams.jit import Array, kernel
+from ..ladder import Ladder, locate_elements, scatter
+from ..plan import OR_OR_STRONGER, Block
+from ..queries import MODELS, BISQuery, ORQuery, Query
+from ..recovery import Recovery, add_elements
+from .grid import CHUNK
+
+
+def pair_count(vertices: int) -> int:
+    return vertices * (vertices - 1) // 2
+
+
+def all_pairs(vertices: int) -> Array:
+    return np.column_stack(np.triu_indices(vertices, 1))
+
+
+def pair_index(pairs: Array) -> Array:
+    """Number rows (u, v) in the order (0,1), (0,2), (1,2), (0,3) and so on."""
+    low, high = pairs.min(axis=1).astype(u64), pairs.max(axis=1).astype(u64)
+    index: Array = high * (high - u64(1)) // u64(2) + low
+    return index
+
+
+def pair_at(index: Array) -> Array:
+    """The inverse of `pair_index`."""
+    index = index.astype(u64)
+    high = np.minimum((1 + np.sqrt(8.0 * index + 1)) / 2, 2**32 - 1).astype(u64)
+    # The square root may be off by one beyond 2^53.
+    high -= high * (high - u64(1)) // u64(2) > index
+    high += high * (high + u64(1)) // u64(2) <= index
+    return np.column_stack([index - high * (high - u64(1)) // u64(2), high]).astype(np.int64)
+
+
+@attrs.frozen
+class PairCells(Block):
+    """Query c asks whether any pair in cell c is an edge. Elements are `pair_index` values."""
+
+    vertices: int
+    cells: Ladder | Recovery
+
+    @property
+    def size(self) -> int:
+        return self.cells.size
+
+    @property
+    def models(self) -> frozenset[str]:
+        return OR_OR_STRONGER
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        edges = batch.u, batch.v, batch.delta
+        if isinstance(self.cells, Ladder):
+            _add_ladder(counters, *edges, self.cells.parameters())
+        else:
+            _add_recovery(counters, *edges, self.cells.parameters(), self.cells.layout)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        pairs = all_pairs(self.vertices)
+        for cell, rows in self.cells.members(pair_index(pairs), None):
+            if len(rows):
+                yield cell, ORQuery(pairs[rows])
+
+
+@attrs.frozen
+class AllPairs(Block):
+    """One query for each pair, in the order of `pair_index`. Every model can ask these."""
+
+    vertices: int
+
+    @property
+    def size(self) -> int:
+        return pair_count(self.vertices)
+
+    @property
+    def models(self) -> frozenset[str]:
+        return frozenset(MODELS)
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        _add_pairs(counters, batch.u, batch.v, batch.delta, self.vertices)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        for u, v in combinations(range(self.vertices), 2):
+            yield pair_count(v) + u, BISQuery(np.array([u]), np.array([v]))
+
+
+@kernel
+def _number_pairs(u: Array, v: Array, delta: Array, elements: Array, weights: Array) -> None:
+    for i in range(len(u)):
+        low, high = u64(min(u[i], v[i])), u64(max(u[i], v[i]))
+        elements[i] = (high * (high - u64(1)) >> u64(1)) + low if low != high else u64(0)
+        weights[i] = delta[i] * (low != high)
+
+
+@kernel
+def _add_ladder(counters: Array, u: Array, v: Array, delta: Array, parameters: Array) -> None:
+    elements, weights = np.empty(CHUNK, np.uint64), np.empty(CHUNK, np.int32)
+    buckets, cells = np.zeros(CHUNK, np.uint32), np.empty(CHUNK, np.uint32)
+    for start in range(0, len(u), CHUNK):
+        rows, size = slice(start, start + CHUNK), min(CHUNK, len(u) - start)
+        _number_pairs(u[rows], v[rows], delta[rows], elements, weights)
+        for repetition in range(np.int64(parameters[4])):
+            locate_elements(elements[:size], parameters, repetition, cells)
+            scatter(counters, buckets, cells, weights[:size], parameters, repetition)
+
+
+@kernel
+def _add_recovery(
+    counters: Array, u: Array, v: Array, delta: Array, parameters: Array, layout: Array
+) -> None:
+    elements, weights = np.empty(CHUNK, np.uint64), np.empty(CHUNK, np.int32)
+    zeros = np.zeros(CHUNK, np.uint32)
+    for start in range(0, len(u), CHUNK):
+        rows, size = slice(start, start + CHUNK), min(CHUNK, len(u) - start)
+        _number_pairs(u[rows], v[rows], delta[rows], elements, weights)
+        add_elements(counters, zeros, zeros, elements, weights[:size], parameters, layout)
+
+
+@kernel
+def _add_pairs(counters: Array, u: Array, v: Array, delta: Array, vertices: int) -> None:
+    for i in range(len(u)):
+        low, high = np.int64(min(u[i], v[i])), np.int64(max(u[i], v[i]))
+        if low < high < vertices:
+            counters[high * (high - 1) // 2 + low] += delta[i]

@@ -1,0 +1,85 @@
+"""Plans: the queries of one round, described by a few small blocks."""
+
+import hashlib
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import attrs
+import numpy as np
+
+from ..streams.batch import Batch
+from ..streams.jit import Array
+from .queries import Query
+
+#: One flat array for each block: Booleans (True where there is an edge) or Linear sums.
+Answers: TypeAlias = list[Array]
+
+BIS_OR_STRONGER = frozenset({"bis", "or", "linear"})
+OR_OR_STRONGER = frozenset({"or", "linear"})
+
+
+class Block(ABC):
+    """A family of queries that can be written out one by one or counted edge by edge."""
+
+    @property
+    @abstractmethod
+    def size(self) -> int:
+        """The number of queries."""
+
+    @property
+    @abstractmethod
+    def models(self) -> frozenset[str]:
+        """The models that can answer each of these queries with one of their own."""
+
+    @property
+    def numeric(self) -> bool:
+        """Whether the answers are 64-bit sums rather than yes or no."""
+        return False
+
+    @abstractmethod
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        """Each query with its position, leaving out those that cover no pair."""
+
+    @abstractmethod
+    def add(self, counters: Array, batch: Batch) -> None:
+        """Add each update to the counter of every query that covers its edge."""
+
+    def touched(self) -> Array | None:
+        """The sorted vertices that the queries mention, if they are listed."""
+        return None
+
+    def new_counters(self) -> Array:
+        return np.zeros(self.size, np.int64 if self.numeric else np.int32)
+
+    def blank_answers(self) -> Array:
+        return np.zeros(self.size, np.int64 if self.numeric else bool)
+
+
+@attrs.frozen
+class Plan:
+    """The queries of one round. It depends on no graph."""
+
+    blocks: tuple[Block, ...] = attrs.field(converter=tuple)
+
+    @property
+    def queries(self) -> int:
+        return sum(block.size for block in self.blocks)
+
+    @property
+    def sketch_bytes(self) -> int:
+        return sum(block.size * (8 if block.numeric else 4) for block in self.blocks)
+
+    def fingerprint(self) -> str:
+        """A digest of everything that decides which counters an edge reaches."""
+        text = json.dumps([_describe(block) for block in self.blocks], separators=(",", ":"))
+        return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _describe(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.astype("<i8").tobytes()).hexdigest()
+    if attrs.has(type(value)):
+        return [type(value).__name__, *map(_describe, attrs.astuple(value, recurse=False))]
+    return value

@@ -1,0 +1,57 @@
+"""What every oracle offers an algorithm, and the accounting that none can avoid."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from ..streams.errors import BudgetError, InputError
+from ..streams.vertices import VertexSet, vertex_set
+from .plan import Answers, Plan
+from .queries import MODEL_NAMES
+
+
+class Oracle(ABC):
+    """Answers plans about a hidden graph, and counts the queries and rounds.
+
+    A subclass sets `model` and implements `answer`. Algorithms call `ask`.
+    """
+
+    model: ClassVar[str]
+
+    def __init__(
+        self,
+        vertices: int | VertexSet,
+        *,
+        max_queries: int | None = None,
+        max_rounds: int | None = None,
+    ) -> None:
+        self.vertex_set = vertex_set(vertices)
+        self.vertices = self.vertex_set.size
+        self.max_queries = max_queries
+        self.max_rounds = max_rounds
+        self.queries = 0
+        self.rounds = 0
+
+    @property
+    def passes(self) -> int:
+        """How many times a stream has been read to answer."""
+        return 0
+
+    def ask(self, plan: Plan) -> Answers:
+        """Answer a whole plan as one round. A plan over budget is refused unasked."""
+        if not all(self.model in block.models for block in plan.blocks):
+            raise InputError(f"{MODEL_NAMES[self.model]} queries cannot answer this plan")
+        if not plan.queries:
+            return [block.blank_answers() for block in plan.blocks]
+        for unit, needed, allowed in (
+            ("queries", self.queries + plan.queries, self.max_queries),
+            ("rounds", self.rounds + 1, self.max_rounds),
+        ):
+            if allowed is not None and needed > allowed:
+                raise BudgetError(f"this needs {needed:,} {unit}, and the budget is {allowed:,}")
+        self.queries += plan.queries
+        self.rounds += 1
+        return self.answer(plan)
+
+    @abstractmethod
+    def answer(self, plan: Plan) -> Answers:
+        """The answers to a plan that `ask` has admitted and counted."""

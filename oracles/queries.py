@@ -1,0 +1,58 @@
+"""Single queries, written out in full, and how a stronger model asks a weaker one's."""
+
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from ..streams.jit import Array
+
+MODELS = ("bis", "or", "is", "linear")
+MODEL_NAMES = {"bis": "BIS", "or": "OR", "is": "IS", "linear": "Linear"}
+
+
+class LinearQuery(NamedTuple):
+    """The sum of coefficient times multiplicity over the rows (u, v) of `pairs`."""
+
+    pairs: Array
+    coefficients: Array
+
+
+class ORQuery(NamedTuple):
+    """Is any row (u, v) of `pairs` an edge?"""
+
+    pairs: Array
+
+    def as_linear(self) -> LinearQuery:
+        return LinearQuery(self.pairs, np.ones(len(self.pairs), np.int64))
+
+
+class BISQuery(NamedTuple):
+    """Does any edge join the disjoint sets `left` and `right`?"""
+
+    left: Array
+    right: Array
+
+    def as_or(self) -> ORQuery:
+        u, v = np.meshgrid(self.left, self.right, indexing="ij")
+        return ORQuery(np.column_stack([u.ravel(), v.ravel()]))
+
+
+class ISQuery(NamedTuple):
+    """Does any edge lie inside `vertices`?"""
+
+    vertices: Array
+
+    def as_or(self) -> ORQuery:
+        return ORQuery(self.vertices[np.column_stack(np.triu_indices(len(self.vertices), 1))])
+
+
+Query: TypeAlias = BISQuery | ISQuery | ORQuery | LinearQuery
+
+
+def in_model(query: Query, model: str) -> Query:
+    """The same question in `model`, which must be one that the query's block allows."""
+    if model == "is" and isinstance(query, BISQuery):
+        return ISQuery(np.r_[query.left, query.right])
+    if model in ("or", "linear") and isinstance(query, BISQuery | ISQuery):
+        query = query.as_or()
+    return query.as_linear() if model == "linear" and isinstance(query, ORQuery) else query

@@ -1,0 +1,5 @@
+"""Counters that answer a plan from a stream, and the file that keeps them."""
+
+from .counters import CounterSketch, StreamReplay
+
+__all__ = ["CounterSketch", "StreamReplay"]

@@ -1,0 +1,78 @@
+"""A batch of signed edge updates between numbered vertices."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from .jit import Array, kernel
+
+#: Rows per batch: enough to amortise a thread hand-off, few enough to stay in cache.
+BATCH_ROWS = 1 << 19
+MAX_DELTA = 2**31 - 1
+
+
+def _indices(values: Any) -> Array:
+    return np.require(values, np.uint32, "CAW")
+
+
+def _deltas(values: Any) -> Array:
+    return np.require(values, np.int32, "CAW")
+
+
+@attrs.frozen(eq=False)
+class Batch:
+    """Row i adds `delta[i]` to the multiplicity of the edge {u[i], v[i]}.
+
+    Self-loops stay in the batch, and every consumer ignores them.
+    """
+
+    u: Array = attrs.field(converter=_indices)
+    v: Array = attrs.field(converter=_indices)
+    delta: Array = attrs.field(converter=_deltas)
+    #: Seconds since 1970, when the stream has timestamps.
+    time: Array | None = None
+    #: Where each row came from, for messages.
+    line: Array | None = None
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    def __getitem__(self, rows: slice | Array) -> "Batch":
+        return Batch(*(c if c is None else c[rows] for c in attrs.astuple(self, recurse=False)))
+
+    def __neg__(self) -> "Batch":
+        return attrs.evolve(self, delta=-self.delta)
+
+    @staticmethod
+    def join(batches: Sequence["Batch"]) -> "Batch":
+        columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)
+        joined: list[Any] = [None if c[0] is None else np.concatenate(c) for c in columns]
+        return Batch(*joined)
+
+    def keys(self) -> Array:
+        """One uint64 for each row's edge, the same in either direction."""
+        return edge_keys(self.u, self.v)
+
+    def weight(self) -> int:
+        """The most that this batch can move any one counter."""
+        return int(_absolute_sum(self.delta))
+
+
+def edge_keys(u: Array, v: Array) -> Array:
+    low, high = np.minimum(u, v).astype(np.uint64), np.maximum(u, v).astype(np.uint64)
+    keys: Array = low << np.uint64(32) | high
+    return keys
+
+
+def endpoints(keys: Array) -> tuple[Array, Array]:
+    return (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
+
+
+@kernel
+def _absolute_sum(delta: Array) -> int:
+    total = 0
+    for i in range(len(delta)):
+        total += abs(delta[i])
+    return total

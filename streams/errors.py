@@ -1,0 +1,41 @@
+"""The errors and the warning that bisketch raises on purpose."""
+
+import warnings
+
+
+class BisketchError(Exception):
+    """Base of every error whose message is meant for the user."""
+
+
+class InputError(BisketchError, ValueError):
+    """A file, an array or an option is not acceptable."""
+
+
+class AbsentEdgeError(InputError):
+    """The stream deletes an edge more often than it inserts it."""
+
+
+class TooLargeError(BisketchError, MemoryError):
+    """A plan needs more memory than there is."""
+
+
+class BudgetError(BisketchError):
+    """An oracle was asked for more queries or rounds than it allows."""
+
+
+class SketchFileError(InputError):
+    """A saved sketch is damaged, foreign or too new."""
+
+
+class InputWarning(UserWarning):
+    """The input was read, but may not mean what its author intended."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def excerpt(value: object, limit: int = 60) -> str:
+    """Quote a piece of the user's data: short, with control codes escaped."""
+    text = repr(value)
+    return text if len(text) <= limit else text[: limit - 3] + "..."

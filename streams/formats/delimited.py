@@ -1,0 +1,36 @@
+"""CSV: fields between commas, semicolons, tabs or bars, with quotes and maybe a header."""
+
+import numpy as np
+
+from .edgelist import EdgeList
+from .fields import Fields
+from .layout import Layout, find_delimiter, find_layout
+from .text import Text
+
+
+class Delimited(EdgeList):
+    format = "csv"
+
+    @staticmethod
+    def recognises(text: Text) -> bool:
+        delimiter = find_delimiter(text.sample)
+        if delimiter != "\t":
+            return delimiter is not None
+        # Tabs alone do not make a CSV: SNAP's edge lists have them, under "# " comments.
+        lines = [line for line in text.sample[:2000] if line.strip()]
+        first = next((line for line in lines if not line.startswith(("# ", "%"))), "")
+        if first.startswith(("+", "-")) or "\t\t" in first.strip():
+            return False
+        return not all(word.isdecimal() for word in first.split("\t")[:2])
+
+    def _find_layout(self) -> Layout:
+        delimiter = find_delimiter(self.text.sample) or ","
+        return find_layout(self.text, delimiter, self.options.header, loose=False)
+
+    def _data_only(self, fields: Fields) -> Fields:
+        """Also drop comments, which differ from a row about a hashtag by a blank or a gap."""
+        marked = np.flatnonzero(np.isin(fields.first_bytes(0), list(b"#%")))
+        spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
+        keep = np.ones(len(fields), bool)
+        keep[marked[spaced | (fields.lengths(1)[marked] == 0)]] = False
+        return super()._data_only(fields.select(keep))

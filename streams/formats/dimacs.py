@@ -1,0 +1,47 @@
+"""DIMACS: `c` comments, `p edge n m` with `e u v`, or `p sp n m` with `a u v w`."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..errors import excerpt
+from ..labels import Labels
+from ..source import ReadOptions, Rows
+from .base import TextSource, content_lines
+from .fields import Dialect
+from .text import Text
+
+#: Lines about vertices or parameters, which say nothing of edges.
+_OTHER_LINES = list(b"nvdx")
+
+
+class Dimacs(TextSource):
+    format = "dimacs"
+
+    def __init__(self, text: Text, options: ReadOptions) -> None:
+        super().__init__(text, options)
+        self._problem_line, words = next(content_lines(text, "c#%"), (1, []))
+        counts = words[2:] if words[:1] == ["p"] else ["", *words]
+        vertices, self._stated = self.header_numbers(self._problem_line, counts, "p edge n m", 2)[:2]
+        self.declare(self._problem_line, vertices)
+        self.choose_columns([], (0, 1, 2))
+
+    @staticmethod
+    def recognises(text: Text) -> bool:
+        _, words = next(content_lines(text, "c#%"), (1, []))
+        return len(words) == 4 and words[0] == "p" and words[1].isalpha() and words[2].isdecimal()
+
+    def rows(self) -> Iterator[Rows]:
+        found = 0
+        for fields in self.records(Dialect(comments="c#%", skip_lines=self._problem_line), 3):
+            kinds = np.where(fields.lengths(0) == 1, fields.first_bytes(0), 0)
+            is_edge = np.isin(kinds, list(b"ea"))
+            if not (known := is_edge | np.isin(kinds, _OTHER_LINES)).all():
+                row = int(known.argmin())
+                raise fields.error(row, f"expected `e u v`, not {excerpt(fields.field(0, row))}")
+            fields = fields.select(is_edge)
+            found += len(fields)
+            u, v = (Labels(fields.integers(column, "a vertex number")) for column in (1, 2))
+            yield self.make_rows(fields, u, v)
+        if self._stated != 2 * found and found != 2 * self._stated:
+            self.check_count(self._stated, found, "edges")

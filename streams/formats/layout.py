@@ -1,0 +1,218 @@
+"""Work out, from its first lines, how a table of edges is laid out."""
+
+import csv
+import re
+from collections import Counter
+
+import attrs
+
+from ..errors import excerpt, warn
+from ..times import looks_like_time
+from .fields import Dialect
+from .text import Text
+
+_SAMPLE_ROWS = 2000
+_MOST_TITLE_LINES = 20
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+_ENDPOINT_NAMES = [
+    ("source", "target"), ("source", "destination"), ("source", "dest"), ("src", "dst"),
+    ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("src", "target"), ("from", "to"),
+    ("sender", "receiver"), ("sender", "recipient"), ("origin", "destination"), ("origin", "dest"),
+    ("head", "tail"), ("parent", "child"), ("follower", "followee"), ("u", "v"),
+]  # fmt: skip
+_NUMBERED_NAME = re.compile(r"(node|vertex|id|user|protein|gene|person|author|actor)(1|a)")
+
+
+@attrs.frozen
+class Layout:
+    dialect: Dialect
+    names: list[str]
+    endpoints: tuple[int, int]
+    #: Some rows of data, cut into fields.
+    sample: list[list[str]]
+
+    @property
+    def numeric(self) -> bool:
+        return _numeric(self.sample, self.endpoints)
+
+
+def _cut(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return [quoted or plain for quoted, plain in _WORD.findall(line)]
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:  # A field beyond the module's size limit.
+        fields = line.split(delimiter)
+    return [field.strip() for field in fields]
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(("#", "%"))
+
+
+def _unsigned(line: str) -> str:
+    return re.sub(r"^\s*[-+]\s+", "", line)
+
+
+def _numeric(rows: list[list[str]], columns: tuple[int, ...]) -> bool:
+    """Whether nearly all of these columns' values are numbers."""
+    values = [row[column] for row in rows for column in columns if column < len(row)]
+    return bool(values) and sum(bool(_NUMBER.fullmatch(x)) for x in values) > 0.98 * len(values)
+
+
+def find_delimiter(lines: list[str]) -> str | None:
+    """The separator that most lines agree on, or None for blanks."""
+    if lines and (hint := re.fullmatch(r"sep=([,;\t|])", lines[0].strip(' "'))):
+        return hint[1]
+    filled = [_unsigned(line) for line in lines[:_SAMPLE_ROWS] if line.strip(" \t,;")]
+    data = [line for line in filled if not _is_comment(line)] or [x for x in filled if "," in x]
+    words = [_cut(line, None) for line in data]
+    body = words[len(words) // 4 :]
+
+    def share(delimiter: str) -> float:
+        widths = [len(_cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
+        return sum(width > 1 for width in widths) / max(len(widths), 1)
+
+    for delimiter in "\t;,|":
+        # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
+        later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
+        spaced = later and (_numeric(body, (0, 1)) or all(row[2][:1] == "{" for row in body))
+        if delimiter == "\t":
+            spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
+        if share(delimiter) >= max(0.5, share(",") if delimiter == ";" else 0) and not spaced:
+            return delimiter
+    return None
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", name.lower())
+
+
+def _named_endpoints(row: list[str]) -> tuple[int, int] | None:
+    names = [re.sub(r"(?<=...)(node|vertex)?(id|name|label)?$", "", _plain(x)) for x in row]
+    pairs = list(_ENDPOINT_NAMES)
+    for match in filter(None, map(_NUMBERED_NAME.fullmatch, names)):
+        pairs.append((match[0], match[1] + ("2" if match[2] == "1" else "b")))
+    for first, second in pairs:
+        if first in names and second in names:
+            return names.index(first), names.index(second)
+    return None
+
+
+def _is_value(field: str) -> bool:
+    return bool(_NUMBER.fullmatch(field)) or looks_like_time(field)
+
+
+def _stands_apart(row: list[str], below: list[list[str]]) -> bool:
+    """Whether the row has only words, and some column under it only numbers or dates."""
+    columns = ([r[i] for r in below if i < len(r) and r[i]] for i in range(len(row)) if row[i])
+    typed = any(column and all(map(_is_value, column)) for column in columns)
+    return typed and not any(map(_is_value, row))
+
+
+def _recurs(row: list[str], below: list[list[str]], columns: tuple[int, ...]) -> bool:
+    """Whether the row's would-be endpoints appear as endpoints further down."""
+    seen = {r[i] for r in below if r != row for i in columns if i < len(r)}
+    return any(row[i] in seen for i in columns if i < len(row))
+
+
+def _filled(row: list[str]) -> int:
+    return sum(map(bool, row))
+
+
+def _is_title(row: list[str], below: list[list[str]]) -> bool:
+    """A leading line of prose: its shape is not that of the rows under it."""
+    body = below[len(below) // 4 :]
+    if not body or _is_value(row[0]):
+        return False
+    widths = Counter(map(_filled, body))
+    if _filled(row) < 2:
+        return widths.most_common(1)[0][0] > 1 and not _recurs(row, below, (0, 1))
+    if _filled(row) in widths or _recurs(row, below, (0, 1)):
+        return False
+    return _numeric(body, (0, 1)) or (len(widths) == 1 and len(body) > 1 and len(row) > len(body[0]))
+
+
+def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: bool) -> Layout:
+    lines = text.sample[:_SAMPLE_ROWS]
+    rows = [
+        (number, _cut(_unsigned(line) if loose else line, delimiter), _is_comment(line))
+        for number, line in enumerate(lines, 1)
+        if number > 1 or not line.strip(' "').startswith("sep=")
+    ]
+    rows = [(number, row, comment) for number, row, comment in rows if any(row)]
+    names: list[str] = []
+    endpoints, first = None, 0
+    if header is not False:
+        first, endpoints = _find_named_header(rows)
+    if endpoints:
+        names, first = rows[first][1], first + 1
+    else:
+        first, names = _skip_preamble(text, rows, header, hashtags=not loose)
+    skip = rows[first][0] - 1 if first < len(rows) else len(lines)
+    sample = [row for _, row, comment in rows[first:] if not comment]
+    endpoints = endpoints or _default_endpoints(names)
+    # In a table of text labels, a row that opens with # may be about a hashtag.
+    comments = "#%" if loose or _numeric(sample, endpoints) else ""
+    names = [name.lstrip("#% ") for name in names]
+    return Layout(Dialect(delimiter, comments, loose, skip), names, endpoints, sample)
+
+
+_Row = tuple[int, list[str], bool]
+
+
+def _find_named_header(rows: list[_Row]) -> tuple[int, tuple[int, int] | None]:
+    titles = 0
+    for index, (_, row, comment) in enumerate(rows):
+        below = [other for _, other, remark in rows[index + 1 : index + 500] if not remark]
+        if comment and row[0] in "#%":
+            row[:] = row[1:]
+        endpoints = _named_endpoints(row)
+        fits = not below or len(row) <= max(map(len, below)) + 1
+        if endpoints and fits and not _recurs(row, below, endpoints):
+            if not comment or not below or len(row) == len(below[0]):
+                return index, endpoints
+            continue
+        titles += not comment
+        is_data = not comment and _filled(row) > 1 and not _is_title(row, below)
+        follows = index + 1 < len(rows) and _named_endpoints(rows[index + 1][1])
+        if titles > _MOST_TITLE_LINES or (is_data and (titles > 1 or not follows)):
+            break
+    return 0, None
+
+
+def _skip_preamble(
+    text: Text, rows: list[_Row], header: bool | None, hashtags: bool
+) -> tuple[int, list[str]]:
+    """The index of the first row of data, and the column names if a row gives them."""
+    for index, (number, row, comment) in enumerate(rows):
+        below = [other for _, other, _ in rows[index + 1 :] if not _is_comment(other[0])]
+        tag = hashtags and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
+        if comment and not tag:
+            continue
+        if not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
+            warn(f"{text.name}, line {number}: skipped the title {excerpt(' '.join(row).strip())}")
+            continue
+        if header is None and _stands_apart(row, below) and not _recurs(row, below, (0, 1)):
+            if len(below) < 3:
+                warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
+            return index + 1, row
+        words = not any(map(_is_value, row)) and not _recurs(row, below, (0, 1))
+        if header is None and hashtags and words and _labels_recur(below):
+            warn(
+                f"{text.name}, line {number}: {excerpt(row[:2])} is read as an edge; "
+                "pass --header if it names the columns, or --no-header to confirm"
+            )
+        return (index + 1, row) if header else (index, [])
+    return len(rows), []
+
+
+def _labels_recur(rows: list[list[str]]) -> bool:
+    labels = [label for row in rows for label in row[:2]]
+    return len(set(labels)) < len(labels)
+
+
+def _default_endpoints(names: list[str]) -> tuple[int, int]:
+    # pandas and R write row numbers first, under an empty name.
+    return (1, 2) if len(names) > 2 and not names[0] else (0, 1)

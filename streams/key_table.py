@@ -1,0 +1,89 @@
+"""A compiled hash table that numbers label keys in the order of their arrival."""
+
+import numpy as np
+
+from .hashing import mix64, u64
+from .jit import Array, Word, inline, kernel, prefetch
+from .labels import Labels
+
+_NO_TAGS = np.empty(0, np.uint32)
+_LOOKAHEAD = 16
+
+
+class KeyTable:
+    def __init__(self) -> None:
+        self.size = 0
+        # Pairs of words: a key's value, then its tag above its number + 1. Free while 0.
+        self._slots: Array = np.zeros(2 << 10, np.uint64)
+
+    def insert(self, labels: Labels) -> Array:
+        """Number the labels not seen before, and return the rows where they first appear."""
+        values, tags = _columns(labels)
+        fresh = np.zeros(len(labels), bool)
+        row = 0
+        while True:
+            row, self.size = _insert(self._slots, self.size, values, tags, row, fresh)
+            if row == len(labels):
+                return np.flatnonzero(fresh)
+            self._slots = _doubled(self._slots)
+
+    def find(self, labels: Labels) -> Array:
+        """Each label's number, or -1."""
+        return _find(self._slots, *_columns(labels))
+
+
+def _columns(labels: Labels) -> tuple[Array, Array]:
+    values = np.require(labels.values, np.int64, "CAW")
+    return values, _NO_TAGS if labels.tags is None else labels.tags
+
+
+@inline
+def _home(slots: Array, value: Word) -> Word:
+    return mix64(u64(value)) & u64(len(slots) - 2)
+
+
+@inline
+def _probe(slots: Array, value: Word, tag: Word) -> Word:
+    """The slot that holds the key, or the free one where it belongs."""
+    at = _home(slots, value)
+    while slots[at + u64(1)] and (slots[at] != u64(value) or slots[at + u64(1)] >> u64(32) != tag):
+        at = (at + u64(2)) & u64(len(slots) - 1)
+    return at
+
+
+@kernel
+def _insert(
+    slots: Array, size: int, values: Array, tags: Array, first: int, fresh: Array
+) -> tuple[int, int]:
+    """Insert from row `first` until done or half full; return the next row and the size."""
+    for row in range(first, len(values)):
+        if 4 * size >= len(slots):
+            return row, size
+        prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
+        tag = u64(tags[row]) if len(tags) else u64(0)
+        at = _probe(slots, values[row], tag)
+        if not slots[at + u64(1)]:
+            size += 1
+            slots[at], slots[at + u64(1)] = u64(values[row]), tag << u64(32) | u64(size)
+            fresh[row] = True
+    return len(values), size
+
+
+@kernel
+def _doubled(slots: Array) -> Array:
+    larger = np.zeros(2 * len(slots), np.uint64)
+    for old in range(0, len(slots), 2):
+        if slots[old + 1]:
+            at = _probe(larger, slots[old], slots[old + 1] >> u64(32))
+            larger[at], larger[at + u64(1)] = slots[old], slots[old + 1]
+    return larger
+
+
+@kernel
+def _find(slots: Array, values: Array, tags: Array) -> Array:
+    numbers = np.empty(len(values), np.int64)
+    for row in range(len(values)):
+        prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
+        at = _probe(slots, values[row], u64(tags[row]) if len(tags) else u64(0))
+        numbers[row] = np.int64(slots[at + u64(1)] & u64(0xFFFFFFFF)) - 1
+    return numbers

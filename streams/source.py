@@ -1,0 +1,84 @@
+"""What every reader produces: rows of labels, before they are numbered."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from .batch import MAX_DELTA
+from .errors import InputError
+from .jit import Array
+from .labels import Labels
+
+if TYPE_CHECKING:
+    from .vertices import VertexSet
+
+
+class Rows(NamedTuple):
+    u: Labels
+    v: Labels
+    #: None when every row inserts.
+    delta: Array | None = None
+    time: Array | None = None
+    #: The line of each row, where the source is text.
+    line: Array | None = None
+
+
+@attrs.frozen(kw_only=True)
+class ReadOptions:
+    format: str | None = None
+    #: A header name, or a position counted from 1.
+    delta_column: str | int | None = None
+    time_column: str | int | None = None
+    #: Whether the first row names the columns. None detects it.
+    header: bool | None = None
+    encoding: str | None = None
+    #: Look for a time column even if none is named.
+    timed: bool = False
+    #: Called with the bytes read so far and the size of the file, if it is known.
+    progress: Callable[[int, int | None], None] | None = None
+
+
+class Source(ABC):
+    name: str
+    format: str
+    #: Whether `rows` can be called more than once.
+    replayable: bool = True
+    #: The vertices, where the source states them before its edges.
+    declared: "VertexSet | None" = None
+    #: A file may be read on a background thread, which a Python iterator may not allow.
+    is_file: bool = False
+
+    @abstractmethod
+    def rows(self) -> Iterator[Rows]:
+        """One pass, in pieces of bounded size."""
+
+
+def checked_deltas(values: Any) -> Array:
+    deltas = np.atleast_1d(np.asarray(values))
+    if deltas.dtype.kind in "OU":
+        try:
+            deltas = deltas.astype(float)
+        except (TypeError, ValueError):
+            raise InputError("a delta must be a whole number, such as 1 or -1") from None
+    kind = deltas.dtype.kind
+    if deltas.ndim != 1 or not (kind in "iu" or (kind == "f" and (np.floor(deltas) == deltas).all())):
+        raise InputError("a delta must be a whole number, such as 1 or -1")
+    if len(deltas) and (int(min(deltas.max(), 2**32)) > MAX_DELTA or deltas.min() < -MAX_DELTA):
+        raise InputError(f"a delta must lie between {-MAX_DELTA} and {MAX_DELTA}")
+    return deltas.astype(np.int32, copy=False)
+
+
+def find_column(column: str | int, names: list[str], option: str) -> int:
+    """The position, from 0, of a column given by header name or by number."""
+    text = str(column).strip()
+    for candidates in (names, [name.casefold() for name in names]):
+        for wanted in (text, text.casefold()):
+            if wanted in candidates and not isinstance(column, int):
+                return candidates.index(wanted)
+    if text.isdecimal() and 1 <= int(text) <= 10_000:
+        return int(text) - 1
+    known = f"the columns are {', '.join(map(repr, names[:20]))}" if names else "there is no header"
+    raise InputError(f"{option} {text!r} is no column name and no position from 1; {known}")

@@ -1,0 +1,170 @@
+"""Edge streams: a source together with the vertex set that numbers its labels."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, Literal
+
+import numpy as np
+
+from .batch import Batch
+from .errors import InputError
+from .formats.detect import open_file
+from .jit import Array, kernel
+from .key_table import KeyTable
+from .labels import natural
+from .objects import open_object
+from .source import ReadOptions, Rows, Source
+from .vertices import HashedLabels, VertexSet, table_of, vertex_set
+
+#: What to do with a pipe whose vertices are unknown.
+PipePolicy = Literal["refuse", "hash", "hold"]
+
+
+class EdgeStream:
+    """Signed updates between numbered vertices, in batches of bounded size."""
+
+    def __init__(self, source: Source, vertex_set: VertexSet, passes: int = 0) -> None:
+        self.source = source
+        self.vertex_set = vertex_set
+        #: How many times the source has been read, a scan for its labels included.
+        self.passes = passes
+
+    @property
+    def vertices(self) -> int:
+        return self.vertex_set.size
+
+    def __iter__(self) -> Iterator[Batch]:
+        return self.batches()
+
+    def batches(self, read_ahead: bool = False) -> Iterator[Batch]:
+        """One pass. With `read_ahead`, a second thread parses the next batch meanwhile."""
+        if self.passes and not self.source.replayable:
+            raise InputError(f"{self.source.name} can be read only once, and it has been")
+        self.passes += not isinstance(self.source, _Held)
+        batches = self._numbered()
+        return _read_ahead(batches) if read_ahead and self.source.is_file else batches
+
+    def _numbered(self) -> Iterator[Batch]:
+        before = 0
+        for rows in self.source.rows():
+
+            def where(row: int, rows: Rows = rows, before: int = before) -> str:
+                place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
+                return f"{self.source.name}, {place}: "
+
+            yield number_rows(rows, self.vertex_set, where)
+            before += len(rows.u)
+
+
+def number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) -> Batch:
+    """Replace labels by numbers, or raise for the first label that is no vertex."""
+    ends, strangers = np.empty((2, len(rows.u)), np.uint32), []
+    for labels, out in zip((rows.u, rows.v), ends, strict=True):
+        numbers = vertices.find(labels)
+        if _narrow(numbers, out) >= vertices.size and len(numbers):
+            strangers.append((int(((numbers < 0) | (numbers >= vertices.size)).argmax()), labels))
+    if strangers:
+        row, labels = min(strangers, key=lambda found: found[0])
+        raise InputError(
+            f"{where(row)}the vertex {labels.quote(row)} is not among {vertices.describe()}; "
+            "mend it, or give --vertices that include it"
+        )
+    delta = np.ones(len(rows.u), np.int32) if rows.delta is None else rows.delta
+    return Batch(ends[0], ends[1], delta, rows.time, rows.line)
+
+
+def open_source(source: Any, options: ReadOptions) -> Source:
+    if isinstance(source, Source):
+        return source
+    if isinstance(source, str | os.PathLike):
+        return open_file(source, options)
+    return open_object(source, options)
+
+
+def open_stream(
+    source: Any, vertices: Any = None, *, pipe: PipePolicy = "refuse", **options: Any
+) -> EdgeStream:
+    """A stream from a path or a Python object. `options` are those of `ReadOptions`.
+
+    The vertices are the given ones, else those the source declares, else those that a
+    first pass finds. A source that can be read only once follows the `pipe` policy.
+    """
+    if isinstance(source, EdgeStream):
+        if vertices is None or vertex_set(vertices) == source.vertex_set:
+            return source
+        return EdgeStream(source.source, vertex_set(vertices), source.passes)
+    given = None if vertices is None else vertex_set(vertices)
+    return attach_vertices([open_source(source, ReadOptions(**options))], given, pipe)[0]
+
+
+def attach_vertices(
+    sources: Sequence[Source], given: VertexSet | None, pipe: PipePolicy
+) -> list[EdgeStream]:
+    """Streams that share one vertex set."""
+    declared = [source.declared for source in sources if source.declared is not None]
+    if given is None and declared:
+        if len(declared) < len(sources) or any(other != declared[0] for other in declared):
+            raise InputError("the sources declare different vertices; pass --vertices")
+        given = declared[0]
+    if given is None and (once := [source.name for source in sources if not source.replayable]):
+        if pipe == "refuse":
+            raise InputError(
+                f"{once[0]} can be read only once, so its vertices must be known first; "
+                "pass --vertices N, or --vertices FILE with one label a line"
+            )
+        if pipe == "hash":
+            given = HashedLabels()
+        else:
+            sources = [_Held(source) for source in sources]
+    if given is not None:
+        return [EdgeStream(source, given) for source in sources]
+    found = scan_labels(sources)
+    return [EdgeStream(source, found, passes=1) for source in sources]
+
+
+def scan_labels(sources: Sequence[Source]) -> VertexSet:
+    """The labels that appear. A file's are integers if all spell integers, else all text."""
+    seen, integers, others = KeyTable(), [np.empty(0, np.int64)], []
+    for rows in (rows for source in sources for rows in source.rows()):
+        for labels in (rows.u, rows.v):
+            fresh = seen.insert(labels)
+            if labels.tags is None and labels.spell is None:
+                integers.append(labels.values[fresh].astype(np.int64))
+            else:
+                others += labels.originals(fresh)
+    numbers = np.concatenate(integers)
+    if not others:
+        return table_of(numbers)
+    if all(source.is_file for source in sources):
+        return table_of(natural([*map(str, numbers.tolist()), *others]))
+    return table_of([*numbers.tolist(), *others])
+
+
+class _Held(Source):
+    """A pipe kept in memory, for callers that hold the whole graph anyway."""
+
+    def __init__(self, source: Source) -> None:
+        self.name, self.format, self.is_file = source.name, source.format, source.is_file
+        self._rows = list(source.rows())
+
+    def rows(self) -> Iterator[Rows]:
+        return iter(self._rows)
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    with ThreadPoolExecutor(1) as reader:
+        upcoming = reader.submit(next, batches, None)
+        while (batch := upcoming.result()) is not None:
+            upcoming = reader.submit(next, batches, None)
+            yield batch
+
+
+@kernel
+def _narrow(numbers: Array, out: Array) -> int:
+    """Copy to 32 bits, and return the largest number, with negative ones counted as huge."""
+    largest = np.uint64(0)
+    for i in range(len(numbers)):
+        largest = max(largest, np.uint64(np.int64(numbers[i])))
+        out[i] = numbers[i]
+    return largest  # type: ignore[return-value]
