@@ -45,8 +45,12 @@ class VertexSets(Block):
     @classmethod
     def inside(cls, sets: Sequence[Array]) -> "VertexSets":
         """An IS query for each set."""
-        owner = _owners(sets)
-        return cls(len(sets), owner, _joined(sets), np.full(len(owner), _BOTH), "is")
+        return cls.inside_by_owner(len(sets), _owners(sets), _joined(sets))
+
+    @classmethod
+    def inside_by_owner(cls, count: int, query: Array, vertex: Array) -> "VertexSets":
+        """`count` IS queries, of which `query[i]` holds `vertex[i]`."""
+        return cls(count, query, vertex, np.full(len(query), _BOTH), "is")
 
     @classmethod
     def single_pairs(cls, pairs: Array) -> "VertexSets":

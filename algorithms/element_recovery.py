@@ -1,0 +1,72 @@
+"""Single-element recovery: a uniform non-zero entry of a hidden vector, in one round."""
+
+import math
+from typing import Any, Literal
+
+import attrs
+import numpy as np
+
+from ..oracles.fingerprints import Fingerprinted
+from ..oracles.primitives import InputError, derive
+from ..oracles.protocol import Oracle
+from ..oracles.recovery import Recovery, index_bits
+from ..oracles.vectors import LinearVector, Neighborhood, ORVector, VectorOracle
+from . import draws
+
+#: One repetition fails most often on two elements, which share a level one time in three.
+REPETITION_FAILURE = 1 / 3
+_LINEAR_HEAD_BITS = 3
+
+
+@attrs.frozen
+class Recovered:
+    status: Literal["found", "empty", "failed"]
+    #: The position found, or None.
+    element: int | None
+    queries: int
+
+
+def _tries(failure: float, delta: float) -> int:
+    if not 0 < delta < 1:
+        raise InputError(f"delta must lie strictly between 0 and 1, not {delta}")
+    return math.ceil(math.log(delta) / math.log(failure))
+
+
+def recover_element(vector: Any, *, delta: float = 0.05, seed: int = 0) -> Recovered:
+    """A uniform set position of a Boolean vector or a `VectorOracle`, from OR queries.
+
+    It fails with chance at most `delta`, and asks O(log^2 N log 1/delta) queries.
+    """
+    oracle = vector if isinstance(vector, VectorOracle) else ORVector(vector)
+    repetitions = _tries(REPETITION_FAILURE, delta)
+    cells = Recovery(index_bits(oracle.size), derive(seed, "recovery"), repetitions)
+    answers = oracle.ask(cells)
+    # The first single is the set element that the permutation favours, so it is uniform.
+    if len(found := cells.read(answers).element):
+        return Recovered("found", int(found[0]), cells.size)
+    return Recovered("failed" if answers.any() else "empty", None, cells.size)
+
+
+def uniform_neighbor(
+    oracle: Oracle, left: Any, right: Any = None, *, delta: float = 0.05, seed: int = 0
+) -> Recovered:
+    """A uniform neighbour of the set `left`, outside it or in `right`, from BIS queries."""
+    return recover_element(Neighborhood(oracle, left, right), delta=delta, seed=seed)
+
+
+def recover_nonzero(vector: Any, *, delta: float = 0.05, seed: int = 0) -> Recovered:
+    """An L0 sampler: a uniform non-zero position of an integer vector, from Linear queries.
+
+    Values must lie within +-2^23. It asks O(log N log 1/delta) queries.
+    """
+    oracle = vector if isinstance(vector, LinearVector) else LinearVector(vector)
+    columns = [
+        Fingerprinted(_LINEAR_HEAD_BITS, index_bits(oracle.size) + 1, derive(seed, "l0", index))
+        for index in range(_tries(2.0**-_LINEAR_HEAD_BITS, delta))
+    ]
+    answers, queries = oracle.ask(columns), sum(2 * column.cells for column in columns)
+    found = np.concatenate([c.singles(sums) for c, sums in zip(columns, answers, strict=True)])
+    if len(found):
+        chosen = found[draws.hash_words(found, derive(seed, "choice")).argmin()]
+        return Recovered("found", int(chosen), queries)
+    return Recovered("failed" if np.any(answers) else "empty", None, queries)

@@ -1,0 +1,56 @@
+"""CoarseEstimator of Beame et al., which Algorithm 3 starts from."""
+
+import attrs
+import numpy as np
+
+from ...oracles.blocks import Grid
+from ...oracles.buckets import ALL, Buckets
+from ...oracles.ladder import Ladder
+from ...oracles.plan import Answers, Plan
+from ...oracles.primitives import derive
+from ...oracles.protocol import Oracle
+from ..outcomes import OneRound
+from .constants import PaperConstants, log_n
+
+_ACCEPTED = 3 / 8
+
+
+@attrs.frozen
+class CoarseEstimator(OneRound[float]):
+    """A guess 2^g passes a trial if, for some i, rates 2^-(g - i) and 2^-i find an edge.
+
+    Each trial draws its own bipartition: the left side keeps half the vertices at most.
+    """
+
+    vertices: int
+    trials: int
+    seed: int
+
+    @property
+    def plan(self) -> Plan:
+        levels = log_n(self.vertices) + 1
+        return Plan(
+            Grid(
+                self.vertices,
+                Buckets(1, min(2 << left, ALL), derive(self.seed, "coarse", trial, left)),
+                Ladder(levels, derive(self.seed, "coarse right", trial, left), nested=True),
+            )
+            for trial in range(self.trials)
+            for left in range(levels)
+        )
+
+    def decode(self, answers: Answers) -> float:
+        levels = log_n(self.vertices) + 1
+        hits = np.reshape(answers, (self.trials, levels, levels))
+        guess = np.add.outer(range(levels), range(levels))
+        passed = [hits[:, guess == g].any(axis=1).mean() for g in range(2 * levels - 1)]
+        accepted = np.flatnonzero(np.array(passed) >= _ACCEPTED)
+        return 2.0 ** int(accepted[-1]) if len(accepted) else float(hits.any())
+
+
+def coarse_estimate(
+    oracle: Oracle, *, constants: PaperConstants | None = None, seed: int = 0
+) -> float:
+    """The number of edges, within a factor of O(log n)."""
+    trials = (constants or PaperConstants()).coarse_trials
+    return CoarseEstimator(oracle.vertices, trials, seed).run(oracle)

@@ -1,0 +1,65 @@
+"""Connectivity-BIS, in two rounds."""
+
+import math
+
+import attrs
+import numpy as np
+
+from ...oracles.blocks import Grid
+from ...oracles.buckets import Singletons
+from ...oracles.ladder import Ladder
+from ...oracles.plan import Plan
+from ...oracles.primitives import derive
+from ...oracles.protocol import Oracle
+from ...oracles.recovery import Recovery, index_bits
+from ...oracles.reductions import Supernodes
+from ..joining import join, renumber
+from ..outcomes import Components
+from .constants import PaperConstants, log_n
+from .sampling import Sampling
+
+
+def neighbor_samplers(vertices: int, constants: PaperConstants, seed: int) -> Recovery:
+    samples = max(math.ceil(constants.neighbor_samples * log_n(vertices) ** 2), 2)
+    return Recovery(index_bits(vertices), derive(seed, "neighbors"), samples)
+
+
+def superedge_sampling(
+    vertices: int, supernodes: int, constants: PaperConstants, seed: int
+) -> Sampling:
+    """Algorithm 6 at a constant epsilon, with room for every supernode to be recovered."""
+    coarse = attrs.evolve(
+        constants,
+        groups=2 * supernodes,
+        threshold=constants.threshold / supernodes,
+        repetitions=max(constants.repetitions // 8, 1),
+    )
+    return Sampling(supernodes, vertices * log_n(vertices) ** 2, coarse, seed, witnessed=True)
+
+
+def connectivity_bis(
+    oracle: Oracle, *, constants: PaperConstants | None = None, seed: int = 0
+) -> Components:
+    constants, vertices = constants or PaperConstants(), oracle.vertices
+    if vertices < 2:
+        return Components(np.arange(vertices), certified=True)
+
+    # Step 1: one uniform neighbour from each of O(log^2 n) samplers for each vertex.
+    samplers = neighbor_samplers(vertices, constants, seed)
+    singles = samplers.read(oracle.ask(Plan([Grid(vertices, Singletons(vertices), samplers)]))[0])
+    first = np.unique(singles.bucket * samplers.repetitions + singles.repetition, return_index=True)
+    supernode = join(vertices, singles.bucket[first[1]], singles.element[first[1]])
+
+    # Step 2: contract.
+    supergraph = Supernodes(oracle, supernode)
+    count = supergraph.vertices
+    if count == 1:
+        return Components(supernode, certified=True)
+
+    # Step 3: sample superedges. Only proven ones may join, since Algorithm 6 can err.
+    # One more query for each supernode, whether any edge leaves it, allows a certificate.
+    sampling = superedge_sampling(vertices, count, constants, seed)
+    any_edge = Grid(count, Singletons(count), Ladder(1, 0))
+    *answers, has_edge = supergraph.ask(Plan([*sampling.plan.blocks, any_edge]))
+    labels = join(count, *sampling.decode(answers).edges.T)
+    return Components(renumber(labels[supernode]), len(np.unique(labels[has_edge])) < 2)

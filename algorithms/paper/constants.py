@@ -1,0 +1,72 @@
+"""The constants that the paper's algorithms run with, and the cost of the printed ones."""
+
+import math
+from typing import Any
+
+import attrs
+
+from ...oracles.primitives import InputError
+
+
+def _positive(_owner: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+    if not isinstance(value, int if field.type is int else int | float) or not 0 < value < math.inf:
+        raise InputError(f"the paper's constant `{field.name}` must be positive, not {value!r}")
+
+
+def _constant(default: Any) -> Any:
+    return attrs.field(default=default, validator=_positive)
+
+
+@attrs.frozen(kw_only=True)
+class PaperConstants:
+    """Runnable values for what the paper gives as O(.) or as a function of epsilon.
+
+    These decide the accuracy; the defaults are calibrated, and carry no proof.
+    """
+
+    #: Algorithm 1: T, and the epsilon in its choice of level.
+    repetitions: int = _constant(128)
+    level_slack: float = _constant(0.1)
+    #: Algorithms 2 and 5: the O(log n) partitions, and lambda.
+    rows: int = _constant(4)
+    groups: int = _constant(1024)
+    #: Algorithms 3 and 6: gamma^B, and B, the number of offsets s.
+    level_ratio: float = _constant(math.e**2)
+    offsets: int = _constant(20)
+    #: Algorithm 4: c2 epsilon^2 / log n, T, and epsilon log log n.
+    threshold: float = _constant(1 / 32)
+    refinements: int = _constant(12)
+    slack_decay: float = _constant(0.25)
+    #: CoarseEstimator: trials for each guess.
+    coarse_trials: int = _constant(32)
+    #: Runs of Algorithm 3 whose median is returned.
+    copies: int = _constant(1)
+    #: Algorithm 5: repetitions of single-element recovery in each group.
+    recoveries: int = _constant(4)
+    #: Connectivity-BIS: neighbours sampled for each vertex, over log^2 n.
+    neighbor_samples: float = _constant(0.1)
+
+    def __attrs_post_init__(self) -> None:
+        if self.level_ratio < 1.1 or self.level_slack >= 1:
+            raise InputError("`level_ratio` must be at least 1.1, and `level_slack` below 1")
+
+
+def log_n(vertices: int) -> int:
+    return max((vertices - 1).bit_length(), 2)
+
+
+def printed_queries(task: str, vertices: int, epsilon: float) -> float:
+    """The queries that the pseudocode asks for when every hidden constant is 1."""
+    log = log_n(vertices)
+    if task == "components":
+        # Round 1, then Algorithm 6 at a constant epsilon with a recovery for each draw.
+        return vertices * log**5 + printed_queries("sample", vertices, 0.25) + vertices * log**8
+    scaled = epsilon / (600 * max(math.log(log) / math.log(1 / epsilon), 1))
+    levels = math.log(max(vertices, 2)) / 2
+    if task == "count":
+        scaled /= 3
+        groups, recovery = scaled**-3 * log**2, 0.0
+    else:
+        groups, recovery = scaled**-4 * log**2, log**2 * math.log(log**4 / scaled)
+    neighborhood_size = (log + 1) * 2 * math.e**8 * math.log(log**5) / scaled**2
+    return levels * log * groups * (neighborhood_size + recovery)

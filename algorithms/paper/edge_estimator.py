@@ -1,0 +1,115 @@
+"""Algorithm 3, Edge-Estimator, and the median that raises its confidence."""
+
+import math
+import statistics
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import attrs
+
+from ...oracles.blocks.pairs import pair_count
+from ...oracles.buckets import ALL
+from ...oracles.plan import Answers, Plan
+from ...oracles.primitives import InputError, derive
+from ...oracles.protocol import Oracle
+from ..outcomes import Count, OneRound
+from .coarse_estimator import CoarseEstimator
+from .constants import PaperConstants
+from .estimate_degree import Degrees, EstimateDegree
+from .refine_estimate import Level, Refined, refine_repeatedly
+
+#: The decoder visits every vertex.
+MAX_VERTICES = 1 << 26
+#: With the default constants the truth is within this factor on 95% of seeds (calibrated).
+INTERVAL_FACTOR = 2.0
+
+
+def together(parts: Iterable[OneRound[Any]]) -> Plan:
+    return Plan(block for part in parts for block in part.plan.blocks)
+
+
+def decode_each(parts: Iterable[OneRound[Any]], answers: Answers) -> Iterator[Any]:
+    remaining = iter(answers)
+    return (part.decode(list(islice(remaining, len(part.plan.blocks)))) for part in parts)
+
+
+@attrs.frozen(slots=False)
+class EdgeEstimator(OneRound[float]):
+    vertices: int
+    constants: PaperConstants
+    seed: int
+
+    @cached_property
+    def levels(self) -> list[EstimateDegree]:
+        """Lines 2 to 7: nested sets S_j at the rates gamma^-mu(j), with a random offset s."""
+        ratio, offsets = self.constants.level_ratio, self.constants.offsets
+        offset = derive(self.seed, "offset") % offsets / offsets
+        last = math.floor(math.log(max(self.vertices, 1), ratio)) + 1
+        # S_0 = V has weight 1, where the printed gamma^mu(0) would be gamma^-s.
+        gates = [ALL, *(max(round(ALL * ratio ** (offset - j)), 1) for j in range(1, last + 1))]
+        nesting = derive(self.seed, "levels")
+        return [
+            EstimateDegree(self.vertices, self.constants, derive(self.seed, j), nesting, gate)
+            for j, gate in enumerate(gates)
+        ]
+
+    @property
+    def coarse(self) -> CoarseEstimator:
+        return CoarseEstimator(self.vertices, self.constants.coarse_trials, self.seed)
+
+    @property
+    def plan(self) -> Plan:
+        return together([*self.levels, self.coarse])
+
+    def decode(self, answers: Answers) -> float:
+        require_listable(self.vertices)
+        *degrees, coarse = decode_each([*self.levels, self.coarse], answers)
+        return self.refine(coarse, degrees).estimate
+
+    def refine(self, coarse: float, degrees: Sequence[Degrees]) -> Refined:
+        levels = [
+            Level(ALL / level.gate, found.vertices, found.degrees)
+            for level, found in zip(self.levels, degrees, strict=True)
+        ]
+        return refine_repeatedly(coarse, levels, self.vertices, self.constants)
+
+
+def require_listable(vertices: int) -> None:
+    if vertices > MAX_VERTICES:
+        raise InputError(
+            f"the paper's method lists every vertex, so it takes at most {MAX_VERTICES:,} and "
+            "no hashed labels; pass --vertices, or use --method tuned"
+        )
+
+
+@attrs.frozen(slots=False)
+class MedianEstimator(OneRound[Count]):
+    """The median of `constants.copies` independent runs, all in one round."""
+
+    vertices: int
+    constants: PaperConstants
+    seed: int
+
+    @cached_property
+    def _runs(self) -> list[EdgeEstimator]:
+        seeds = (derive(self.seed, "copy", copy) for copy in range(self.constants.copies))
+        return [EdgeEstimator(self.vertices, self.constants, seed) for seed in seeds]
+
+    @property
+    def plan(self) -> Plan:
+        return together(self._runs)
+
+    def decode(self, answers: Answers) -> Count:
+        most = float(pair_count(self.vertices))
+        estimate = min(statistics.median(decode_each(self._runs, answers)), most)
+        return Count(estimate, estimate / INTERVAL_FACTOR, min(estimate * INTERVAL_FACTOR, most))
+
+
+def estimate_edges(
+    oracle: Oracle, *, constants: PaperConstants | None = None, seed: int = 0
+) -> float:
+    """Algorithm 3, boosted by the median of `constants.copies` runs."""
+    require_listable(oracle.vertices)
+    return MedianEstimator(oracle.vertices, constants or PaperConstants(), seed).run(oracle).estimate

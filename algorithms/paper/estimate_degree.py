@@ -1,0 +1,136 @@
+"""Algorithm 2, Estimate-Degree, and Algorithm 5, Uniform-Neighbor, which extends it."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import attrs
+import numpy as np
+
+from ...oracles.blocks import Grid
+from ...oracles.buckets import ALL, Buckets
+from ...oracles.plan import Answers, Plan
+from ...oracles.primitives import Array, derive
+from ...oracles.protocol import Oracle
+from ...oracles.recovery import Recovery, index_bits
+from .. import draws
+from ..outcomes import OneRound
+from .constants import PaperConstants
+from .neighborhood_size import sizes_from, subsamples
+
+
+class Degrees(NamedTuple):
+    #: The vertices of S, in order, and their estimates.
+    vertices: Array
+    degrees: Array
+    #: Which group gave each estimate, counted across the rows.
+    groups: Array
+
+
+@attrs.frozen(slots=False)
+class EstimateDegree(OneRound[Degrees]):
+    """S is the share `gate` / 2^32 of the vertices that `gate_seed` selects."""
+
+    vertices: int
+    constants: PaperConstants
+    seed: int
+    gate_seed: int = 0
+    gate: int = ALL
+
+    @cached_property
+    def partitions(self) -> list[Buckets]:
+        """Line 3: a random partition of S for each row."""
+        groups = min(self.constants.groups, 8 * max(self.vertices, 1))
+        seeds = (derive(self.seed, "partition", row) for row in range(self.constants.rows))
+        return [Buckets(groups, groups, seed, self.gate_seed, self.gate) for seed in seeds]
+
+    @property
+    def plan(self) -> Plan:
+        """Line 5: Neighborhood-Size of each group, in the rest of the graph."""
+        return Plan(
+            Grid(self.vertices, groups, subsamples(self.vertices, self.constants, derive(groups.seed)))
+            for groups in self.partitions
+        )
+
+    def decode(self, answers: Answers) -> Degrees:
+        members = np.flatnonzero(self.partitions[0].bucket_of(np.arange(self.vertices)) >= 0)
+        cells = subsamples(self.vertices, self.constants, 0)
+        sizes = np.concatenate([sizes_from(row, cells, self.constants) for row in answers])
+        groups = np.array(
+            [rows.bucket_of(members) + row * rows.count for row, rows in enumerate(self.partitions)]
+        )
+        # Line 6 takes the minimum. A row that puts v with a neighbour misses that neighbour,
+        # and would decide the minimum, so the lowest row is passed over when there are three.
+        rank = 1 if len(groups) > 2 else 0
+        chosen = groups[np.argsort(sizes[groups], axis=0, kind="stable")[rank], range(len(members))]
+        return Degrees(members, sizes[chosen], chosen)
+
+
+class Neighbors(NamedTuple):
+    degrees: Degrees
+    #: For each vertex of S, its range in the two arrays below.
+    starts: Array
+    stops: Array
+    #: Uniform neighbours of groups, and the only member joined to each, or -1 if unknown.
+    found: Array
+    witnesses: Array
+
+    def pick(self, rows: Array, seed: int) -> Array:
+        """For these rows of S, which must have one, a position in `found`."""
+        return self.starts[rows] + draws.below(self.stops[rows] - self.starts[rows], seed, len(rows))  # type: ignore[no-any-return]
+
+
+@attrs.frozen(slots=False)
+class UniformNeighbor(OneRound[Neighbors]):
+    """Algorithm 2 with recovered neighbours for each group. `witnessed` also names their ends."""
+
+    estimate: EstimateDegree
+    witnessed: bool = False
+
+    def _recovery(self, groups: Buckets) -> Recovery:
+        bits, repetitions = index_bits(self.estimate.vertices), self.estimate.constants.recoveries
+        seed = derive(groups.seed, "neighbor")
+        return Recovery(bits, seed, repetitions, witness_bits=bits * self.witnessed)
+
+    @property
+    def plan(self) -> Plan:
+        vertices, partitions = self.estimate.vertices, self.estimate.partitions
+        recoveries = [Grid(vertices, groups, self._recovery(groups)) for groups in partitions]
+        return Plan([*self.estimate.plan.blocks, *recoveries])
+
+    def decode(self, answers: Answers) -> Neighbors:
+        partitions = self.estimate.partitions
+        degrees = self.estimate.decode(answers[: len(partitions)])
+        rows = zip(partitions, answers[len(partitions) :], strict=True)
+        singles = [self._recovery(groups).read(answered) for groups, answered in rows]
+        owners = np.concatenate([s.bucket + i * partitions[0].count for i, s in enumerate(singles)])
+        return Neighbors(
+            degrees,
+            np.searchsorted(owners, degrees.groups),
+            np.searchsorted(owners, degrees.groups, "right"),
+            np.concatenate([single.element for single in singles]).astype(np.int64),
+            np.concatenate([single.witness for single in singles]),
+        )
+
+
+def _on_subset(oracle: Oracle, rate: float, constants: PaperConstants | None, seed: int) -> EstimateDegree:
+    gate = round(ALL * min(max(rate, 0), 1))
+    return EstimateDegree(oracle.vertices, constants or PaperConstants(), seed, derive(seed), gate)
+
+
+def estimate_degree(
+    oracle: Oracle, *, rate: float = 1.0, constants: PaperConstants | None = None, seed: int = 0
+) -> tuple[Array, Array]:
+    """A random set S that holds each vertex with probability `rate`, and its degrees."""
+    found = _on_subset(oracle, rate, constants, seed).run(oracle)
+    return found.vertices, found.degrees
+
+
+def uniform_neighbors(
+    oracle: Oracle, *, rate: float = 1.0, constants: PaperConstants | None = None, seed: int = 0
+) -> tuple[Array, Array, Array]:
+    """The same, and for each vertex a neighbour of its group (probably its own), or -1."""
+    found = UniformNeighbor(_on_subset(oracle, rate, constants, seed)).run(oracle)
+    rows = np.flatnonzero(found.stops > found.starts)
+    neighbors = np.full(len(found.starts), -1)
+    neighbors[rows] = found.found[found.pick(rows, derive(seed, "pick"))]
+    return found.degrees.vertices, found.degrees.degrees, neighbors

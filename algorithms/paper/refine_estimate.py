@@ -1,0 +1,52 @@
+"""Algorithm 4, Refine-Estimate, and the loop of Algorithm 3 that calls it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...oracles.primitives import Array
+from .constants import PaperConstants, log_n
+
+
+class Level(NamedTuple):
+    #: gamma^mu(j), the inverse of the chance that a vertex is in S_j.
+    weight: float
+    vertices: Array
+    degrees: Array
+
+
+class Refined(NamedTuple):
+    estimate: float
+    #: For each level, the rows of the vertices that were recovered there.
+    recovered: list[Array]
+
+
+def refine_estimate(
+    guess: float, levels: Sequence[Level], *, slack: float = 0.0, threshold: float = 1 / 32
+) -> Refined:
+    """Count each vertex at the first level where its degree passes the threshold.
+
+    `slack` is line 14's addition, which keeps an early estimate above the truth.
+    """
+    total, recovered = 0.0, []
+    seen: Array = np.empty(0, np.int64)
+    for weight, vertices, degrees in levels:
+        rows = np.flatnonzero((degrees >= guess / weight * threshold) & (degrees > 0))
+        rows = rows[~np.isin(vertices[rows], seen)]
+        total += weight * float(degrees[rows].sum())
+        seen = np.r_[seen, vertices[rows]]
+        recovered.append(rows)
+    return Refined(total / 2 + slack, recovered)
+
+
+def refine_repeatedly(
+    coarse: float, levels: Sequence[Level], vertices: int, constants: PaperConstants
+) -> Refined:
+    """Algorithm 3, lines 10 to 14."""
+    start = max(2, 16 * log_n(vertices) * coarse)
+    refined = Refined(start, [])
+    for step in range(1, constants.refinements + 1):
+        slack = constants.slack_decay**step * start if step < constants.refinements else 0
+        refined = refine_estimate(refined.estimate, levels, slack=slack, threshold=constants.threshold)
+    return refined

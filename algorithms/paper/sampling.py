@@ -1,0 +1,71 @@
+"""Algorithm 6, Sampling. A draw may be a non-edge."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from ...oracles.buckets import ALL
+from ...oracles.plan import Answers, Plan
+from ...oracles.primitives import Array, derive
+from .. import draws
+from ..outcomes import OneRound, Sample
+from ..pairs import no_edges
+from .constants import PaperConstants
+from .edge_estimator import EdgeEstimator, decode_each, require_listable, together
+from .estimate_degree import UniformNeighbor
+
+
+@attrs.frozen(slots=False)
+class Sampling(OneRound[Sample]):
+    """With `witnessed`, further queries name both ends, and unproven draws are dropped."""
+
+    vertices: int
+    k: int
+    constants: PaperConstants
+    seed: int
+    witnessed: bool = False
+
+    @cached_property
+    def _estimator(self) -> EdgeEstimator:
+        return EdgeEstimator(self.vertices, self.constants, derive(self.seed, "sampling"))
+
+    @cached_property
+    def _levels(self) -> list[UniformNeighbor]:
+        return [UniformNeighbor(level, self.witnessed) for level in self._estimator.levels]
+
+    @property
+    def plan(self) -> Plan:
+        return together([*self._levels, self._estimator.coarse])
+
+    def decode(self, answers: Answers) -> Sample:
+        require_listable(self.vertices)
+        if not any(answered.any() for answered in answers):
+            return no_edges()
+        *levels, coarse = decode_each([*self._levels, self._estimator.coarse], answers)
+        recovered = self._estimator.refine(coarse, [level.degrees for level in levels]).recovered
+        # A vertex whose group recovered no neighbour cannot be drawn.
+        usable = [r[x.stops[r] > x.starts[r]] for x, r in zip(levels, recovered, strict=True)]
+        weights = np.concatenate(
+            [
+                ALL / sampled.gate * level.degrees.degrees[rows]
+                for sampled, level, rows in zip(self._estimator.levels, levels, usable, strict=True)
+            ]
+        )
+        edges: Array = np.empty((0, 2), np.int64)
+        if not len(weights):
+            return Sample(edges, self.witnessed, effective_draws=0)
+
+        # Lines 16 and 17: a vertex in proportion to its weighted degree, then its neighbour.
+        drawn = draws.weighted(weights, derive(self.seed, "vertex"), self.k)
+        edges, proven, first = np.empty((self.k, 2), np.int64), np.empty(self.k, bool), 0
+        for index, (level, rows) in enumerate(zip(levels, usable, strict=True)):
+            here = np.flatnonzero((first <= drawn) & (drawn < first + len(rows)))
+            chosen = rows[drawn[here] - first]
+            picks = level.pick(chosen, derive(self.seed, "neighbor", index))
+            edges[here] = np.column_stack([level.degrees.vertices[chosen], level.found[picks]])
+            proven[here] = level.witnesses[picks] == edges[here, 0]
+            first += len(rows)
+        worth = 1 / (1 / self.k + float(weights @ weights / weights.sum() ** 2))
+        edges = np.sort(edges[proven] if self.witnessed else edges, axis=1)
+        return Sample(edges, self.witnessed, effective_draws=worth)
