@@ -65,9 +65,9 @@ class DistinctCount(OneRound[Count]):
 
     def decode(self, answers: Answers) -> Count:
         least = max(int(np.count_nonzero(row)) for row in answers)
-        estimate = likeliest_size(self._ladders, answers)
-        if least * self.epsilon <= 1:
-            estimate = least
+        if not least:
+            return Count.exactly(0)
+        estimate = least if least * self.epsilon <= 1 else likeliest_size(self._ladders, answers)
         return Count.within(estimate, self.epsilon, least, pair_count(self.vertices))
 
 

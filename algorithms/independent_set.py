@@ -30,7 +30,9 @@ def _split_until(oracle: Oracle, wanted: int, seed: int) -> Splitter | None:
             hits += int(oracle.ask(Plan([VertexSets.single_pairs(chosen)]))[0].sum())
             probes += due
             if hits >= _TELLING_HITS:
-                splitting = _DESCENT_COST * math.sqrt(pairs * hits / probes) + _LISTING_COST * wanted
+                splitting = (
+                    _DESCENT_COST * math.sqrt(pairs * hits / probes) + _LISTING_COST * wanted
+                )
                 if wanted * probes / hits < splitting:
                     return None
         splitter.descend()

@@ -36,7 +36,9 @@ class LinearComponents(OneRound[Components]):
         extra = max(math.ceil((-math.log2(self.delta) - _CONFIDENCE_BITS) / head_bits), 0)
         # Once each vertex has joined some random neighbours, cuts have O(n) edges, not n^2.
         return [
-            Incidence(self.vertices, Fingerprinted(head_bits, bits + 2, derive(self.seed, "cut", i)))
+            Incidence(
+                self.vertices, Fingerprinted(head_bits, bits + 2, derive(self.seed, "cut", i))
+            )
             for i in range(_COLUMNS + extra)
         ]
 

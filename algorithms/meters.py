@@ -28,7 +28,9 @@ class Meter:
     def hits(self, answers: Array, ladder: Ladder) -> Array:
         """Cells hit, by group of buckets and by subset of the group, as a bit mask."""
         levels = self.skip - ladder.skip, self.stop - ladder.skip
-        return _union_hits(answers.reshape(-1, GROUP, ladder.size), ladder.columns, self.columns, *levels)
+        return _union_hits(
+            answers.reshape(-1, GROUP, ladder.size), ladder.columns, self.columns, *levels
+        )
 
     def sizes(self) -> Array:
         """For each number of hits, a size whose mean is that of the neighbourhood."""

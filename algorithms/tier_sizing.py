@@ -34,17 +34,19 @@ def full_tiers(vertices: int, effort: float, background: float | None = None) ->
     columns = [2]
     while columns[0] * 12 < 24 * effort:
         columns.insert(0, columns[0] * 12)
-    columns.insert(0, columns[0] * math.ceil(24 * effort / columns[0]))
+    columns.insert(0, columns[0] * max(math.ceil(24 * effort / columns[0]), 2))
 
     hubs = _whole_groups(min(max(112 * effort, 48), 1600))
     tiers = [Tier(hubs, hubs, _meter(4 * columns[0], vertices, spare=3), _HUB_SHARE, _HUB_FADE)]
     for own, following in zip(columns, columns[1:], strict=False):
-        counted = max(_COLUMNS_TIMES_VERTICES * effort / following, 8)
+        counted = max(_COLUMNS_TIMES_VERTICES * effort / following, 16)
         # Two of the counted vertices must rarely share a bucket, or else cost little if they do.
         period = _whole_groups(max(counted / background, min(20 * counted**2, 1024 * effort)))
         tiers.append(Tier(period, period, _meter(own, vertices), 1 / counted))
 
-    buckets = period = _whole_groups(max(_BUCKETS * effort * _BACKGROUND / background, 2 * tiers[-1].period))
+    buckets = period = _whole_groups(
+        max(_BUCKETS * effort * _BACKGROUND / background, 2 * tiers[-1].period)
+    )
     tiers.append(Tier(buckets, period, _meter(2, vertices), 1 / (period * background)))
     while 5 * period < 6 * vertices and period < ALL:
         period *= _PERIOD_STEP

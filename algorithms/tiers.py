@@ -23,6 +23,7 @@ from .meters import GROUP, SHARE_BITS, Meter
 #: F'(0) from F(1) to F(4), where F(t) is a mean over unions of t buckets. It blends the cubic
 #: and the quartic rule 1 : 3, so that their opposite errors on a steady background cancel.
 _EXTRAPOLATION = (15 / 4, -21 / 8, 13 / 12, -3 / 16)
+_TELLING_BUCKETS = 50
 _SUBSET_SIZES = np.array([mask.bit_count() for mask in range(1 << GROUP)])
 
 
@@ -60,7 +61,9 @@ class Tiers:
     @cached_property
     def grids(self) -> list[Grid]:
         grids = []
-        for index, (tier, handover) in enumerate(zip(self.tiers, self.handover_meters, strict=True)):
+        for index, (tier, handover) in enumerate(
+            zip(self.tiers, self.handover_meters, strict=True)
+        ):
             left = Buckets(tier.buckets, tier.period, derive(self.seed, "buckets", index))
             depth = max(tier.meter.stop, handover.stop) - tier.meter.skip
             seed = derive(self.seed, "cells", index)
@@ -70,7 +73,9 @@ class Tiers:
 
     def read(self, answers: Answers) -> "Reading":
         own, handed = [], []
-        for index, (tier, handover) in enumerate(zip(self.tiers, self.handover_meters, strict=True)):
+        for index, (tier, handover) in enumerate(
+            zip(self.tiers, self.handover_meters, strict=True)
+        ):
             ladder = self.grids[index].right
             assert isinstance(ladder, Ladder)
             own.append(Gauge(tier, tier.meter, tier.meter.hits(answers[index], ladder)))
@@ -93,6 +98,14 @@ class Gauge:
         return self.hits[:, _SUBSET_SIZES == 1].ravel()
 
     @cached_property
+    def light_degree_sum(self) -> float:
+        """The buckets' sizes scaled up, outliers capped: at most about the degree sum."""
+        sizes = self.meter.sizes()[self.bucket_hits]
+        return self.tier.period * float(
+            np.minimum(sizes, 4 * max(np.quantile(sizes, 0.97), 1)).mean()
+        )
+
+    @cached_property
     def vertices_by_hits(self) -> Array:
         """How many vertices would hit each number of cells if they had a bucket to themselves."""
         density = np.zeros(self.meter.cells + 1)
@@ -110,7 +123,10 @@ class Reading:
 
     def degree_sum(self, least: float = 1, most: float = math.inf) -> float:
         """Twice the edges. As in the paper, each estimate sets the thresholds for the next."""
-        guess = min(max(self._first_guess(), least), most)
+        # Thresholds that are too low bias the sum downwards, so the guess needs a floor.
+        crowded = [own for own in self.own if np.count_nonzero(own.bucket_hits) >= _TELLING_BUCKETS]
+        least = max([least, *(own.light_degree_sum for own in crowded)])
+        guess = min(max(2 * max(own.light_degree_sum for own in self.own), least), most)
         for _ in range(12):
             refined = max(sum(self.tier_sums(guess)), guess / 64)
             guess = min(max(math.sqrt(guess * refined), least), most)
@@ -130,7 +146,9 @@ class Reading:
         """For each bucket, the part of the degree sum that it stands for."""
         weights = []
         for index, own in enumerate(self.own):
-            part = self._left_by(index - 1, own.meter, guess) - self._left_by(index, own.meter, guess)
+            part = self._left_by(index - 1, own.meter, guess) - self._left_by(
+                index, own.meter, guess
+            )
             weights.append(part[own.bucket_hits] * own.tier.period / own.tier.buckets)
         return weights
 
@@ -147,14 +165,6 @@ class Reading:
         """About the largest degree, or more: the largest bucket of a tier that holds everyone."""
         partitions = [own for own in self.own if own.tier.buckets == own.tier.period]
         return min(float(own.meter.sizes()[own.bucket_hits.max()]) for own in partitions)
-
-    def _first_guess(self) -> float:
-        guesses = []
-        for own in self.own:
-            sizes = own.meter.sizes()[own.bucket_hits]
-            typical = np.minimum(sizes, 4 * max(np.quantile(sizes, 0.97), 1))
-            guesses.append(2 * own.tier.period * float(typical.mean()))
-        return max(guesses)
 
     def _left_by(self, index: int, meter: Meter, guess: float) -> Array:
         """U: for each number of hits, the degree that tier `index` leaves to later tiers."""

@@ -27,6 +27,7 @@ _HANDFUL = 1.5
 _COARSE_EFFORT = 0.05
 #: It is usually within the first factor of the truth, and practically always within the second.
 _COARSE_USUAL, _COARSE_WORST = 1.45, 3.0
+_WORTH_A_PILOT = 2.5
 
 
 @attrs.frozen(slots=False)
@@ -110,6 +111,13 @@ def tuned_count(
     return min(choices, key=lambda choice: choice.plan.queries)
 
 
+def adaptive_price(vertices: int, epsilon: float, delta: float) -> tuple[int, int, int]:
+    """The most queries, the most rounds, and the most queries in one round."""
+    full = tuned_count(vertices, epsilon, delta, 0).plan.queries
+    coarse = _coarse_count(vertices, 0).plan.queries
+    return (full, 1, full) if full <= _WORTH_A_PILOT * coarse else (coarse + 2 * full, 3, full)
+
+
 def adaptive_count(oracle: Oracle, epsilon: float, delta: float, seed: int) -> Count:
     """A coarse round, then only the tiers, levels and buckets that it calls for.
 
@@ -117,7 +125,7 @@ def adaptive_count(oracle: Oracle, epsilon: float, delta: float, seed: int) -> C
     """
     full = tuned_count(oracle.vertices, epsilon, delta, seed)
     coarse = _coarse_count(oracle.vertices, seed)
-    if full.plan.queries <= 4 * coarse.plan.queries:
+    if full.plan.queries <= _WORTH_A_PILOT * coarse.plan.queries:
         return full.run(oracle)
     answers = oracle.ask(coarse.plan)
     if not proven_edges(answers):

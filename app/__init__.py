@@ -1,1 +1,77 @@
-"""."""
+"""Learn about a graph from yes/no queries, or from one pass over a stream of its edges."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from . import algorithms, oracles, sketches, streams
+    from .algorithms.paper import PaperConstants
+    from .catalog import Algorithm
+    from .cluster import sketch_with_dask
+    from .comparison import compare
+    from .costs import plan
+    from .replaying import replay
+    from .sketch import Sketch
+    from .streams.errors import (
+        AbsentEdgeError,
+        BisketchError,
+        BudgetError,
+        InputError,
+        InputWarning,
+        SketchFileError,
+        TooLargeError,
+    )
+    from .tasks import connected_components, count_edges, info, sample_edges
+
+__all__ = [
+    "AbsentEdgeError",
+    "Algorithm",
+    "BisketchError",
+    "BudgetError",
+    "InputError",
+    "InputWarning",
+    "PaperConstants",
+    "Sketch",
+    "SketchFileError",
+    "TooLargeError",
+    "algorithms",
+    "compare",
+    "connected_components",
+    "count_edges",
+    "info",
+    "oracles",
+    "plan",
+    "replay",
+    "sample_edges",
+    "sketch_with_dask",
+    "sketches",
+    "streams",
+]
+
+# Names load on first use, so that `bisketch --help` starts without numba.
+_HOMES = {
+    **{name: "streams.errors" for name in __all__ if name.endswith(("Error", "Warning"))},
+    **dict.fromkeys(["connected_components", "count_edges", "info", "sample_edges"], "tasks"),
+    "Algorithm": "catalog",
+    "PaperConstants": "algorithms.paper",
+    "Sketch": "sketch",
+    "compare": "comparison",
+    "plan": "costs",
+    "replay": "replaying",
+    "sketch_with_dask": "cluster",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+        if name in __all__:
+            return import_module(f".{name}", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -106,7 +106,12 @@ def locate_elements(elements: Array, parameters: Array, repetition: int, cells: 
 
 @kernel
 def scatter(
-    counters: Array, buckets: Array, cells: Array, weights: Array, parameters: Array, repetition: int
+    counters: Array,
+    buckets: Array,
+    cells: Array,
+    weights: Array,
+    parameters: Array,
+    repetition: int,
 ) -> None:
     """Add located updates to their counters."""
     columns, nested = parameters[2], parameters[5]

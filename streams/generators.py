@@ -105,9 +105,17 @@ FAMILIES: dict[str, Callable[[int, int, int], Array]] = {
 }
 
 
+def _parts(name: str) -> list[str]:
+    return name.lower().replace("_", "-").replace("powerlaw", "power-law").split("+")
+
+
+def is_family(name: str) -> bool:
+    return all(part in FAMILIES for part in _parts(name))
+
+
 def family(name: str, edges: int, *, vertices: int | None = None, seed: int = 0) -> Array:
     """About `edges` rows (u, v) of a named family. "star+clique" shares them among a union."""
-    parts = name.lower().replace("_", "-").replace("powerlaw", "power-law").split("+")
+    parts = _parts(name)
     if unknown := [part for part in parts if part not in FAMILIES]:
         raise InputError(f"unknown family {excerpt(unknown[0])}; choose {', '.join(FAMILIES)}")
     if not 0 <= edges <= MAX_EDGES:

@@ -40,6 +40,13 @@ class Labels:
         sides = zip(self.tags[rows].tolist(), self.values[rows].tolist(), strict=True)
         return [("", "L", "R")[tag] + str(value) for tag, value in sides]
 
+    def repeated(self, length: int) -> "Labels":
+        """These labels, or the only one `length` times."""
+        if len(self) == length:
+            return self
+        tags = None if self.tags is None else np.repeat(self.tags, length)
+        return Labels(np.repeat(self.values, length), tags, lambda rows: self.originals(rows * 0))
+
     def quote(self, row: int) -> str:
         return excerpt(self.originals(np.array([row]))[0])
 

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypedDict
 
 import attrs
 import numpy as np
@@ -24,6 +24,17 @@ class Rows(NamedTuple):
     time: Array | None = None
     #: The line of each row, where the source is text.
     line: Array | None = None
+
+
+class ReadArguments(TypedDict, total=False):
+    """The keywords of `ReadOptions` that public functions take."""
+
+    format: str | None
+    delta_column: str | int | None
+    time_column: str | int | None
+    header: bool | None
+    encoding: str | None
+    progress: Callable[[int, int | None], None] | None
 
 
 @attrs.frozen(kw_only=True)
@@ -64,7 +75,9 @@ def checked_deltas(values: Any) -> Array:
         except (TypeError, ValueError):
             raise InputError("a delta must be a whole number, such as 1 or -1") from None
     kind = deltas.dtype.kind
-    if deltas.ndim != 1 or not (kind in "iu" or (kind == "f" and (np.floor(deltas) == deltas).all())):
+    if deltas.ndim != 1 or not (
+        kind in "iu" or (kind == "f" and (np.floor(deltas) == deltas).all())
+    ):
         raise InputError("a delta must be a whole number, such as 1 or -1")
     if len(deltas) and (int(min(deltas.max(), 2**32)) > MAX_DELTA or deltas.min() < -MAX_DELTA):
         raise InputError(f"a delta must lie between {-MAX_DELTA} and {MAX_DELTA}")

@@ -74,6 +74,13 @@ def number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) ->
     return Batch(ends[0], ends[1], delta, rows.time, rows.line)
 
 
+def number_columns(rows: Rows, length: int, vertices: VertexSet) -> Batch:
+    """`number_rows` for columns of `length` rows, or of one row that stands for all."""
+    u, v = (end.repeated(length) for end in (rows.u, rows.v))
+    delta = None if rows.delta is None else np.broadcast_to(rows.delta, length)
+    return number_rows(Rows(u, v, delta), vertices, lambda row: f"row {row + 1}: " * (length > 1))
+
+
 def open_source(source: Any, options: ReadOptions) -> Source:
     if isinstance(source, Source):
         return source
@@ -102,11 +109,7 @@ def attach_vertices(
     sources: Sequence[Source], given: VertexSet | None, pipe: PipePolicy
 ) -> list[EdgeStream]:
     """Streams that share one vertex set."""
-    declared = [source.declared for source in sources if source.declared is not None]
-    if given is None and declared:
-        if len(declared) < len(sources) or any(other != declared[0] for other in declared):
-            raise InputError("the sources declare different vertices; pass --vertices")
-        given = declared[0]
+    given = given or shared_declaration([source.declared for source in sources])
     if given is None and (once := [source.name for source in sources if not source.replayable]):
         if pipe == "refuse":
             raise InputError(
@@ -121,6 +124,12 @@ def attach_vertices(
         return [EdgeStream(source, given) for source in sources]
     found = scan_labels(sources)
     return [EdgeStream(source, found, passes=1) for source in sources]
+
+
+def shared_declaration(declared: Sequence[VertexSet | None]) -> VertexSet | None:
+    if any(other != declared[0] for other in declared):
+        raise InputError("the sources declare different vertices; pass --vertices")
+    return declared[0]
 
 
 def scan_labels(sources: Sequence[Source]) -> VertexSet:

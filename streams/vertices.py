@@ -4,6 +4,7 @@ import hashlib
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -29,6 +30,8 @@ def check_size(size: int) -> None:
 
 
 class VertexSet(ABC):
+    has_tuples = False
+
     @property
     @abstractmethod
     def size(self) -> int:
@@ -144,6 +147,7 @@ class LabelTable(VertexSet):
     def __init__(self, ordered: Array | list[Any]) -> None:
         """`ordered` is distinct and sorted; `table_of` makes it so."""
         self._ordered = ordered
+        self.has_tuples = isinstance(ordered, list) and tuple in set(map(type, ordered))
         self._table = KeyTable()
         self._table.insert(Labels.from_objects(ordered))
         if self._table.size != len(ordered):
@@ -168,6 +172,10 @@ class LabelTable(VertexSet):
         return [self._ordered[number] for number in numbers.tolist()]
 
     def describe(self) -> str:
+        return self._description
+
+    @cached_property
+    def _description(self) -> str:
         texts = "\0".join(map(label_text, self.labels(np.arange(self.size))))
         digest = hashlib.sha256(texts.encode("utf-8", "surrogatepass")).hexdigest()
         return f"{self.size:,} listed labels (digest {digest[:16]})"
@@ -203,6 +211,12 @@ def table_of(labels: Array | Iterable[Any]) -> VertexSet:
     first, last = int(ordered[0]), int(ordered[-1])
     consecutive = last - first + 1 == len(ordered) and abs(first) < 2**62
     return VertexRange(len(ordered), first) if consecutive else LabelTable(ordered)
+
+
+def union_of(sets: Iterable[VertexSet], as_text: bool) -> VertexSet:
+    """With `as_text`, as for files, labels are integers only if all of them are."""
+    labels = [label for part in sets for label in part.labels(np.arange(part.size))]
+    return table_of(natural(list(map(str, labels))) if as_text else labels)
 
 
 def _in_order(labels: list[Any]) -> list[Any]:

@@ -37,6 +37,14 @@ def superedge_sampling(
     return Sampling(supernodes, vertices * log_n(vertices) ** 2, coarse, seed, witnessed=True)
 
 
+def price(vertices: int, constants: PaperConstants) -> tuple[int, int, int]:
+    """The most queries, the rounds, and the most queries in one round: when nothing contracts."""
+    vertices = max(vertices, 1)
+    first = vertices * neighbor_samplers(vertices, constants, 0).size
+    second = superedge_sampling(vertices, vertices, constants, 0).plan.queries + vertices
+    return first + second, 2, max(first, second)
+
+
 def connectivity_bis(
     oracle: Oracle, *, constants: PaperConstants | None = None, seed: int = 0
 ) -> Components:

@@ -47,6 +47,11 @@ class PaperConstants:
     neighbor_samples: float = _constant(0.1)
 
     def __attrs_post_init__(self) -> None:
+        if (
+            max(self.rows * self.copies, self.coarse_trials * self.copies, self.refinements)
+            > 10_000
+        ):
+            raise InputError("`refinements`, and `copies` times rows or trials, may reach 10,000")
         if self.level_ratio < 1.1 or self.level_slack >= 1:
             raise InputError("`level_ratio` must be at least 1.1, and `level_slack` below 1")
 

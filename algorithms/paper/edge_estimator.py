@@ -112,4 +112,6 @@ def estimate_edges(
 ) -> float:
     """Algorithm 3, boosted by the median of `constants.copies` runs."""
     require_listable(oracle.vertices)
-    return MedianEstimator(oracle.vertices, constants or PaperConstants(), seed).run(oracle).estimate
+    return (
+        MedianEstimator(oracle.vertices, constants or PaperConstants(), seed).run(oracle).estimate
+    )

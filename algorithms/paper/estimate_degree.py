@@ -47,7 +47,11 @@ class EstimateDegree(OneRound[Degrees]):
     def plan(self) -> Plan:
         """Line 5: Neighborhood-Size of each group, in the rest of the graph."""
         return Plan(
-            Grid(self.vertices, groups, subsamples(self.vertices, self.constants, derive(groups.seed)))
+            Grid(
+                self.vertices,
+                groups,
+                subsamples(self.vertices, self.constants, derive(groups.seed)),
+            )
             for groups in self.partitions
         )
 
@@ -76,7 +80,9 @@ class Neighbors(NamedTuple):
 
     def pick(self, rows: Array, seed: int) -> Array:
         """For these rows of S, which must have one, a position in `found`."""
-        return self.starts[rows] + draws.below(self.stops[rows] - self.starts[rows], seed, len(rows))  # type: ignore[no-any-return]
+        return self.starts[rows] + draws.below(
+            self.stops[rows] - self.starts[rows], seed, len(rows)
+        )  # type: ignore[no-any-return]
 
 
 @attrs.frozen(slots=False)
@@ -112,7 +118,9 @@ class UniformNeighbor(OneRound[Neighbors]):
         )
 
 
-def _on_subset(oracle: Oracle, rate: float, constants: PaperConstants | None, seed: int) -> EstimateDegree:
+def _on_subset(
+    oracle: Oracle, rate: float, constants: PaperConstants | None, seed: int
+) -> EstimateDegree:
     gate = round(ALL * min(max(rate, 0), 1))
     return EstimateDegree(oracle.vertices, constants or PaperConstants(), seed, derive(seed), gate)
 

@@ -48,5 +48,7 @@ def refine_repeatedly(
     refined = Refined(start, [])
     for step in range(1, constants.refinements + 1):
         slack = constants.slack_decay**step * start if step < constants.refinements else 0
-        refined = refine_estimate(refined.estimate, levels, slack=slack, threshold=constants.threshold)
+        refined = refine_estimate(
+            refined.estimate, levels, slack=slack, threshold=constants.threshold
+        )
     return refined

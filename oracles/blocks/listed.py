@@ -35,7 +35,9 @@ class VertexSets(Block):
         block = cls(len(queries), owner // 2, _joined(sets), (owner % 2 + 1), "bis")
         _, starts, entries, sides = block._index
         if (sides == _BOTH).any():
-            shared = block._index[0][np.searchsorted(starts, (sides == _BOTH).argmax(), "right") - 1]
+            shared = block._index[0][
+                np.searchsorted(starts, (sides == _BOTH).argmax(), "right") - 1
+            ]
             raise InputError(
                 f"the two sets of a BIS query must be disjoint, but both hold vertex {shared} "
                 f"in query {entries[(sides == _BOTH).argmax()]}"
@@ -132,7 +134,9 @@ class PairLists(Block):
             keys, query = np.unique(np.array([keys, query.astype(np.uint64)]), axis=1)
         order = np.argsort(batch.keys())
         edges, totals = batch.keys()[order], np.r_[0, np.cumsum(batch.delta[order], dtype=np.int64)]
-        change = totals[np.searchsorted(edges, keys, "right")] - totals[np.searchsorted(edges, keys)]
+        change = (
+            totals[np.searchsorted(edges, keys, "right")] - totals[np.searchsorted(edges, keys)]
+        )
         if self.coefficients is not None:
             change *= self.coefficients
         np.add.at(counters, query.astype(np.int64), change.astype(counters.dtype))

@@ -40,7 +40,9 @@ class TextSource(Source):
 
     def records(self, dialect: Dialect, width: int) -> Iterator[Fields]:
         self._times = TimeReader()
-        extra = [column + 1 for column in (self.delta_column, self.time_column) if column is not None]
+        extra = [
+            column + 1 for column in (self.delta_column, self.time_column) if column is not None
+        ]
         return read_fields(self.text, dialect, max([width, *extra]))
 
     def make_rows(self, fields: Fields, u: Labels, v: Labels, delta: Array | None = None) -> Rows:

@@ -22,7 +22,9 @@ class Dimacs(TextSource):
         super().__init__(text, options)
         self._problem_line, words = next(content_lines(text, "c#%"), (1, []))
         counts = words[2:] if words[:1] == ["p"] else ["", *words]
-        vertices, self._stated = self.header_numbers(self._problem_line, counts, "p edge n m", 2)[:2]
+        vertices, self._stated = self.header_numbers(self._problem_line, counts, "p edge n m", 2)[
+            :2
+        ]
         self.declare(self._problem_line, vertices)
         self.choose_columns([], (0, 1, 2))
 

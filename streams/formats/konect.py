@@ -44,7 +44,9 @@ class Konect(TextSource):
         found = 0
         for fields in self.records(Dialect(), 2):
             u, v = (
-                on_side(fields.integers(column, "a vertex number"), side if self._bipartite else None)
+                on_side(
+                    fields.integers(column, "a vertex number"), side if self._bipartite else None
+                )
                 for column, side in enumerate((LEFT, RIGHT))
             )
             found += len(fields)

@@ -131,7 +131,9 @@ def _is_title(row: list[str], below: list[list[str]]) -> bool:
         return widths.most_common(1)[0][0] > 1 and not _recurs(row, below, (0, 1))
     if _filled(row) in widths or _recurs(row, below, (0, 1)):
         return False
-    return _numeric(body, (0, 1)) or (len(widths) == 1 and len(body) > 1 and len(row) > len(body[0]))
+    return _numeric(body, (0, 1)) or (
+        len(widths) == 1 and len(body) > 1 and len(row) > len(body[0])
+    )
 
 
 def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: bool) -> Layout:

@@ -59,7 +59,9 @@ class Metis(TextSource):
         arcs = {(i, int(word)) for i, line in enumerate(lists, 1) for word in line}
         if not all(1 <= v <= header[0] for _, v in arcs):
             return False
-        mirrored = [(v, u) in arcs for u, v in arcs if u != v and (text.complete or v <= len(lines))]
+        mirrored = [
+            (v, u) in arcs for u, v in arcs if u != v and (text.complete or v <= len(lines))
+        ]
         ragged = len({len(line) for line in lines if line}) > 1
         if _SUFFIX.search(text.name) and (ragged or all(mirrored)):
             return True
@@ -74,16 +76,24 @@ class Metis(TextSource):
             data = np.frombuffer(chunk, np.uint8).copy()
             words, skipped = tokenizer.split_words(data, ord("%"))
             skipped[: max(self._header_line - line + 1, 0)] = True
-            starts, stops, rows = np.ascontiguousarray(words[:, self._neighbours(words[2], skipped)])
+            starts, stops, rows = np.ascontiguousarray(
+                words[:, self._neighbours(words[2], skipped)]
+            )
             ids = np.empty(len(rows), np.int64)
             if (bad := tokenizer.read_integers(data, starts, stops, ids)) >= 0:
                 word = excerpt(chunk[starts[bad] : stops[bad]].decode())
                 raise self.text.error(line + int(rows[bad]), f"expected a vertex, not {word}")
             owners = (vertex - 1 + np.cumsum(~skipped))[rows]
             yield Rows(Labels(owners), Labels(ids), line=line + rows.astype(np.int64))
-            line, vertex, found = line + len(skipped), vertex + int((~skipped).sum()), found + len(ids)
+            line, vertex, found = (
+                line + len(skipped),
+                vertex + int((~skipped).sum()),
+                found + len(ids),
+            )
         if vertex <= self._vertices and found != 2 * self._stated:
-            warn(f"{self.name} has {vertex - 1:,} of its {self._vertices:,} lines; is it cut short?")
+            warn(
+                f"{self.name} has {vertex - 1:,} of its {self._vertices:,} lines; is it cut short?"
+            )
         self.check_count(self._stated, found // 2, "edges")
 
     def _neighbours(self, rows: Array, skipped: Array) -> Array:

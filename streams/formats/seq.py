@@ -17,7 +17,9 @@ class UpdateSequence(TextSource):
         super().__init__(text, options)
         self._header_line, words = next(content_lines(text, "%"), (1, []))
         counts = " ".join(words)[1:].split() if words and words[0][0] == "#" else ["", *words]
-        vertices, self._stated = self.header_numbers(self._header_line, counts, "# n updates", 2)[:2]
+        vertices, self._stated = self.header_numbers(self._header_line, counts, "# n updates", 2)[
+            :2
+        ]
         self.declare(self._header_line, vertices, first=0)
         self.choose_columns([], (0, 1, 2))
 

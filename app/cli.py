@@ -1,0 +1,91 @@
+"""The command line. Commands import the library only when they run."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from . import __version__
+from .commands import compare, generate, inspect, replay, sketches, tasks
+
+app = typer.Typer(
+    help="Learn about a graph from yes/no queries, or from one pass over a stream of its edges.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    tasks.count,
+    tasks.sample,
+    tasks.components,
+    inspect.info,
+    inspect.plan,
+    replay.replay,
+    sketches.sketch,
+    sketches.merge,
+    sketches.query,
+    compare.compare,
+    generate.generate,
+):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bisketch {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _complain(kind: str, message: object) -> None:
+    from .wording import printable
+
+    print(f"{kind}: {printable(message)}", file=sys.stderr)
+
+
+def _explanation(error: Exception) -> str | None:
+    """What to tell the user, or None if the error is a bug."""
+    from .streams.errors import BisketchError
+
+    if isinstance(error, BisketchError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "out of memory; `bisketch plan` shows what each choice of options costs"
+    if isinstance(error, OSError):
+        return f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    return None
+
+
+def main() -> None:
+    shown: set[str] = set()
+
+    def show_once(message: Warning | str, *_where: Any, **_more: Any) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            _complain("warning", message)
+
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = show_once
+        try:
+            app(prog_name="bisketch")
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        except Exception as error:
+            if (explanation := _explanation(error)) is None:
+                raise
+            _complain("error", explanation)
+            sys.exit(2)

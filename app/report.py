@@ -1,0 +1,35 @@
+"""A comparison as one self-contained HTML page."""
+
+import base64
+from importlib import resources
+from typing import TYPE_CHECKING
+
+import jinja2
+
+from . import plots, wording
+from .scoring import ERROR_MEANINGS
+
+if TYPE_CHECKING:
+    from .comparison import Comparison
+
+
+def render(comparison: "Comparison") -> str:
+    source = resources.files(__package__).joinpath("report.html.jinja").read_text("utf-8")
+    template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined).from_string(
+        source
+    )
+    figures = {
+        draw.__name__: base64.b64encode(plots.encode(draw(comparison), "svg")).decode()
+        for draw in (
+            plots.error_against_queries,
+            plots.queries_against_rounds,
+            plots.queries_against_vertices,
+        )
+    }
+    tasks = {
+        task: [row for row in comparison.rows if row.task == task]
+        for task in dict.fromkeys(row.task for row in comparison.rows)
+    }
+    return template.render(
+        c=comparison, figures=figures, tasks=tasks, wording=wording, meanings=ERROR_MEANINGS
+    )

@@ -1,0 +1,257 @@
+"""A one-round algorithm as a sketch: updated, queried, merged and saved."""
+
+import io
+import os
+from typing import Any, BinaryIO, Self, Unpack
+
+import attrs
+import numpy as np
+
+from .algorithms.paper import PaperConstants
+from .catalog import ONE_ROUND_CONNECTIVITY, resolve
+from .results import Result, result_of
+from .settings import Settings, checked_settings, whole
+from .sketches.counters import CounterSketch
+from .sketches.file import SketchReader, write_sketch
+from .streams.atomic import atomic_write
+from .streams.batch import Batch
+from .streams.errors import InputError, SketchFileError
+from .streams.hashing import HASH_VERSION
+from .streams.labels import Labels
+from .streams.source import ReadArguments, Rows, checked_deltas
+from .streams.stream import EdgeStream, number_columns, open_stream
+from .streams.vertices import HashedLabels, VertexSet, from_json, vertex_set
+from .tasks import check_vertices, warned
+
+#: Raised when a planner changes which queries it asks. Files keep the version that made them.
+PLAN_VERSION = 1
+
+
+def sketch_settings(task: str, oracle: str | None = None, **options: Any) -> Settings:
+    """Settings for a task that one pass can serve, or the reason that it cannot."""
+    default = "linear" if task == "components" and options.get("method") != "paper" else "bis"
+    algorithm, settings = resolve(checked_settings(task, oracle=oracle or default, **options))
+    if algorithm.is_adaptive and settings.task == "components":
+        raise InputError(
+            f"{ONE_ROUND_CONNECTIVITY}, and a sketch is one round; use --oracle linear"
+        )
+    if algorithm.is_adaptive:
+        raise InputError(
+            "this method takes several rounds, and a sketch is one; use --method tuned with "
+            "the oracle bis, or or linear"
+        )
+    return settings
+
+
+class Sketch:
+    """Counters that answer one round of queries about the updates seen so far.
+
+    `task` is "count", "sample" or "components". `vertices` is a count, the labels, or a file
+    of labels; left out, a count hashes its labels. The oracle is "bis", or "linear" for
+    components. Sketches with equal arguments can be added and subtracted.
+    """
+
+    def __init__(
+        self,
+        task: str,
+        *,
+        vertices: Any = None,
+        oracle: str | None = None,
+        method: str = "tuned",
+        epsilon: float = 0.1,
+        delta: float = 0.05,
+        k: int | None = None,
+        seed: int = 0,
+        edges: tuple[int, int] | str | None = None,
+        constants: PaperConstants | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self._settings = sketch_settings(
+            task, oracle, method=method, epsilon=epsilon, delta=delta, k=k, seed=seed,
+            edges=edges, constants=constants,
+        )  # fmt: skip
+        if vertices is None and self._settings.task != "count":
+            raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
+        self._vertex_set = HashedLabels() if vertices is None else vertex_set(vertices)
+        check_vertices(self._settings, self._vertex_set)
+        design = resolve(self._settings)[0].one_round(self._vertex_set.size, self._settings)
+        assert design is not None
+        self._design, self._counters = design, CounterSketch(design.plan, threads)
+        self._updates = 0
+
+    @classmethod
+    def _blank(cls, settings: Settings, vertices: VertexSet, threads: int | None) -> Self:
+        return cls(**attrs.asdict(settings, recurse=False), vertices=vertices, threads=threads)
+
+    @property
+    def task(self) -> str:
+        return self._settings.task
+
+    @property
+    def updates(self) -> int:
+        """How many updates went in, those of merged sketches included."""
+        return self._updates
+
+    @property
+    def queries(self) -> int:
+        return self._counters.plan.queries
+
+    @property
+    def nbytes(self) -> int:
+        """The size of the counters in memory."""
+        return self._counters.nbytes
+
+    def __repr__(self) -> str:
+        s = self._settings
+        return (
+            f"Sketch({s.task!r}, oracle={s.oracle!r}, seed={s.seed}, "
+            f"vertices={self._vertex_set.size}, updates={self._updates})"
+        )
+
+    def update(self, u: Any, v: Any, delta: Any = 1) -> None:
+        """Add `delta` to the edges {u, v}: single labels or columns. -1 deletes.
+
+        If any row is refused, none is applied.
+        """
+        # A tuple is a column, unless the vertices themselves are tuples.
+        is_label = self._vertex_set.has_tuples
+        ends = [
+            Labels.from_objects([x] if is_label and isinstance(x, tuple) else x) for x in (u, v)
+        ]
+        deltas = checked_deltas(delta)
+        lengths = {len(column) for column in (*ends, deltas)} - {1}
+        if len(lengths) > 1:
+            raise InputError(f"u, v and delta differ in length: {sorted(lengths)}")
+        rows = Rows(ends[0], ends[1], deltas)
+        self._add(number_columns(rows, max(lengths, default=1), self._vertex_set))
+
+    def update_from(self, source: Any, **options: Unpack[ReadArguments]) -> None:
+        """Add a whole file or other source. If it is refused part-way, nothing is applied."""
+        stream = open_stream(source, self._vertex_set, **options)
+        addition = self._blank(self._settings, self._vertex_set, self._counters.threads)
+        addition._read(stream)
+        if self._updates:
+            self.merge(addition)
+        else:
+            self._counters, self._updates = addition._counters, addition._updates
+
+    def _read(self, stream: EdgeStream) -> None:
+        for batch in stream.batches(read_ahead=self._counters.threads > 1):
+            self._add(batch)
+
+    def _add(self, batch: Batch) -> None:
+        self._counters.add(batch)
+        self._updates += len(batch)
+
+    def result(self) -> Result:
+        """The task's result for the updates so far. It changes nothing."""
+        outcome = self._design.decode(self._counters.answers())
+        return warned(result_of(outcome, self._settings, self._vertex_set, (self.queries, 1, 1)))
+
+    def merge(self, other: "Sketch") -> None:
+        """Add another sketch's updates to this one."""
+        self._combine(other, 1)
+
+    def copy(self) -> Self:
+        twin = self._blank(self._settings, self._vertex_set, self._counters.threads)
+        return twin._combine(self, 1)
+
+    def __add__(self, other: "Sketch") -> Self:
+        return self.copy()._combine(other, 1) if isinstance(other, Sketch) else NotImplemented
+
+    def __sub__(self, other: "Sketch") -> Self:
+        return self.copy()._combine(other, -1) if isinstance(other, Sketch) else NotImplemented
+
+    def __iadd__(self, other: "Sketch") -> Self:
+        return self._combine(other, 1)
+
+    def __isub__(self, other: "Sketch") -> Self:
+        return self._combine(other, -1)
+
+    def __eq__(self, other: object) -> bool:
+        """Equal arguments and equal counters, however they were reached."""
+        if not isinstance(other, Sketch):
+            return NotImplemented
+        tables = zip(self._counters.counters, other._counters.counters, strict=False)
+        return not self._differences(other) and all(np.array_equal(a, b) for a, b in tables)
+
+    __hash__ = None  # type: ignore[assignment]
+
+    def _differences(self, other: "Sketch") -> list[str]:
+        ours, theirs = (attrs.asdict(x._settings, recurse=False) for x in (self, other))
+        if self._vertex_set != other._vertex_set:
+            ours["vertex set"], theirs["vertex set"] = (
+                x._vertex_set.describe() for x in (self, other)
+            )
+        return [
+            f"{key} {ours[key]} against {key} {theirs[key]}"
+            for key in ours
+            if ours[key] != theirs[key]
+        ]
+
+    def _combine(self, other: "Sketch", sign: int) -> Self:
+        if not isinstance(other, Sketch):
+            raise InputError(f"a sketch merges with a sketch, not a {type(other).__name__}")
+        if differences := self._differences(other):
+            raise InputError(
+                f"cannot merge sketches that differ: {'; '.join(differences)}. "
+                "Make every shard with the same options and the same --vertices"
+            )
+        self._counters.combine(other._counters, sign)
+        self._updates += other._updates
+        return self
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the sketch. If that fails, an older file at `path` stays whole."""
+        with atomic_write(path) as file:
+            self._write(file) if file.seekable() else file.write(self._to_bytes())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> Self:
+        with open(path, "rb") as file:
+            source = file if file.seekable() else io.BytesIO(file.read())
+            return cls._restore(SketchReader(source, os.fspath(path)), threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickle, (self._to_bytes(),)
+
+    def _to_bytes(self) -> bytes:
+        self._write(buffer := io.BytesIO())
+        return buffer.getvalue()
+
+    def _write(self, file: BinaryIO) -> None:
+        header = {
+            "hash_version": HASH_VERSION,
+            "plan_version": PLAN_VERSION,
+            "settings": attrs.asdict(self._settings),
+            "vertices": self._vertex_set.to_json(),
+            "fingerprint": self._counters.plan.fingerprint(),
+            "updates": self._updates,
+        }
+        write_sketch(file, header, self._counters.counters)
+
+    @classmethod
+    def _restore(cls, reader: SketchReader, threads: int | None) -> Self:
+        header = reader.header
+        for part, known in (("hash", HASH_VERSION), ("plan", PLAN_VERSION)):
+            if (version := header.get(f"{part}_version")) != known:
+                raise SketchFileError(
+                    f"{reader.name} uses {part} version {version!r}, and this release knows "
+                    f"version {known}; upgrade bisketch"
+                )
+        try:
+            settings = dict(header["settings"])
+            if settings["constants"] is not None:
+                settings["constants"] = PaperConstants(**settings["constants"])
+            sketch = cls(**settings, vertices=from_json(header["vertices"]), threads=threads)
+            sketch._updates = whole("updates", header["updates"], 0)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            raise reader.damaged(f"its header is not valid ({error})") from error
+        if sketch._counters.plan.fingerprint() != header.get("fingerprint"):
+            raise reader.damaged("its plan's fingerprint is not the one that its settings give")
+        sketch._counters.restore(reader.counters(sketch._counters.plan))
+        return sketch
+
+
+def _unpickle(data: bytes) -> Sketch:
+    return Sketch._restore(SketchReader(io.BytesIO(data), "the pickled sketch"), None)
