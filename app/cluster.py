@@ -18,8 +18,9 @@ from .settings import Settings
 from .shards import sketch_sources
 from .sketch import Sketch, sketch_settings
 from .streams.errors import InputError, InputWarning, warn
+from .streams.scan import scan_labels
 from .streams.source import ReadOptions
-from .streams.stream import open_source, scan_labels, shared_declaration
+from .streams.stream import open_source, shared_declaration
 from .streams.vertices import VertexSet, union_of, vertex_set
 
 _READ_KEYWORDS = {field.name for field in attrs.fields(ReadOptions)}
@@ -98,7 +99,7 @@ def _apply(work: Callable[[Any], Any], partition: Any) -> Any:
 def _vertices_in(reading: dict[str, Any], partition: Any) -> tuple[VertexSet, bool]:
     """A partition's vertices, and whether it declares them."""
     with warnings.catch_warnings(action="ignore", category=InputWarning):
-        source = open_source(partition, ReadOptions(**reading))
+        source = open_source(partition, ReadOptions(threads=1, **reading))
         return source.declared or scan_labels([source]), source.declared is not None
 
 

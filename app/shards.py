@@ -14,7 +14,7 @@ from .tasks import pipe_policy
 def sketch_sources(
     sources: Sequence[Any], settings: Settings, vertices: Any, threads: int | None, **reading: Any
 ) -> Sketch:
-    opened = [open_source(source, ReadOptions(**reading)) for source in sources]
+    opened = [open_source(source, ReadOptions(threads=threads, **reading)) for source in sources]
     given = None if vertices is None else vertex_set(vertices)
     streams = attach_vertices(opened, given, pipe_policy(settings.task))
     sketch = Sketch._blank(settings, streams[0].vertex_set, threads)

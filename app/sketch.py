@@ -127,7 +127,7 @@ class Sketch:
 
     def update_from(self, source: Any, **options: Unpack[ReadArguments]) -> None:
         """Add a whole file or other source. If it is refused part-way, nothing is applied."""
-        stream = open_stream(source, self._vertex_set, **options)
+        stream = open_stream(source, self._vertex_set, threads=self._counters.threads, **options)
         addition = self._blank(self._settings, self._vertex_set, self._counters.threads)
         addition._read(stream)
         if self._updates:
@@ -136,7 +136,7 @@ class Sketch:
             self._counters, self._updates = addition._counters, addition._updates
 
     def _read(self, stream: EdgeStream) -> None:
-        for batch in stream.batches(read_ahead=self._counters.threads > 1):
+        for batch in stream:
             self._add(batch)
 
     def _add(self, batch: Batch) -> None:

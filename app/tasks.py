@@ -108,7 +108,7 @@ def connected_components(
 def info(source: Any, *, vertices: Any = None, **options: Unpack[ReadArguments]) -> Info:
     """Exact figures, with the graph in memory."""
     stream = open_stream(source, vertices, pipe="hold", **options)
-    graph = DynamicGraph(stream.vertices, stream.batches(read_ahead=True))
+    graph = DynamicGraph(stream.vertices, stream)
     if len(overdrawn := graph.overdrawn_edges()):
         u, v = map(excerpt, stream.vertex_set.labels(overdrawn[0]))
         warn(
@@ -193,7 +193,7 @@ def _oracle_over(
     if isinstance(source, DynamicGraph):
         source, vertices = source.edges(), source.vertices if vertices is None else vertices
     if not isinstance(source, EdgeStream):
-        source = open_source(source, ReadOptions(**reading))
+        source = open_source(source, ReadOptions(threads=threads, **reading))
     inner = source.source if isinstance(source, EdgeStream) else source
     if via == "graph" or not algorithm.streams:
         # A pipe is hashed whenever the sketch would hash it, so that both give one result.

@@ -6,10 +6,12 @@ import attrs
 import numpy as np
 
 from ..streams.hashing import hash_vertex, u32, u64
-from ..streams.jit import Array, kernel
+from ..streams.jit import Array, kernel, load_word, trailing_zeros
 
 ALL = 1 << 32
 _NOWHERE = u32(ALL - 1)
+#: Multiplying by this moves the low bit of each byte into the top byte.
+_PACK_FLAGS = u64(0x0102040810204080)
 
 
 class BucketSampler(ABC):
@@ -80,16 +82,44 @@ def fill_slots(vertices: Array, parameters: Array, slots: Array) -> None:
 def gather_arcs(
     u: Array, v: Array, delta: Array, parameters: Array, slots: Array, arcs: Array, weights: Array
 ) -> int:
-    """List each edge that leaves a bucket as the column (bucket, inside, outside) of `arcs`."""
-    count, size = u32(parameters[0]), 0
+    """List each edge that leaves a bucket as the column (bucket, inside, outside) of `arcs`.
+
+    `slots` is scratch space: three rows at least as long as `u`, and at least 32.
+    """
     fill_slots(u, parameters, slots[0])
     fill_slots(v, parameters, slots[1])
-    for side in range(2):
-        inside, outside = (u, v) if side == 0 else (v, u)
-        own, other = slots[side], slots[1 - side]
-        for i in range(len(u)):
-            if own[i] < count and own[i] != other[i]:
-                arcs[0, size], arcs[1, size], arcs[2, size] = own[i], inside[i], outside[i]
-                weights[size] = delta[i]
-                size += 1
+    flags, size = slots[2].view(np.uint8), 0
+    size = _gather_side(slots[0], slots[1], u, v, delta, parameters, flags, arcs, weights, size)
+    return _gather_side(slots[1], slots[0], v, u, delta, parameters, flags, arcs, weights, size)
+
+
+@kernel
+def _gather_side(
+    own: Array,
+    other: Array,
+    inside: Array,
+    outside: Array,
+    delta: Array,
+    parameters: Array,
+    flags: Array,
+    arcs: Array,
+    weights: Array,
+    size: int,
+) -> int:
+    # Flags are set in vector registers and packed 64 to a word, so a miss costs no branch.
+    count, rows = u32(parameters[0]), len(inside)
+    for i in range(rows):
+        flags[i] = (own[i] < count) & (own[i] != other[i])
+    for i in range(rows, rows + 64):
+        flags[i] = 0
+    for first in range(0, rows, 64):
+        chosen = u64(0)
+        for part in range(0, 64, 8):
+            chosen |= load_word(flags, first + part) * _PACK_FLAGS >> u64(56) << u64(part)
+        while chosen:
+            row, at = u64(first) + trailing_zeros(chosen), u64(size)
+            arcs[0, at], arcs[1, at], arcs[2, at] = own[row], inside[row], outside[row]
+            weights[at] = delta[row]
+            size += 1
+            chosen &= chosen - u64(1)
     return size

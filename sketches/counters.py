@@ -106,5 +106,5 @@ class StreamReplay:
 
     def respond(self, plan: Plan) -> Answers:
         sketch = CounterSketch(plan, self._threads)
-        sketch.add_all(self._stream.batches(read_ahead=self._threads > 1))
+        sketch.add_all(self._stream)
         return sketch.answers()

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .hashing import mix64, u64
-from .jit import Array, Word, inline, kernel, prefetch
+from .jit import Array, Word, inline, kernel, leading_zeros, prefetch
 from .labels import Labels
 
 _NO_TAGS = np.empty(0, np.uint32)
-_LOOKAHEAD = 16
+_LOOKAHEAD = 48
 
 
 class KeyTable:
@@ -25,7 +25,8 @@ class KeyTable:
             row, self.size = _insert(self._slots, self.size, values, tags, row, fresh)
             if row == len(labels):
                 return np.flatnonzero(fresh)
-            self._slots = _doubled(self._slots)
+            # NumPy allocates, because it asks for huge pages.
+            self._slots = _rehashed(self._slots, np.zeros(2 * len(self._slots), np.uint64))
 
     def find(self, labels: Labels) -> Array:
         """Each label's number, or -1."""
@@ -39,7 +40,8 @@ def _columns(labels: Labels) -> tuple[Array, Array]:
 
 @inline
 def _home(slots: Array, value: Word) -> Word:
-    return mix64(u64(value)) & u64(len(slots) - 2)
+    # The top bits, so that growing the table keeps the keys in order.
+    return mix64(u64(value)) >> leading_zeros(u64(len(slots) - 1)) & ~u64(1)
 
 
 @inline
@@ -55,9 +57,9 @@ def _probe(slots: Array, value: Word, tag: Word) -> Word:
 def _insert(
     slots: Array, size: int, values: Array, tags: Array, first: int, fresh: Array
 ) -> tuple[int, int]:
-    """Insert from row `first` until done or half full; return the next row and the size."""
+    """Insert from row `first` until done or two fifths full; return the next row and the size."""
     for row in range(first, len(values)):
-        if 4 * size >= len(slots):
+        if 5 * size >= len(slots):
             return row, size
         prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
         tag = u64(tags[row]) if len(tags) else u64(0)
@@ -70,8 +72,7 @@ def _insert(
 
 
 @kernel
-def _doubled(slots: Array) -> Array:
-    larger = np.zeros(2 * len(slots), np.uint64)
+def _rehashed(slots: Array, larger: Array) -> Array:
     for old in range(0, len(slots), 2):
         if slots[old + 1]:
             at = _probe(larger, slots[old], slots[old + 1] >> u64(32))

@@ -12,12 +12,13 @@ import numpy as np
 
 from .errors import InputError, excerpt
 from .hashing import mix64, u64
-from .jit import Array, Word, inline, kernel
+from .jit import Array, Word, inline, kernel, load_word, padded
 
 #: A key's tag says what its value is: an integer, a bipartite id such as L3 or R5, or, for
 #: any other tag, 64 bits of the text's MurmurHash3, of which the tag holds 31 more.
 INTEGER, LEFT, RIGHT = 0, 1, 2
 _TEXT = 1 << 31
+_LEFT_MARK, _RIGHT_MARK, _NINE = b"LR9"
 _INTEGER_TEXT = re.compile(r"0|-?[1-9][0-9]{0,3999}")
 
 
@@ -52,7 +53,7 @@ class Labels:
 
     @staticmethod
     def from_bytes(data: Array, starts: Array, stops: Array) -> "Labels":
-        """Labels that are slices of UTF-8 text."""
+        """Labels that are slices of `padded` UTF-8 text."""
         values, tags = np.empty(len(starts), np.int64), np.empty(len(starts), np.uint32)
         if not _key_fields(data, starts, stops, values, tags):
             return Labels(values)
@@ -66,7 +67,7 @@ class Labels:
 
     @staticmethod
     def from_texts(texts: Sequence[str]) -> "Labels":
-        data = np.frombuffer("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"), np.uint8)
+        data = padded("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"))
         stops = np.flatnonzero(data == 0)
         if len(stops) != len(texts):
             raise InputError("a vertex label holds a NUL character")
@@ -130,10 +131,9 @@ def _rotate(x: Word, by: int) -> Word:
 
 @inline
 def _load(data: Array, start: Word, stop: Word) -> Word:
-    word = u64(0)
-    for at in range(start, min(start + 8, stop)):
-        word |= u64(data[u64(at)]) << u64(8 * (at - start))
-    return word
+    """Up to eight bytes of a slice."""
+    half = u64(4 * min(max(stop - start, 0), 8))  # In two steps, since a shift by 64 is undefined.
+    return load_word(data, start) & ((u64(1) << half << half) - u64(1))
 
 
 @inline
@@ -141,7 +141,8 @@ def _murmur3(data: Array, start: Word, stop: Word) -> tuple[Word, Word]:
     """`mmh3.hash64` of a slice, without a Python call for each label."""
     c1, c2 = u64(0x87C37B91114253D5), u64(0x4CF5AD432745937F)
     h1 = h2 = u64(0)
-    for at in range(start, stop, 16):
+    at = start
+    while at < stop:
         whole = at + 16 <= stop
         h1 ^= _rotate(_load(data, at, stop) * c1, 31) * c2
         if whole:
@@ -149,6 +150,7 @@ def _murmur3(data: Array, start: Word, stop: Word) -> tuple[Word, Word]:
         h2 ^= _rotate(_load(data, at + 8, stop) * c2, 33) * c1
         if whole:
             h2 = (_rotate(h2, 31) + h1) * u64(5) + u64(0x38495AB5)
+        at += 16
     h1 ^= u64(stop - start)
     h2 ^= u64(stop - start)
     h1 += h2
@@ -163,9 +165,10 @@ def _key_fields(data: Array, starts: Array, stops: Array, values: Array, tags: A
     any_text = False
     for i in range(len(starts)):
         start, stop, tag = np.int64(starts[i]), np.int64(stops[i]), INTEGER
-        if start < stop and data[start] in (ord("L"), ord("R")):
-            tag = LEFT if data[start] == ord("L") else RIGHT
-        numeric, values[i] = read_integer(data, start + (tag != INTEGER), stop)
+        opening, numeric = data[u64(start)], False
+        tag += LEFT * (opening == _LEFT_MARK) + RIGHT * (opening == _RIGHT_MARK)
+        if (opening <= _NINE) | (tag != INTEGER):
+            numeric, values[i] = read_integer(data, start + (tag != INTEGER), stop)
         if not numeric:
             first, second = _murmur3(data, start, stop)
             values[i], tag = np.int64(first), np.int64(second >> u64(33)) | _TEXT

@@ -48,6 +48,8 @@ class ReadOptions:
     encoding: str | None = None
     #: Look for a time column even if none is named.
     timed: bool = False
+    #: 1 keeps all the reading on the caller's thread.
+    threads: int | None = None
     #: Called with the bytes read so far and the size of the file, if it is known.
     progress: Callable[[int, int | None], None] | None = None
 
@@ -59,8 +61,9 @@ class Source(ABC):
     replayable: bool = True
     #: The vertices, where the source states them before its edges.
     declared: "VertexSet | None" = None
-    #: A file may be read on a background thread, which a Python iterator may not allow.
     is_file: bool = False
+    #: Whether other threads may do the reading. A pipe could block one, and an iterator mind.
+    threaded: bool = False
 
     @abstractmethod
     def rows(self) -> Iterator[Rows]:

@@ -2,20 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Literal
 
 import numpy as np
 
-from .batch import Batch
+from .batch import BATCH_ROWS, Batch
 from .errors import InputError
 from .formats.detect import open_file
 from .jit import Array, kernel
-from .key_table import KeyTable
-from .labels import natural
 from .objects import open_object
+from .read_ahead import read_ahead
+from .scan import scan_labels
 from .source import ReadOptions, Rows, Source
-from .vertices import HashedLabels, VertexSet, table_of, vertex_set
+from .vertices import HashedLabels, VertexSet, vertex_set
 
 #: What to do with a pipe whose vertices are unknown.
 PipePolicy = Literal["refuse", "hash", "hold"]
@@ -35,15 +34,12 @@ class EdgeStream:
         return self.vertex_set.size
 
     def __iter__(self) -> Iterator[Batch]:
-        return self.batches()
-
-    def batches(self, read_ahead: bool = False) -> Iterator[Batch]:
-        """One pass. With `read_ahead`, a second thread parses the next batch meanwhile."""
+        """One pass."""
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
         self.passes += not isinstance(self.source, _Held)
-        batches = self._numbered()
-        return _read_ahead(batches) if read_ahead and self.source.is_file else batches
+        batches = _gathered(self._numbered()) if self.source.replayable else self._numbered()
+        return read_ahead(batches) if self.source.threaded else batches
 
     def _numbered(self) -> Iterator[Batch]:
         before = 0
@@ -132,24 +128,6 @@ def shared_declaration(declared: Sequence[VertexSet | None]) -> VertexSet | None
     return declared[0]
 
 
-def scan_labels(sources: Sequence[Source]) -> VertexSet:
-    """The labels that appear. A file's are integers if all spell integers, else all text."""
-    seen, integers, others = KeyTable(), [np.empty(0, np.int64)], []
-    for rows in (rows for source in sources for rows in source.rows()):
-        for labels in (rows.u, rows.v):
-            fresh = seen.insert(labels)
-            if labels.tags is None and labels.spell is None:
-                integers.append(labels.values[fresh].astype(np.int64))
-            else:
-                others += labels.originals(fresh)
-    numbers = np.concatenate(integers)
-    if not others:
-        return table_of(numbers)
-    if all(source.is_file for source in sources):
-        return table_of(natural([*map(str, numbers.tolist()), *others]))
-    return table_of([*numbers.tolist(), *others])
-
-
 class _Held(Source):
     """A pipe kept in memory, for callers that hold the whole graph anyway."""
 
@@ -161,12 +139,17 @@ class _Held(Source):
         return iter(self._rows)
 
 
-def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
-    with ThreadPoolExecutor(1) as reader:
-        upcoming = reader.submit(next, batches, None)
-        while (batch := upcoming.result()) is not None:
-            upcoming = reader.submit(next, batches, None)
-            yield batch
+def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Join small batches, since a sketch's counters come into cache once for each."""
+    pending, rows = [], 0
+    for batch in batches:
+        pending.append(batch)
+        rows += len(batch)
+        if 2 * rows > BATCH_ROWS:
+            yield Batch.join(pending) if len(pending) > 1 else batch
+            pending, rows = [], 0
+    if pending:
+        yield Batch.join(pending)
 
 
 @kernel

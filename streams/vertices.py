@@ -148,6 +148,12 @@ class LabelTable(VertexSet):
         """`ordered` is distinct and sorted; `table_of` makes it so."""
         self._ordered = ordered
         self.has_tuples = isinstance(ordered, list) and tuple in set(map(type, ordered))
+        self._direct: Array | None = None
+        if isinstance(ordered, np.ndarray) and 0 <= ordered[0] <= ordered[-1] < 8 * len(ordered):
+            # Ids with few gaps index an array, whose last entry answers for every stranger.
+            self._direct = np.full(ordered[-1] + 2, -1, np.int32 if len(ordered) < 2**31 else int)
+            self._direct[ordered] = np.arange(len(ordered))
+            return
         self._table = KeyTable()
         self._table.insert(Labels.from_objects(ordered))
         if self._table.size != len(ordered):
@@ -164,7 +170,11 @@ class LabelTable(VertexSet):
         return len(self._ordered)
 
     def find(self, labels: Labels) -> Array:
-        return self._table.find(labels)
+        if self._direct is None:
+            return self._table.find(labels)
+        ids = labels.values.astype(np.int64, copy=False)
+        strangers = ids < 0 if labels.tags is None else (ids < 0) | (labels.tags != 0)
+        return self._direct.take(np.where(strangers, len(self._direct), ids), mode="clip")
 
     def labels(self, numbers: Array) -> list[Any]:
         if isinstance(self._ordered, np.ndarray):
@@ -205,9 +215,10 @@ def table_of(labels: Array | Iterable[Any]) -> VertexSet:
         if keys.tags is not None or any(isinstance(label, str) for label in distinct):
             return LabelTable(_in_order(distinct))
         labels = keys.values
-    ordered = np.unique(labels).astype(np.int64)
-    if not len(ordered):
+    if not len(labels):
         return VertexRange(0)
+    ordered = np.sort(labels).astype(np.int64)
+    ordered = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
     first, last = int(ordered[0]), int(ordered[-1])
     consecutive = last - first + 1 == len(ordered) and abs(first) < 2**62
     return VertexRange(len(ordered), first) if consecutive else LabelTable(ordered)

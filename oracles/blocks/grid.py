@@ -15,7 +15,7 @@ from ..queries import BISQuery, Query
 from ..recovery import Recovery, add_elements
 
 #: Edges handled at a time, so that the scratch arrays stay in the first-level cache.
-CHUNK = 512
+CHUNK = 1024
 
 
 @attrs.frozen
@@ -69,7 +69,7 @@ class Grid(Block):
 def _add_ladder(
     counters: Array, u: Array, v: Array, delta: Array, left: Array, right: Array
 ) -> None:
-    slots, arcs = np.empty((2, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
+    slots, arcs = np.empty((3, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
     weights, cells = np.empty(2 * CHUNK, np.int32), np.empty(2 * CHUNK, np.uint32)
     partitions = left[0] == left[1] and left[4] == ALL
     for start in range(0, len(u), CHUNK):
@@ -104,7 +104,7 @@ def _mirror(
 def _add_recovery(
     counters: Array, u: Array, v: Array, delta: Array, left: Array, right: Array, layout: Array
 ) -> None:
-    slots, arcs = np.empty((2, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
+    slots, arcs = np.empty((3, CHUNK), np.uint32), np.empty((3, 2 * CHUNK), np.uint32)
     weights = np.empty(2 * CHUNK, np.int32)
     for start in range(0, len(u), CHUNK):
         rows = slice(start, start + CHUNK)

@@ -12,10 +12,10 @@ from ..fingerprints import Fingerprinted, locate
 from ..ladder import group_by
 from ..plan import Block
 from ..queries import LinearQuery, Query
-from .grid import CHUNK
 
 #: How many edges ahead a counter is requested from memory.
-_LOOKAHEAD = 24
+_LOOKAHEAD = 48
+_CHUNK = 2048
 
 
 @attrs.frozen
@@ -65,11 +65,11 @@ class Incidence(Block):
 def _add(
     counters: Array, u: Array, v: Array, delta: Array, bits: int, width: int, parameters: Array
 ) -> None:
-    indices, tags = np.empty(CHUNK, np.uint64), np.empty(CHUNK, np.uint64)
-    cells = np.empty(CHUNK, np.int64)
-    lows, highs = np.zeros(CHUNK + _LOOKAHEAD, np.uint64), np.zeros(CHUNK + _LOOKAHEAD, np.uint64)
-    for start in range(0, len(u), CHUNK):
-        rows = slice(start, start + CHUNK)
+    indices, tags = np.empty(_CHUNK, np.uint64), np.empty(_CHUNK, np.uint64)
+    cells = np.empty(_CHUNK, np.int64)
+    lows, highs = np.zeros(_CHUNK + _LOOKAHEAD, np.uint64), np.zeros(_CHUNK + _LOOKAHEAD, np.uint64)
+    for start in range(0, len(u), _CHUNK):
+        rows = slice(start, start + _CHUNK)
         us, vs, deltas = u[rows], v[rows], delta[rows]
         for i in range(len(us)):
             indices[i] = u64(min(us[i], vs[i])) << u64(bits) | u64(max(us[i], vs[i]))

@@ -10,7 +10,7 @@ from ..labels import Labels
 from ..source import ReadOptions, Rows, Source, find_column
 from ..times import TimeReader
 from ..vertices import Sides, VertexRange
-from .fields import Dialect, Fields, read_fields
+from .fields import Dialect, FieldReader, Fields
 from .text import Text
 
 
@@ -23,6 +23,7 @@ class TextSource(Source):
     def __init__(self, text: Text, options: ReadOptions) -> None:
         self.text, self.options = text, options
         self.name, self.replayable = text.name, text.input.replayable
+        self.threaded = self.replayable and options.threads != 1
 
     @staticmethod
     def recognises(text: Text) -> bool:
@@ -38,12 +39,12 @@ class TextSource(Source):
                     raise InputError(f"{self.name}: {option} {given} is a column of vertices")
                 setattr(self, field, column)
 
-    def records(self, dialect: Dialect, width: int) -> Iterator[Fields]:
+    def records(self, dialect: Dialect, width: int) -> FieldReader:
         self._times = TimeReader()
         extra = [
             column + 1 for column in (self.delta_column, self.time_column) if column is not None
         ]
-        return read_fields(self.text, dialect, max([width, *extra]))
+        return FieldReader(self.text, dialect, max([width, *extra]))
 
     def make_rows(self, fields: Fields, u: Labels, v: Labels, delta: Array | None = None) -> Rows:
         if self.delta_column is not None:
@@ -73,7 +74,7 @@ class TextSource(Source):
 def content_lines(text: Text, comments: str) -> Iterator[tuple[int, list[str]]]:
     """The words of the sample's lines that are neither blank nor comments."""
     for number, line in enumerate(text.sample, 1):
-        if (words := line.split()) and words[0][0] not in comments:
+        if (words := line.split(maxsplit=16)) and words[0][0] not in comments:
             yield number, words
 
 

@@ -29,8 +29,8 @@ class Delimited(EdgeList):
 
     def _data_only(self, fields: Fields) -> Fields:
         """Also drop comments, which differ from a row about a hashtag by a blank or a gap."""
-        marked = np.flatnonzero(np.isin(fields.first_bytes(0), list(b"#%")))
+        openings = fields.data.take(fields.starts[0])
+        marked = np.flatnonzero((openings == ord("#")) | (openings == ord("%")))
         spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
-        keep = np.ones(len(fields), bool)
-        keep[marked[spaced | (fields.lengths(1)[marked] == 0)]] = False
-        return super()._data_only(fields.select(keep))
+        alone = fields.stops[1, marked] == fields.starts[1, marked]
+        return super()._data_only(fields.without(marked[spaced | alone]))

@@ -36,7 +36,7 @@ class Dimacs(TextSource):
     def rows(self) -> Iterator[Rows]:
         found = 0
         for fields in self.records(Dialect(comments="c#%", skip_lines=self._problem_line), 3):
-            kinds = np.where(fields.lengths(0) == 1, fields.first_bytes(0), 0)
+            kinds = np.where(fields.lengths(0) == 1, fields.data[fields.starts[0]], 0)
             is_edge = np.isin(kinds, list(b"ea"))
             if not (known := is_edge | np.isin(kinds, _OTHER_LINES)).all():
                 row = int(known.argmin())

@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import warn
+from ..read_ahead import read_ahead
 from ..source import ReadOptions, Rows
 from ..times import looks_like_time
 from .base import TextSource
 from .fields import Fields
+from .integer_rows import integer_rows
 from .layout import Layout, find_delimiter, find_layout
 from .text import Text
 
@@ -45,17 +47,33 @@ class EdgeList(TextSource):
         return found[0] if len(found) == 1 else None
 
     def rows(self) -> Iterator[Rows]:
+        pieces = read_ahead(self._pieces()) if self.threaded else self._pieces()
+        u, v = self.layout.endpoints
+        for piece in pieces:
+            if isinstance(piece, Rows):
+                yield piece
+                continue
+            signs = piece.sign if piece.sign.min(initial=1) < 0 else None
+            yield self.make_rows(piece, piece.labels(u), piece.labels(v), signs)
+
+    def _pieces(self) -> Iterator[Rows | Fields]:
         u, v = self.layout.endpoints
         third = min({0, 1, 2} - {u, v})
         only_signs, negatives = self.delta_column is None, False
-        for fields in self.records(self.layout.dialect, max(u, v, third) + 1):
-            fields = self._data_only(fields)
+        reader = self.records(self.layout.dialect, max(u, v, third) + 1)
+        plain = (u, v, self.delta_column) == (0, 1, None) and self.layout.numeric
+        for chunk in reader.chunks():
+            shortcut = plain and not only_signs and not self.options.timed
+            if shortcut and (rows := integer_rows(chunk, self.layout.dialect, reader.line)):
+                reader.line += len(rows.u)
+                yield rows
+                continue
+            fields = self._data_only(reader.split(chunk))
             if only_signs and len(fields):
                 values, bad = fields.try_integers(third)
                 only_signs = bad < 0 and bool((np.abs(values) == 1).all())
                 negatives |= bool((values < 0).any())
-            signs = fields.sign if fields.sign.min(initial=1) < 0 else None
-            yield self.make_rows(fields, fields.labels(u), fields.labels(v), signs)
+            yield fields
         if only_signs and negatives:
             warn(
                 f"{self.name}: column {third + 1} holds only +1 and -1, and every row is read as "
@@ -64,13 +82,12 @@ class EdgeList(TextSource):
 
     def _data_only(self, fields: Fields) -> Fields:
         """Drop the header where joined files repeat it."""
-        if not self.layout.names:
+        names, repeated = self.layout.names, []
+        if len(names) <= max(self.layout.endpoints):
             return fields
-        repeated = np.ones(len(fields), bool)
         for column in self.layout.endpoints:
-            name = self.layout.names[column].encode() if column < len(self.layout.names) else b""
-            repeated &= fields.lengths(column) == len(name)
-            for offset, byte in enumerate(name):
-                rows = np.flatnonzero(repeated)
-                repeated[rows] = fields.data[fields.starts[column, rows] + offset] == byte
-        return fields.select(~repeated)
+            rows = fields.starting_with(column, name := names[column].encode())
+            repeated.append(rows[fields.stops[column, rows] - fields.starts[column, rows] == len(name)])
+            if not len(rows):
+                return fields
+        return fields.without(np.intersect1d(*repeated))

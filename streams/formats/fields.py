@@ -7,7 +7,7 @@ import numpy as np
 
 from ..batch import MAX_DELTA
 from ..errors import InputError, excerpt
-from ..jit import Array
+from ..jit import Array, padded
 from ..labels import Labels
 from . import tokenizer
 from .text import MAX_LINE_BYTES, Text
@@ -58,8 +58,13 @@ class Fields:
     def lengths(self, column: int) -> Array:
         return self.stops[column] - self.starts[column]  # type: ignore[no-any-return]
 
-    def first_bytes(self, column: int) -> Array:
-        return np.where(self.lengths(column), self.data[self.starts[column]], 0)
+    def starting_with(self, column: int, prefix: bytes) -> Array:
+        """The rows whose field opens with these bytes."""
+        wanted = np.frombuffer(prefix, np.uint8)
+        return tokenizer.rows_starting_with(self.data, self.starts[column], self.stops[column], wanted)
+
+    def without(self, rows: Array) -> "Fields":
+        return self.select(~np.isin(np.arange(len(self)), rows)) if len(rows) else self
 
     def field(self, column: int, row: int) -> str:
         span = self.data[self.starts[column, row] : self.stops[column, row]]
@@ -125,28 +130,46 @@ def _delta(text: str) -> float:
         return np.nan
 
 
-def read_fields(text: Text, dialect: Dialect, width: int) -> Iterator[Fields]:
-    """The first `width` fields of every record that is neither blank nor a comment."""
-    comments = np.zeros(256, bool)
-    comments[list(dialect.comments.encode())] = True
-    delimiter = ord(dialect.delimiter) if dialect.delimiter else tokenizer.BLANKS
-    line, carried = 1, b""
-    for chunk in text.chunks():
-        if line <= dialect.skip_lines:
-            *skipped, chunk = chunk.split(b"\n", dialect.skip_lines - line + 1)
-            line += len(skipped)
-        chunk = carried + chunk
-        data = np.frombuffer(chunk, np.uint8).copy()
+class FieldReader:
+    """Gives the first `width` fields of every record that is neither blank nor a comment."""
+
+    def __init__(self, text: Text, dialect: Dialect, width: int) -> None:
+        self._text, self._dialect, self._width = text, dialect, width
+        self._comments = np.zeros(256, bool)
+        self._comments[list(dialect.comments.encode())] = True
+        #: The number of the next chunk's first line. Whoever takes a chunk moves it on.
+        self.line = 1
+        self._unfinished = b""
+
+    def __iter__(self) -> Iterator[Fields]:
+        return map(self.split, self.chunks())
+
+    def chunks(self) -> Iterator[bytes]:
+        """Text that starts with a record."""
+        skip = self._dialect.skip_lines
+        for chunk in self._text.chunks():
+            if self.line <= skip:
+                *skipped, chunk = chunk.split(b"\n", skip - self.line + 1)
+                self.line += len(skipped)
+            chunk, self._unfinished = self._unfinished + chunk, b""
+            yield chunk
+        if self._unfinished:
+            raise self._unclosed_quote()
+
+    def split(self, chunk: bytes) -> Fields:
+        data, dialect = padded(chunk), self._dialect
         room = int(np.count_nonzero(data == ord("\n")))
-        starts, stops = np.empty((2, width, room), np.int32)
+        starts, stops = np.empty((2, self._width, room), np.int32)
         records = np.empty((3, room), np.int64)
-        status, size, used, line = tokenizer.split(
-            data, line, delimiter, comments, dialect.loose, starts, stops, records
+        delimiter = ord(dialect.delimiter) if dialect.delimiter else tokenizer.BLANKS
+        status, size, used, self.line = tokenizer.split(
+            data, self.line, delimiter, self._comments, dialect.loose, starts, stops, records
         )
-        if size:
-            yield Fields(text, data, starts[:, :size], stops[:, :size], records[:, :size])
-        carried = chunk[used:]
-        if status == tokenizer.STRAY_QUOTE or len(carried) > MAX_LINE_BYTES:
-            break
-    if carried:
-        raise text.error(line, 'a quote opens here and is never closed; close it or write it as ""')
+        self._unfinished = chunk[used:]
+        if status == tokenizer.STRAY_QUOTE or len(self._unfinished) > MAX_LINE_BYTES:
+            raise self._unclosed_quote()
+        return Fields(self._text, data, starts[:, :size], stops[:, :size], records[:, :size])
+
+    def _unclosed_quote(self) -> InputError:
+        problem = 'a quote opens here and is never closed; close it or write it as ""'
+        return self._text.error(self.line, problem)

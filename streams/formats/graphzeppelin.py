@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..batch import BATCH_ROWS, Batch
+from ..batch import Batch
 from ..errors import InputError
 from ..jit import Array, kernel
 from ..labels import Labels
@@ -23,6 +23,7 @@ class GraphZeppelin(Source):
 
     def __init__(self, source: Input, options: ReadOptions) -> None:
         self._input, self.name, self.replayable = source, source.name, source.replayable
+        self.threaded = self.replayable and options.threads != 1
         if options.delta_column is not None or options.time_column is not None:
             raise InputError(f"{self.name}: a GraphZeppelin file has no columns to choose")
         if len(source.head) < _HEADER.size:
@@ -54,15 +55,12 @@ class GraphZeppelin(Source):
             )
 
     def rows(self) -> Iterator[Rows]:
-        pieces, length, done = [], -_HEADER.size, 0
+        carried, length = b"", -_HEADER.size
         for chunk in self._input.chunks():
-            pieces.append(memoryview(chunk)[max(-length, 0) :])
-            length += len(chunk)
-            ready = length // _UPDATE.itemsize - done
-            if ready >= BATCH_ROWS or (ready > 0 and done + ready >= self._stated):
-                data = b"".join(pieces)
-                yield self._unpack(np.frombuffer(data, _UPDATE, ready), done)
-                pieces, done = [memoryview(data)[ready * _UPDATE.itemsize :]], done + ready
+            data = carried + chunk[max(-length, 0) :]
+            done, ready = max(length, 0) // _UPDATE.itemsize, len(data) // _UPDATE.itemsize
+            carried, length = data[ready * _UPDATE.itemsize :], length + len(chunk)
+            yield self._unpack(np.frombuffer(data, _UPDATE, ready), done)
         self._check_length(length)
 
     def _unpack(self, updates: Array, before: int) -> Rows:

@@ -11,7 +11,7 @@ from ..times import looks_like_time
 from .fields import Dialect
 from .text import Text
 
-_SAMPLE_ROWS = 2000
+_SAMPLE_ROWS = 500
 _MOST_TITLE_LINES = 20
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')

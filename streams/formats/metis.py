@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from ..errors import InputError, excerpt, warn
-from ..jit import Array
+from ..jit import Array, padded
 from ..labels import Labels
 from ..source import ReadOptions, Rows
 from . import tokenizer
@@ -15,6 +16,7 @@ from .text import Text
 
 #: One line holds all of a hub's neighbours.
 _MAX_LINE_BYTES = 1 << 28
+_SAMPLE_LINES = 3000
 _SUFFIX = re.compile(r"\.(graph|metis|mgraph|chaco)(\.\w{2,3})?$", re.IGNORECASE)
 
 
@@ -46,7 +48,9 @@ class Metis(TextSource):
         first, words = next(content_lines(text, "%"), (0, []))
         if not (2 <= len(words) <= 4 and re.fullmatch(r"[0-9]{1,60}", "".join(words))):
             return False
-        lines = [x.split() for x in text.sample[first:] if not x.lstrip().startswith("%")]
+        body = (line for line in text.sample[first:] if not line.lstrip().startswith("%"))
+        lines = [line.split() for line in islice(body, _SAMPLE_LINES)]
+        complete = text.complete and len(lines) < _SAMPLE_LINES
         header = [int(word) for word in words]
         if header[2:] and not re.fullmatch(r"[01]{1,3}", str(header[2])):
             return False
@@ -60,12 +64,12 @@ class Metis(TextSource):
         if not all(1 <= v <= header[0] for _, v in arcs):
             return False
         mirrored = [
-            (v, u) in arcs for u, v in arcs if u != v and (text.complete or v <= len(lines))
+            (v, u) in arcs for u, v in arcs if u != v and (complete or v <= len(lines))
         ]
         ragged = len({len(line) for line in lines if line}) > 1
         if _SUFFIX.search(text.name) and (ragged or all(mirrored)):
             return True
-        if text.complete:
+        if complete:
             listed = bool(mirrored) or (len(lines) == header[0] and not header[1])
             return listed and all(mirrored) and (ragged or len(arcs) == 2 * header[1])
         return all(mirrored) and (ragged or len(mirrored) > 10)
@@ -73,7 +77,7 @@ class Metis(TextSource):
     def rows(self) -> Iterator[Rows]:
         line, vertex, found = 1, 1, 0
         for chunk in self.text.chunks(_MAX_LINE_BYTES):
-            data = np.frombuffer(chunk, np.uint8).copy()
+            data = padded(chunk)
             words, skipped = tokenizer.split_words(data, ord("%"))
             skipped[: max(self._header_line - line + 1, 0)] = True
             starts, stops, rows = np.ascontiguousarray(

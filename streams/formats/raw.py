@@ -17,7 +17,8 @@ import zstandard
 
 from ..errors import InputError
 
-CHUNK_BYTES = 1 << 21
+#: Small enough that the passes over a chunk stay in the second-level cache.
+CHUNK_BYTES = 1 << 19
 _HEAD_BYTES = 1 << 18
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _OPENERS: dict[bytes, Callable[..., Any]] = {

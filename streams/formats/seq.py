@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from ..labels import Labels
 from ..source import ReadOptions, Rows
@@ -25,7 +26,7 @@ class UpdateSequence(TextSource):
 
     @staticmethod
     def recognises(text: Text) -> bool:
-        lines = [words for _, words in content_lines(text, "%")][:2000]
+        lines = [words for _, words in islice(content_lines(text, "%"), 500)]
         if not lines or not re.fullmatch(r"# ?\d+ \d+", " ".join(lines[0])):
             return False
         updates = [words for words in lines[1:] if words[0][0] != "#"]

@@ -1,9 +1,9 @@
-"""The compiled loops that cut text into fields."""
+"""The compiled loops that cut text into fields. The text is `padded` and ends in LF."""
 
 import numpy as np
 
 from ..hashing import u64
-from ..jit import Array, Word, inline, kernel
+from ..jit import Array, Word, inline, kernel, load_word, trailing_zeros
 
 BLANKS = 0
 #: Rows of the `records` table that `split` fills.
@@ -11,6 +11,7 @@ LINE, FIELDS, SIGN = 0, 1, 2
 COMPLETE, OPEN_QUOTE, STRAY_QUOTE = 0, 1, 2
 
 _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
+_EACH_BYTE = u64(0x0101010101010101)
 
 
 @inline
@@ -45,21 +46,30 @@ def _trim(data: Array, start: Word, stop: Word) -> Word:
 
 
 @inline
+def _bytes_below(word: Word, limit: Word) -> Word:
+    """A word whose lowest set bit is in the first byte of `word` that is below `limit`."""
+    return (word - _EACH_BYTE * u64(limit)) & ~word & _EACH_BYTE * u64(0x80)
+
+
+@inline
 def _field_end(data: Array, at: Word, delimiter: Word) -> Word:
-    if delimiter == BLANKS:
-        while data[u64(at)] > _SPACE or not (data[u64(at)] == _LF or _is_blank(data[u64(at)])):
-            at += 1
-    else:
-        while data[u64(at)] != delimiter and data[u64(at)] != _LF:
-            at += 1
-    return at
+    while True:
+        word = load_word(data, at)
+        if delimiter == BLANKS:
+            ends = _bytes_below(word, _SPACE + 1)
+        else:
+            ends = _bytes_below(word ^ _EACH_BYTE * u64(delimiter), 1)
+            ends |= _bytes_below(word ^ _EACH_BYTE * u64(_LF), 1)
+        at += np.int64(trailing_zeros(ends) >> u64(3))
+        if ends:
+            if delimiter != BLANKS or data[u64(at)] == _LF or _is_blank(data[u64(at)]):
+                return at
+            at += 1  # A control code inside a label.
 
 
 @inline
 def _line_end(data: Array, at: Word) -> Word:
-    while data[u64(at)] != _LF:
-        at += 1
-    return at
+    return _field_end(data, at, _LF)
 
 
 @kernel
@@ -168,6 +178,18 @@ def read_integers(data: Array, starts: Array, stops: Array, values: Array) -> in
             value = 10 * value + np.int64(data[u64(at)]) - _ZERO
         values[row] = -value if negative else value
     return -1
+
+
+@kernel
+def rows_starting_with(data: Array, starts: Array, stops: Array, prefix: Array) -> Array:
+    rows, size = np.empty(len(starts), np.int64), 0
+    for row in range(len(starts)):
+        matched, most = 0, min(stops[row] - starts[row], len(prefix))
+        while matched < most and data[u64(starts[row] + matched)] == prefix[matched]:
+            matched += 1
+        rows[size] = row
+        size += matched == len(prefix)
+    return rows[:size]
 
 
 @kernel

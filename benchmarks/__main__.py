@@ -1,0 +1,41 @@
+import argparse
+import tempfile
+import warnings
+from importlib import import_module
+from pathlib import Path
+
+from bisketch import InputWarning
+
+from .common import Options
+
+BENCHMARKS = [
+    "count_speed",
+    "linear_speed",
+    "reading",
+    "whole_path",
+    "costs",
+    "count_accuracy",
+    "adaptive_counts",
+    "paper",
+    "sampling",
+    "components",
+]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("names", nargs="*", help=f"of {', '.join(BENCHMARKS)}; all if none")
+    parser.add_argument("--quick", action="store_true", help="a tenth of the seeds and updates")
+    parser.add_argument("--graphzeppelin", type=Path, help="its process_stream program")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(BENCHMARKS):
+        parser.error(f"unknown benchmark {unknown.pop()}")
+    warnings.simplefilter("ignore", InputWarning)
+    with tempfile.TemporaryDirectory() as scratch:
+        options = Options(arguments.quick, arguments.graphzeppelin, Path(scratch))
+        for name in arguments.names or BENCHMARKS:
+            import_module(f".{name}", __package__).run(options)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""The Linear components sketch beside GraphZeppelin, or else beside an exact replay."""
+
+import re
+import subprocess
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import bisketch
+from bisketch.results import ComponentsResult
+from bisketch.streams import DynamicGraph, open_stream
+from bisketch.streams.writing import write_stream
+
+from .common import Options, churned_stream, print_table
+
+
+class Timing(NamedTuple):
+    ingest: float
+    answer: float
+    components: int
+    size: float | None
+
+
+def _ours(path: Path, vertices: int, threads: int) -> Timing:
+    """Making the sketch and reading the file both count."""
+    start = time.perf_counter()
+    sketch = bisketch.Sketch("components", vertices=vertices, threads=threads)
+    sketch.update_from(path)
+    ingested = time.perf_counter()
+    result = sketch.result()
+    assert isinstance(result, ComponentsResult)
+    assert result.certified
+    return Timing(ingested - start, time.perf_counter() - ingested, result.components, sketch.nbytes)
+
+
+def _graphzeppelin(program: Path, path: Path, threads: int) -> Timing:
+    """Its own figures, which leave out making its sketch."""
+    command = [str(program.resolve()), str(path), "1", str(threads), "1"]
+    report = subprocess.run(command, capture_output=True, text=True, check=True, cwd=path.parent)
+
+    def figure(name: str) -> float:
+        found = re.search(re.escape(name) + r"\D*([\d.e+-]+)", report.stdout)
+        assert found, f"GraphZeppelin did not print {name}"
+        return float(found[1])
+
+    ingest, answer = figure("Total insertion time"), figure("Boruvka's Algorithm(sec)")
+    return Timing(ingest, answer, int(figure("Connected Components")), None)
+
+
+def _exact(path: Path) -> Timing:
+    start, stream = time.perf_counter(), open_stream(path)
+    graph = DynamicGraph(stream.vertices, stream)
+    graph.edge_count()
+    ingested, components = time.perf_counter(), graph.component_count()
+    return Timing(ingested - start, time.perf_counter() - ingested, components, None)
+
+
+def _rows(options: Options, updates: int) -> Iterator[list[Any]]:
+    for vertices in (8192, 131_072):
+        path, program = options.scratch / "stream.data", options.graphzeppelin
+        write_stream(path, churned_stream(vertices, updates), vertices, "graphzeppelin")
+        for threads in (1, 2):
+            ours, theirs = [], []
+            for _ in range(3):
+                ours.append(_ours(path, vertices, threads))
+                theirs.append(_graphzeppelin(program, path, threads) if program else _exact(path))
+            assert ours[0].components == theirs[0].components
+            ingest, answer = ([min(t[i] or 0 for t in runs) for runs in (ours, theirs)] for i in (0, 1))
+            yield [
+                vertices,
+                threads,
+                *(f"{updates / seconds / 1e6:.1f}" for seconds in ingest),
+                f"{ingest[1] / ingest[0]:.1f}",
+                *(f"{1000 * seconds:.0f}" for seconds in answer),
+                int((ours[0].size or 0) // vertices),
+            ]
+
+
+def run(options: Options) -> None:
+    updates = options.scaled(10_000_000)
+    peer = "GraphZeppelin" if options.graphzeppelin else "Exact replay"
+    headings = ["n", "Threads", "Million updates a second", peer, "Ratio"]
+    headings += ["First answer, ms", peer, "Bytes a vertex"]
+    title = f"Linear components: {updates:,} updates from one binary file"
+    print_table(title, headings, _rows(options, updates))
