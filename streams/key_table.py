@@ -11,10 +11,10 @@ _LOOKAHEAD = 48
 
 
 class KeyTable:
-    def __init__(self) -> None:
+    def __init__(self, expected: int = 0) -> None:
         self.size = 0
         # Pairs of words: a key's value, then its tag above its number + 1. Free while 0.
-        self._slots: Array = np.zeros(2 << 10, np.uint64)
+        self._slots: Array = np.zeros(1 << max(5 * expected, 1024).bit_length(), np.uint64)
 
     def insert(self, labels: Labels) -> Array:
         """Number the labels not seen before, and return the rows where they first appear."""

@@ -34,7 +34,7 @@ def scan_labels(sources: Sequence[Source]) -> VertexSet:
     if not all(source.is_file for source in sources):
         unseen = numbers[seen.insert(Labels(numbers))]
         return table_of([*np.union1d(unseen, np.concatenate(integers)).tolist(), *others])
-    labels = natural(sorted({*map(str, numbers.tolist()), *others}))
+    labels = natural(sorted({*map(str, numbers.tolist()), *others} if len(numbers) else others))
     return LabelTable(labels) if isinstance(labels[0], str) else table_of(labels)
 
 

@@ -14,7 +14,7 @@ from .objects import open_object
 from .read_ahead import read_ahead
 from .scan import scan_labels
 from .source import ReadOptions, Rows, Source
-from .vertices import HashedLabels, VertexSet, vertex_set
+from .vertices import HashedLabels, LabelTable, VertexSet, vertex_set
 
 #: What to do with a pipe whose vertices are unknown.
 PipePolicy = Literal["refuse", "hash", "hold"]
@@ -43,7 +43,9 @@ class EdgeStream:
 
     def _numbered(self) -> Iterator[Batch]:
         before = 0
-        for rows in self.source.rows():
+        # Looking labels up in a table takes as long as parsing them, so it is its own stage.
+        is_slow = self.source.threaded and isinstance(self.vertex_set, LabelTable)
+        for rows in read_ahead(self.source.rows()) if is_slow else self.source.rows():
 
             def where(row: int, rows: Rows = rows, before: int = before) -> str:
                 place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"

@@ -154,7 +154,7 @@ class LabelTable(VertexSet):
             self._direct = np.full(ordered[-1] + 2, -1, np.int32 if len(ordered) < 2**31 else int)
             self._direct[ordered] = np.arange(len(ordered))
             return
-        self._table = KeyTable()
+        self._table = KeyTable(len(ordered))
         self._table.insert(Labels.from_objects(ordered))
         if self._table.size != len(ordered):
             raise InputError("two different vertices have the same text, such as 1 and '1'")

@@ -1,0 +1,69 @@
+"""How often components are certified, and whether certified ones equal SciPy's."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+import bisketch
+from bisketch.oracles.adapters import ORACLES
+from bisketch.streams import DynamicGraph, generators
+
+from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table, shared_graphs
+
+
+def _graphs(n: int) -> Iterator[tuple[str, DynamicGraph]]:
+    clique = generators.clique(min(n // 16, 600))
+    for name, edges in {
+        "path": generators.path(n - 1),
+        "perfect matching": generators.matching(n // 2),
+        "stars": generators.union(*[generators.star(n // 64 - 1)] * 64),
+        "two cliques": generators.union(clique, clique),
+        "two cliques, one bridge": generators.barbell(generators.vertex_count(clique)),
+        "ring of 16-cliques": generators.clique_ring(n // 16, 16),
+        "G(n, n/2)": generators.gnm(n, n // 2, FIRST_SEED),
+        "G(n, n ln n / 2)": generators.gnm(n, int(n * np.log(n) / 2), FIRST_SEED),
+        "K(2, n - 2)": generators.biclique(2, n - 2),
+    }.items():
+        yield name, graph_of(edges, n)
+
+
+def _trials(graph: DynamicGraph, oracle: str, seeds: int) -> Any:
+    """Rows of certified, right, queries a vertex and rounds."""
+    u, v = graph.edges().T
+    matrix = sparse.coo_array((np.ones(len(u)), (u, v)), shape=(graph.vertices,) * 2)
+    truth = csgraph.connected_components(matrix, directed=False)[1].tolist()
+
+    def trial(seed: int) -> tuple[bool, bool, float, int]:
+        found = bisketch.connected_components(ORACLES[oracle](graph, threads=1), seed=seed)
+        right = list(found.labels.values()) == truth
+        return found.certified, right, found.queries / graph.vertices, found.rounds
+
+    return np.array(over_seeds(seeds, trial))
+
+
+def _rows(oracle: str, vertices: int, seeds: int, public: bool) -> Iterator[list[Any]]:
+    measured = [(name, _trials(graph, oracle, seeds)) for name, graph in _graphs(vertices)]
+    if public and (graphs := shared_graphs()):
+        runs = [_trials(graph, oracle, seeds) for graph in graphs.values()]
+        measured.append(("public graphs", np.vstack(runs)))
+    if oracle == "linear":
+        measured = [("all of the above", np.vstack([runs for _, runs in measured]))]
+    for name, runs in measured:
+        certified, right, queries, rounds = runs.T
+        wrong = int(np.count_nonzero(certified > right))
+        shown = [name, oracle, f"2^{vertices.bit_length() - 1}", len(runs), int(certified.sum()), wrong]
+        yield [*shown, round(queries.max()), int(rounds.max())]
+
+
+def run(options: Options) -> None:
+    def rows() -> Iterator[list[Any]]:
+        large = 1 << (13 if options.quick else 17)
+        yield from _rows("bis", large, options.scaled(40), True)
+        yield from _rows("linear", 1 << 13, options.scaled(1000), True)
+        yield from _rows("linear", large, options.scaled(20), False)
+
+    headings = ["Graph", "Oracle", "n", "Runs", "Certified", "Certified but wrong"]
+    print_table("Components", [*headings, "Most queries a vertex", "Most rounds"], rows())
