@@ -14,7 +14,7 @@ def hash_words(values: Array, seed: int) -> Array:
 
 
 def uniforms(seed: int, count: int) -> Array:
-    return (random_words(seed, count) >> np.uint64(11)) * 2.0**-53  # type: ignore[no-any-return]
+    return np.asarray((random_words(seed, count) >> np.uint64(11)) * 2.0**-53)
 
 
 def below(limit: int | Array, seed: int, count: int) -> Array:
@@ -25,7 +25,7 @@ def below(limit: int | Array, seed: int, count: int) -> Array:
 def weighted(weights: Array, seed: int, count: int) -> Array:
     """Positions drawn with replacement, in proportion to their weights."""
     running = np.cumsum(weights)
-    return np.searchsorted(running, uniforms(seed, count) * running[-1], "right")
+    return np.asarray(np.searchsorted(running, uniforms(seed, count) * running[-1], "right"))
 
 
 def with_replacement(found: int, population: float, seed: int, count: int) -> tuple[Array, int]:

@@ -16,7 +16,9 @@ def join(vertices: int, u: Array, v: Array) -> Array:
     """Each vertex's component, numbered in the order of their first vertices."""
     if not len(u):
         return np.arange(vertices)
-    return csgraph.connected_components(_matrix(vertices, u, v), directed=False)[1].astype(np.int64)  # type: ignore[no-any-return]
+    return np.asarray(
+        csgraph.connected_components(_matrix(vertices, u, v), directed=False)[1].astype(np.int64)
+    )
 
 
 def spanning_forest(vertices: int, u: Array, v: Array) -> Array:
@@ -29,4 +31,4 @@ def spanning_forest(vertices: int, u: Array, v: Array) -> Array:
 def renumber(labels: Array) -> Array:
     """The same partition, numbered in the order of first appearance."""
     _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]  # type: ignore[no-any-return]
+    return np.asarray(np.argsort(np.argsort(first))[inverse])

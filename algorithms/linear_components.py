@@ -8,7 +8,7 @@ import numpy as np
 from ..oracles.blocks import Incidence
 from ..oracles.fingerprints import Fingerprinted, read_cell
 from ..oracles.plan import Answers, Plan
-from ..oracles.primitives import AbsentEdgeError, Array, derive, kernel
+from ..oracles.primitives import AbsentEdgeError, Array, Word, derive, kernel
 from .joining import renumber
 from .outcomes import Components, OneRound
 
@@ -73,13 +73,13 @@ class LinearComponents(OneRound[Components]):
             if joined < 0:
                 raise AbsentEdgeError(
                     "an edge has a negative multiplicity, so the stream deletes an absent edge. "
-                    "`replay --check` names it; if this is one shard, merge it with the others first"
+                    "`replay --check` names it; a shard must be merged with the others first"
                 )
             idle, turn = 0 if joined > before else idle + 1, turn + 1
 
 
 @kernel
-def _root(parent: Array, vertex: int) -> int:
+def _root(parent: Array, vertex: Word) -> Word:
     while parent[vertex] != vertex:
         parent[vertex] = parent[parent[vertex]]
         vertex = parent[vertex]

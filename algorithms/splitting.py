@@ -81,7 +81,7 @@ class Splitter:
         owner, members = _expand(tasks.reshape(-1, 2))
         query = owner // (tasks.shape[1] // 2)
         block = VertexSets.inside_by_owner(len(tasks), query, self._order[positions[members]])
-        return tasks[self._oracle.ask(Plan([block]))[0]]  # type: ignore[no-any-return]
+        return np.asarray(tasks[self._oracle.ask(Plan([block]))[0]])
 
 
 def _expand(ranges: Array) -> tuple[Array, Array]:

@@ -6,6 +6,7 @@ hardest families at epsilon = 0.1; the scaling follows each source of variance.
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import attrs
 
@@ -38,7 +39,7 @@ def full_tiers(vertices: int, effort: float, background: float | None = None) ->
 
     hubs = _whole_groups(min(max(112 * effort, 48), 1600))
     tiers = [Tier(hubs, hubs, _meter(4 * columns[0], vertices, spare=3), _HUB_SHARE, _HUB_FADE)]
-    for own, following in zip(columns, columns[1:], strict=False):
+    for own, following in pairwise(columns):
         counted = max(_COLUMNS_TIMES_VERTICES * effort / following, 16)
         # Two of the counted vertices must rarely share a bucket, or else cost little if they do.
         period = _whole_groups(max(counted / background, min(20 * counted**2, 1024 * effort)))

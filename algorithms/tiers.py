@@ -8,13 +8,14 @@ through the same meter, so the sum over tiers telescopes whatever the meters' no
 """
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 
 import attrs
 import numpy as np
 
 from ..oracles.blocks import Grid
-from ..oracles.buckets import ALL, Buckets
+from ..oracles.buckets import Buckets
 from ..oracles.ladder import Ladder
 from ..oracles.plan import Answers
 from ..oracles.primitives import Array, derive
@@ -40,13 +41,13 @@ class Tier:
     def left_over(self, sizes: Array, degree_sum: float) -> Array:
         """The part of each size that is left to later tiers, from 1 down to 0."""
         above = np.log(np.maximum(sizes, 1e-9) / (self.share * degree_sum)) / math.log(self.fade)
-        return (1 - np.sin(np.clip(above, -1, 1) * np.pi / 2)) / 2  # type: ignore[no-any-return]
+        return np.asarray((1 - np.sin(np.clip(above, -1, 1) * np.pi / 2)) / 2)
 
 
 @attrs.frozen(slots=False)
 class Tiers:
     vertices: int
-    tiers: tuple[Tier, ...] = attrs.field(converter=tuple)
+    tiers: Sequence[Tier]
     seed: int
 
     @cached_property

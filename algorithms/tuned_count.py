@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from collections.abc import Sequence
 from functools import cached_property
 from itertools import islice
 
@@ -35,7 +36,7 @@ class TieredCount(OneRound[Count]):
     """The median over independent copies of a tiered degree sum."""
 
     vertices: int
-    tiers: tuple[Tier, ...] = attrs.field(converter=tuple)
+    tiers: Sequence[Tier]
     epsilon: float
     delta: float
     seed: int

@@ -51,19 +51,31 @@ class Algorithm:
         return self._design is None
 
 
-def _one_round(
-    task: str, oracles: tuple[str, ...], method: str, design: _Design
-) -> list[Algorithm]:
-    def run(oracle: Oracle, settings: Settings) -> AnyOutcome:
-        return design(oracle.vertices, settings).run(oracle)
+ALGORITHMS: list[Algorithm] = []
+_BIS, _IS, _STRONG, _BIS_OR = ("bis",), ("is",), ("or", "linear"), ("bis", "or")
 
-    return [Algorithm(task, model, method, run, streams=True, design=design) for model in oracles]
+
+def _one_round(task: str, oracles: tuple[str, ...], method: str) -> Callable[[_Design], _Design]:
+    def register(design: _Design) -> _Design:
+        def run(oracle: Oracle, settings: Settings) -> AnyOutcome:
+            return design(oracle.vertices, settings).run(oracle)
+
+        ALGORITHMS.extend(
+            Algorithm(task, o, method, run, streams=True, design=design) for o in oracles
+        )
+        return design
+
+    return register
 
 
 def _adaptive(
-    task: str, oracles: tuple[str, ...], method: str, run: _Run, streams: bool = False
-) -> list[Algorithm]:
-    return [Algorithm(task, model, method, run, streams=streams) for model in oracles]
+    task: str, oracles: tuple[str, ...], method: str, streams: bool = False
+) -> Callable[[_Run], _Run]:
+    def register(run: _Run) -> _Run:
+        ALGORITHMS.extend(Algorithm(task, o, method, run, streams=streams) for o in oracles)
+        return run
+
+    return register
 
 
 def _k(settings: Settings) -> int:
@@ -75,32 +87,95 @@ def constants_of(settings: Settings) -> PaperConstants:
     return settings.constants or PaperConstants()
 
 
-_BIS, _IS, _STRONG, _BIS_OR = ("bis",), ("is",), ("or", "linear"), ("bis", "or")
+@_one_round("count", _BIS, "tuned")
+def _tiered_count(vertices: int, s: Settings) -> OneRound[Count]:
+    return tuned_count(vertices, s.epsilon, s.delta, s.seed, s.edges)
 
-# fmt: off
-ALGORITHMS = [
-    *_one_round("count", _BIS, "tuned", lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges)),
-    *_adaptive("count", _BIS, "adaptive", lambda o, s: adaptive_count(o, s.epsilon, s.delta, s.seed), True),
-    *_one_round("count", _BIS, "paper", lambda n, s: MedianEstimator(n, constants_of(s), s.seed)),
-    *_one_round("count", _STRONG, "tuned", lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed)),
-    *_adaptive("count", _IS, "adaptive", lambda o, s: independent_set.is_count(o, s.epsilon, s.delta, s.seed)),
-    *_one_round("count", MODELS, "all-pairs", lambda n, _: pairs.AllPairsCount(n)),
-    *_adaptive("count", MODELS, "sampled-pairs", lambda o, s: pairs.sampled_pairs_count(o, s.epsilon, s.delta, s.seed)),
 
-    *_one_round("sample", _BIS, "tuned", lambda n, s: tuned_sample(n, _k(s), s.epsilon, s.seed)),
-    *_one_round("sample", _BIS, "paper", lambda n, s: Sampling(n, _k(s), constants_of(s), s.seed)),
-    *_one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, _k(s), s.delta, s.seed)),
-    *_adaptive("sample", _IS, "adaptive", lambda o, s: independent_set.is_sample(o, _k(s), s.epsilon, s.seed)),
-    *_one_round("sample", MODELS, "all-pairs", lambda n, s: pairs.AllPairsSample(n, _k(s), s.seed)),
-    *_adaptive("sample", MODELS, "sampled-pairs", lambda o, s: pairs.sampled_pairs_sample(o, _k(s), s.seed)),
+@_adaptive("count", _BIS, "adaptive", streams=True)
+def _adaptive_count(oracle: Oracle, s: Settings) -> Count:
+    return adaptive_count(oracle, s.epsilon, s.delta, s.seed)
 
-    *_adaptive("components", _BIS_OR, "tuned", lambda o, s: tuned_components(o, s.seed), True),
-    *_adaptive("components", _BIS_OR, "paper", lambda o, s: connectivity_bis(o, constants=s.constants, seed=s.seed), True),
-    *_one_round("components", ("linear",), "tuned", lambda n, s: LinearComponents(n, s.delta, s.seed)),
-    *_adaptive("components", _IS, "adaptive", lambda o, s: independent_set.is_components(o, s.seed)),
-    *_one_round("components", MODELS, "all-pairs", lambda n, _: pairs.AllPairsComponents(n)),
-]
-# fmt: on
+
+@_one_round("count", _BIS, "paper")
+def _paper_count(vertices: int, s: Settings) -> OneRound[Count]:
+    return MedianEstimator(vertices, constants_of(s), s.seed)
+
+
+@_one_round("count", _STRONG, "tuned")
+def _distinct_count(vertices: int, s: Settings) -> OneRound[Count]:
+    return distinct_count(vertices, s.epsilon, s.delta, s.seed)
+
+
+@_adaptive("count", _IS, "adaptive")
+def _is_count(oracle: Oracle, s: Settings) -> Count:
+    return independent_set.is_count(oracle, s.epsilon, s.delta, s.seed)
+
+
+@_one_round("count", MODELS, "all-pairs")
+def _all_pairs_count(vertices: int, s: Settings) -> OneRound[Count]:
+    return pairs.AllPairsCount(vertices)
+
+
+@_adaptive("count", MODELS, "sampled-pairs")
+def _sampled_pairs_count(oracle: Oracle, s: Settings) -> Count:
+    return pairs.sampled_pairs_count(oracle, s.epsilon, s.delta, s.seed)
+
+
+@_one_round("sample", _BIS, "tuned")
+def _tiered_sample(vertices: int, s: Settings) -> OneRound[Sample]:
+    return tuned_sample(vertices, _k(s), s.epsilon, s.seed)
+
+
+@_one_round("sample", _BIS, "paper")
+def _paper_sample(vertices: int, s: Settings) -> OneRound[Sample]:
+    return Sampling(vertices, _k(s), constants_of(s), s.seed)
+
+
+@_one_round("sample", _STRONG, "tuned")
+def _pair_sample(vertices: int, s: Settings) -> OneRound[Sample]:
+    return pair_sample(vertices, _k(s), s.delta, s.seed)
+
+
+@_adaptive("sample", _IS, "adaptive")
+def _is_sample(oracle: Oracle, s: Settings) -> Sample:
+    return independent_set.is_sample(oracle, _k(s), s.epsilon, s.seed)
+
+
+@_one_round("sample", MODELS, "all-pairs")
+def _all_pairs_sample(vertices: int, s: Settings) -> OneRound[Sample]:
+    return pairs.AllPairsSample(vertices, _k(s), s.seed)
+
+
+@_adaptive("sample", MODELS, "sampled-pairs")
+def _sampled_pairs_sample(oracle: Oracle, s: Settings) -> Sample:
+    return pairs.sampled_pairs_sample(oracle, _k(s), s.seed)
+
+
+@_adaptive("components", _BIS_OR, "tuned", streams=True)
+def _two_round_components(oracle: Oracle, s: Settings) -> Components:
+    return tuned_components(oracle, s.seed)
+
+
+@_adaptive("components", _BIS_OR, "paper", streams=True)
+def _paper_components(oracle: Oracle, s: Settings) -> Components:
+    return connectivity_bis(oracle, constants=s.constants, seed=s.seed)
+
+
+@_one_round("components", ("linear",), "tuned")
+def _linear_components(vertices: int, s: Settings) -> OneRound[Components]:
+    return LinearComponents(vertices, s.delta, s.seed)
+
+
+@_adaptive("components", _IS, "adaptive")
+def _is_components(oracle: Oracle, s: Settings) -> Components:
+    return independent_set.is_components(oracle, s.seed)
+
+
+@_one_round("components", MODELS, "all-pairs")
+def _all_pairs_components(vertices: int, s: Settings) -> OneRound[Components]:
+    return pairs.AllPairsComponents(vertices)
+
 
 ONE_ROUND_CONNECTIVITY = (
     "one round of BIS or OR queries cannot decide connectivity in fewer than about n^2 "

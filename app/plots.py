@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _COLOURS = {"bis": "#0072B2", "or": "#E69F00", "linear": "#009E73", "is": "#CC79A7"}
 _MARKERS = {"tuned": "o", "adaptive": "^", "paper": "s", "all-pairs": "X", "sampled-pairs": "P"}
 _GREY = "#555555"
+_COMPUTED = [("bis", "all-pairs"), ("bis", "paper"), ("bis", "tuned"), ("or", "tuned")]
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
@@ -92,7 +93,7 @@ def queries_against_vertices(comparison: "Comparison") -> Any:
     printed, axes = figure.subplots(2, sharex=True, height_ratios=(1, 4))
     sizes = [1 << power for power in range(8, 31)]
     accuracy: dict[str, Any] = {"epsilon": comparison.epsilon, "delta": comparison.delta}
-    for key in (("bis", "all-pairs"), ("bis", "paper"), ("bis", "tuned"), ("or", "tuned")):
+    for key in _COMPUTED:
         settings = checked_settings("count", oracle=key[0], method=key[1], **accuracy)
         costs, style = [cost_of(settings, size) for size in sizes], _style(*key)
         line = {"color": style["color"], "linestyle": ":" if key[1] == "paper" else "--"}

@@ -119,7 +119,7 @@ class Sketch:
             Labels.from_objects([x] if is_label and isinstance(x, tuple) else x) for x in (u, v)
         ]
         deltas = checked_deltas(delta)
-        lengths = {len(column) for column in (*ends, deltas)} - {1}
+        lengths = {*map(len, ends), len(deltas)} - {1}
         if len(lengths) > 1:
             raise InputError(f"u, v and delta differ in length: {sorted(lengths)}")
         rows = Rows(ends[0], ends[1], deltas)

@@ -1,6 +1,6 @@
 """The three tasks as functions, and the exact figures to hold them against."""
 
-from typing import Any, TypedDict, Unpack, cast
+from typing import Any, Unpack, cast
 
 from .algorithms.paper import PaperConstants
 from .algorithms.paper.edge_estimator import require_listable

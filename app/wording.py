@@ -37,7 +37,7 @@ def against_all_pairs(queries: int, vertices: int) -> str:
     if queries == pairs or not pairs:
         return "one for every pair"
     if queries > pairs:
-        return f"{queries / pairs:,.1f} times as many as all {pairs:,} pairs"
+        return f"more than the graph's {plural(pairs, 'pair')}"
     return f"{pairs / queries:,.1f} times fewer than all {pairs:,} pairs"
 
 

@@ -56,7 +56,14 @@ def run(options: Options) -> None:
     headings = ["Family", "Adaptive: share of the queries", "Within 10%, worst graph"]
     headings += ["`--edges m/2:2m`: share", "Within 10%, worst graph", "Mean adaptive rounds"]
     print_table("BIS counts beside the one-round plan, n = 2^20", headings, _bis_rows(options))
-    headings = ["Family", "Within 10%", "On the worst graph", "Interval held", "Most queries", "Most rounds"]
+    headings = [
+        "Family",
+        "Within 10%",
+        "On the worst graph",
+        "Interval held",
+        "Most queries",
+        "Most rounds",
+    ]
     print_table(f"IS count, n = 2^13, {options.scaled(60)} seeds", headings, _is_accuracy(options))
     headings = ["m", "Queries at epsilon 0.1", "Over sqrt(m)", "At epsilon 0.5", "Over sqrt(m)"]
     print_table("IS count on G(2^20, m)", headings, _is_growth(options))

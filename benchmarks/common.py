@@ -43,7 +43,9 @@ def shared_graphs() -> dict[str, DynamicGraph]:
     if not DATA.is_dir():
         print("(the public graphs are skipped: ../shared/data is absent)")
         return {}
-    streams = {name: open_stream(DATA / name) for name in json.loads((DATA / "truth.json").read_text())}
+    streams = {
+        name: open_stream(DATA / name) for name in json.loads((DATA / "truth.json").read_text())
+    }
     graphs = {name: DynamicGraph(stream.vertices, stream) for name, stream in streams.items()}
     return {name: graph_of(graph.edges(), graph.vertices) for name, graph in graphs.items()}
 

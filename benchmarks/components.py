@@ -54,7 +54,14 @@ def _rows(oracle: str, vertices: int, seeds: int, public: bool) -> Iterator[list
     for name, runs in measured:
         certified, right, queries, rounds = runs.T
         wrong = int(np.count_nonzero(certified > right))
-        shown = [name, oracle, f"2^{vertices.bit_length() - 1}", len(runs), int(certified.sum()), wrong]
+        shown = [
+            name,
+            oracle,
+            f"2^{vertices.bit_length() - 1}",
+            len(runs),
+            int(certified.sum()),
+            wrong,
+        ]
         yield [*shown, round(queries.max()), int(rounds.max())]
 
 

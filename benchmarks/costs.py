@@ -27,7 +27,9 @@ def _rows() -> Iterator[list[Any]]:
         costs = [bisketch.plan(task, vertices=1 << p, oracle=oracle, method=method) for p in POWERS]
         cells = (f"{cost.queries:.2g} ({format_bytes(cost.sketch_bytes)})" for cost in costs)
         yield [f"{task}, {oracle}, {method}", *cells]
-    printed = (bisketch.plan("count", vertices=1 << p, method="paper").printed_queries for p in POWERS)
+    printed = (
+        bisketch.plan("count", vertices=1 << p, method="paper").printed_queries for p in POWERS
+    )
     yield ["count, the paper as printed", *(f"{queries:.0e}" for queries in printed)]
 
 

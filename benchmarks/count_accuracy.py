@@ -13,7 +13,13 @@ from .common import Options, over_seeds, print_table
 from .families import counting_graphs
 
 #: Oracle, log2 n and epsilon. Linear asks the same queries as OR.
-SETTINGS = [("bis", 20, 0.1), ("bis", 20, 0.05), ("bis", 20, 0.3), ("bis", 13, 0.1), ("bis", 26, 0.1)]
+SETTINGS = [
+    ("bis", 20, 0.1),
+    ("bis", 20, 0.05),
+    ("bis", 20, 0.3),
+    ("bis", 13, 0.1),
+    ("bis", 26, 0.1),
+]
 SETTINGS += [("or", power, epsilon) for _, power, epsilon in SETTINGS]
 
 
@@ -23,7 +29,12 @@ def trials(graph: DynamicGraph, seeds: int, oracle: str, **options: Any) -> Any:
 
     def trial(seed: int) -> tuple[float, bool, int, int]:
         found = bisketch.count_edges(ORACLES[oracle](graph, threads=1), seed=seed, **options)
-        return found.estimate / edges - 1, found.low <= edges <= found.high, found.queries, found.rounds
+        return (
+            found.estimate / edges - 1,
+            found.low <= edges <= found.high,
+            found.queries,
+            found.rounds,
+        )
 
     return np.array(over_seeds(seeds, trial))
 
@@ -46,7 +57,15 @@ def _rows(options: Options) -> Iterator[list[Any]]:
 
 
 def run(options: Options) -> None:
-    headings = ["Oracle", "n", "Epsilon", "Queries", "Graphs", "Within epsilon", "On the worst graph"]
+    headings = [
+        "Oracle",
+        "n",
+        "Epsilon",
+        "Queries",
+        "Graphs",
+        "Within epsilon",
+        "On the worst graph",
+    ]
     headings += ["Worst interval coverage", "Largest bias"]
     title = f"One-round counts, delta 0.05, {options.scaled(200)} seeds on each graph"
     print_table(title, headings, _rows(options))

@@ -23,7 +23,12 @@ def run(options: Options) -> None:
         Sketch("count", vertices=VERTICES, oracle=oracle, threads=threads).update(*columns)
 
     def rows() -> Iterator[list[Any]]:
-        yield ["exact replay in a numba dictionary", 1, f"{len(stream) / baseline / 1e6:.1f}", "1.0"]
+        yield [
+            "exact replay in a numba dictionary",
+            1,
+            f"{len(stream) / baseline / 1e6:.1f}",
+            "1.0",
+        ]
         for oracle, threads in (("bis", 1), ("bis", 2), ("or", 2)):
             seconds = best_seconds(partial(sketch, oracle, threads), 5)
             speed = f"{len(stream) / seconds / 1e6:.1f}"

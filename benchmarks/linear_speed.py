@@ -31,7 +31,9 @@ def _ours(path: Path, vertices: int, threads: int) -> Timing:
     result = sketch.result()
     assert isinstance(result, ComponentsResult)
     assert result.certified
-    return Timing(ingested - start, time.perf_counter() - ingested, result.components, sketch.nbytes)
+    return Timing(
+        ingested - start, time.perf_counter() - ingested, result.components, sketch.nbytes
+    )
 
 
 def _graphzeppelin(program: Path, path: Path, threads: int) -> Timing:
@@ -66,7 +68,9 @@ def _rows(options: Options, updates: int) -> Iterator[list[Any]]:
                 ours.append(_ours(path, vertices, threads))
                 theirs.append(_graphzeppelin(program, path, threads) if program else _exact(path))
             assert ours[0].components == theirs[0].components
-            ingest, answer = ([min(t[i] or 0 for t in runs) for runs in (ours, theirs)] for i in (0, 1))
+            ingest, answer = (
+                [min(t[i] or 0 for t in runs) for runs in (ours, theirs)] for i in (0, 1)
+            )
             yield [
                 vertices,
                 threads,

@@ -43,13 +43,17 @@ def _draws(graph: DynamicGraph, oracle: str, seeds: int) -> tuple[Any, list[Any]
 def _tuned(options: Options) -> Iterator[list[Any]]:
     seeds = options.scaled(100)
     for edges in (1_000, 100_000):
-        parts = [generators.family(name, edges) for name in ("star", "clique", "matching", "biclique")]
+        parts = [
+            generators.family(name, edges) for name in ("star", "clique", "matching", "biclique")
+        ]
         graph = graph_of(generators.union(*parts), VERTICES)
         ends = np.cumsum([generators.vertex_count(part) for part in parts])
         truth = np.array([len(part) for part in parts]) / graph.edge_count()
         for oracle in ("bis", "or"):
             drawn, facts = _draws(graph, oracle, seeds)
-            shares = np.bincount(np.searchsorted(ends, drawn[:, 0], "right"), minlength=4) / len(drawn)
+            shares = np.bincount(np.searchsorted(ends, drawn[:, 0], "right"), minlength=4) / len(
+                drawn
+            )
             name = f"four parts of {edges:,} edges"
             yield [name, oracle.upper(), *facts, f"{np.abs(shares - truth).sum() / 2:.3f}"]
     for name, small in shared_graphs().items():

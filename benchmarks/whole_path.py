@@ -44,7 +44,12 @@ def _rows(short: Path, long: Path) -> Iterator[list[Any]]:
         name, *rest = [*command.split(), "--vertices", VERTICES]
         seconds, memory = min(_measure(name, short, *rest) for _ in range(2))
         longer, later = _measure(name, long, *rest)
-        ratios = f"{seconds / baseline:.1f}", memory, f"{longer / seconds:.1f}", f"{later / memory:.2f}"
+        ratios = (
+            f"{seconds / baseline:.1f}",
+            memory,
+            f"{longer / seconds:.1f}",
+            f"{later / memory:.2f}",
+        )
         yield [command, f"{seconds:.1f}", *ratios]
     seconds, memory = min(_measure("--help") for _ in range(2))
     yield ["--help", f"{seconds:.2f}", f"{seconds / baseline:.2f}", memory, "-", "-"]

@@ -7,6 +7,7 @@ from .conformance import ConformanceError, check_answers, check_oracle
 from .functions import BISFunction, ISFunction, LinearFunction, ORFunction
 from .ladder import Ladder
 from .plan import Plan
+from .primitives import derive
 from .protocol import Oracle
 from .recovery import Recovery
 from .reductions import BISFromIS, BISFromOR, ISFromBIS, ORFromLinear
@@ -43,4 +44,5 @@ __all__ = [
     "VertexSets",
     "check_answers",
     "check_oracle",
+    "derive",
 ]

@@ -87,7 +87,7 @@ class GraphResponder:
         edges, counters = self._present[rows], block.new_counters()
         if not block.numeric:
             block.add(counters, edges)
-            return counters != 0
+            return counters.astype(bool)
         remaining = self._counts[rows]
         while remaining.any():
             step = np.minimum(remaining, MAX_DELTA)

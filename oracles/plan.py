@@ -3,7 +3,7 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, TypeAlias
 
 import attrs
@@ -57,11 +57,15 @@ class Block(ABC):
         return np.zeros(self.size, np.int64 if self.numeric else bool)
 
 
+def _as_tuple(blocks: Iterable[Block]) -> tuple[Block, ...]:
+    return tuple(blocks)
+
+
 @attrs.frozen
 class Plan:
     """The queries of one round. It depends on no graph."""
 
-    blocks: tuple[Block, ...] = attrs.field(converter=tuple)
+    blocks: tuple[Block, ...] = attrs.field(converter=_as_tuple)
 
     @property
     def queries(self) -> int:

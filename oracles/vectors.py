@@ -53,7 +53,7 @@ class ORVector(VectorOracle):
         counters = np.zeros(cells.size, np.int32)
         zeros, ones = np.zeros(len(self._support), np.uint32), np.ones(len(self._support), np.int32)
         add_elements(counters, zeros, zeros, self._support, ones, cells.parameters(), cells.layout)
-        return counters != 0
+        return counters.astype(bool)
 
 
 class ORVectorFunction(VectorOracle):

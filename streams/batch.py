@@ -14,11 +14,11 @@ MAX_DELTA = 2**31 - 1
 
 
 def _indices(values: Any) -> Array:
-    return np.require(values, np.uint32, "CAW")
+    return np.require(values, np.uint32, ["C", "A", "W"])
 
 
 def _deltas(values: Any) -> Array:
-    return np.require(values, np.int32, "CAW")
+    return np.require(values, np.int32, ["C", "A", "W"])
 
 
 @attrs.frozen(eq=False)

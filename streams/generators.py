@@ -30,7 +30,8 @@ def clique(size: int) -> Array:
 
 
 def biclique(left: int, right: int) -> Array:
-    return np.column_stack(np.divmod(np.arange(left * right), max(right, 1))) + np.array([0, left])
+    u, v = np.divmod(np.arange(left * right), max(right, 1))
+    return np.column_stack([u, left + v])
 
 
 def ladder(rungs: int, edges_each: int) -> Array:

@@ -73,7 +73,7 @@ class DynamicGraph:
     def neighbors(self, vertex: int) -> Array:
         """The neighbours of a vertex, in order."""
         edges = self.edges()
-        return np.r_[edges[edges[:, 1] == vertex, 0], edges[edges[:, 0] == vertex, 1]]
+        return np.concatenate([edges[edges[:, 1] == vertex, 0], edges[edges[:, 0] == vertex, 1]])
 
     def component_count(self) -> int:
         touched, ends = np.unique(self.edges(), return_inverse=True)

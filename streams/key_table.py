@@ -34,7 +34,7 @@ class KeyTable:
 
 
 def _columns(labels: Labels) -> tuple[Array, Array]:
-    values = np.require(labels.values, np.int64, "CAW")
+    values = np.require(labels.values, np.int64, ["C", "A", "W"])
     return values, _NO_TAGS if labels.tags is None else labels.tags
 
 

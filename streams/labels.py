@@ -171,7 +171,7 @@ def _key_fields(data: Array, starts: Array, stops: Array, values: Array, tags: A
             numeric, values[i] = read_integer(data, start + (tag != INTEGER), stop)
         if not numeric:
             first, second = _murmur3(data, start, stop)
-            values[i], tag = np.int64(first), np.int64(second >> u64(33)) | _TEXT
+            values[i], tag = np.int64(first), int(np.int64(second >> u64(33))) | _TEXT
         tags[i] = tag
         any_text |= tag != INTEGER
     return any_text

@@ -24,7 +24,7 @@ def scan_labels(sources: Sequence[Source]) -> VertexSet:
         for labels in (rows.u, rows.v):
             if labels.tags is not None or labels.spell is not None:
                 others += labels.originals(seen.insert(labels))
-            elif not _mark(bitmap, values := np.require(labels.values, np.int64, "CAW")):
+            elif not _mark(bitmap, values := np.require(labels.values, np.int64, ["C", "A", "W"])):
                 integers.append(values[seen.insert(Labels(values))])
     used = np.flatnonzero(bitmap)
     byte, bit = np.nonzero(np.unpackbits(bitmap[used, None], axis=1, bitorder="little"))
@@ -34,8 +34,8 @@ def scan_labels(sources: Sequence[Source]) -> VertexSet:
     if not all(source.is_file for source in sources):
         unseen = numbers[seen.insert(Labels(numbers))]
         return table_of([*np.union1d(unseen, np.concatenate(integers)).tolist(), *others])
-    labels = natural(sorted({*map(str, numbers.tolist()), *others} if len(numbers) else others))
-    return LabelTable(labels) if isinstance(labels[0], str) else table_of(labels)
+    ordered = natural(sorted({*map(str, numbers.tolist()), *others} if len(numbers) else others))
+    return LabelTable(ordered) if isinstance(ordered[0], str) else table_of(ordered)
 
 
 @kernel

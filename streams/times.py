@@ -48,7 +48,7 @@ def from_numbers(numbers: Array) -> Array:
 
 
 def from_datetimes(moments: Array) -> Array:
-    return (moments - np.datetime64(0, "s")) / np.timedelta64(1, "s")  # type: ignore[no-any-return]
+    return np.asarray((moments - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
 
 
 class TimeReader:

@@ -19,8 +19,8 @@ from .jit import Array, kernel
 
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    ".bz2": lambda file: bz2.open(file, "wb"),
-    ".xz": lambda file: lzma.open(file, "wb"),
+    ".bz2": lambda file: bz2.BZ2File(file, "wb"),
+    ".xz": lambda file: lzma.LZMAFile(file, "wb"),
     ".zst": lambda file: zstandard.open(file, "wb", closefd=False),
 }
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from ...oracles.blocks import Grid
 from ...oracles.buckets import Singletons
-from ...oracles.ladder import Ladder
 from ...oracles.plan import Plan
-from ...oracles.primitives import derive
+from ...oracles.primitives import Array, derive
 from ...oracles.protocol import Oracle
-from ...oracles.recovery import Recovery, index_bits
+from ...oracles.recovery import Recovery, Singles, index_bits
 from ...oracles.reductions import Supernodes
 from ..joining import join, renumber
 from ..outcomes import Components
@@ -41,7 +40,8 @@ def price(vertices: int, constants: PaperConstants) -> tuple[int, int, int]:
     """The most queries, the rounds, and the most queries in one round: when nothing contracts."""
     vertices = max(vertices, 1)
     first = vertices * neighbor_samplers(vertices, constants, 0).size
-    second = superedge_sampling(vertices, vertices, constants, 0).plan.queries + vertices
+    second = superedge_sampling(vertices, vertices, constants, 0).plan.queries
+    second += vertices * _audit(vertices, 0).size
     return first + second, 2, max(first, second)
 
 
@@ -65,9 +65,20 @@ def connectivity_bis(
         return Components(supernode, certified=True)
 
     # Step 3: sample superedges. Only proven ones may join, since Algorithm 6 can err.
-    # One more query for each supernode, whether any edge leaves it, allows a certificate.
-    sampling = superedge_sampling(vertices, count, constants, seed)
-    any_edge = Grid(count, Singletons(count), Ladder(1, 0))
-    *answers, has_edge = supergraph.ask(Plan([*sampling.plan.blocks, any_edge]))
+    # The paper stops there. The same round also asks for a certificate, which joins nothing.
+    sampling, audit = superedge_sampling(vertices, count, constants, seed), _audit(count, seed)
+    *answers, audited = supergraph.ask(
+        Plan([*sampling.plan.blocks, Grid(count, Singletons(count), audit)])
+    )
     labels = join(count, *sampling.decode(answers).edges.T)
-    return Components(renumber(labels[supernode]), len(np.unique(labels[has_edge])) < 2)
+    return Components(renumber(labels[supernode]), _is_complete(labels, audit.read(audited)))
+
+
+def _audit(supernodes: int, seed: int) -> Recovery:
+    return Recovery(index_bits(supernodes), derive(seed, "audit"), repetitions=6, split=3)
+
+
+def _is_complete(labels: Array, audit: Singles) -> bool:
+    """No named superedge crosses, and supernodes with unnamed ones share one component."""
+    crossing = labels[audit.bucket] != labels[audit.element]
+    return not crossing.any() and len(np.unique(labels[audit.crowded.all(axis=1)])) < 2

@@ -34,7 +34,7 @@ class PaperConstants:
     level_ratio: float = _constant(math.e**2)
     offsets: int = _constant(20)
     #: Algorithm 4: c2 epsilon^2 / log n, T, and epsilon log log n.
-    threshold: float = _constant(1 / 32)
+    threshold: float = _constant(1 / 128)
     refinements: int = _constant(12)
     slack_decay: float = _constant(0.25)
     #: CoarseEstimator: trials for each guess.

@@ -23,7 +23,7 @@ from .refine_estimate import Level, Refined, refine_repeatedly
 #: The decoder visits every vertex.
 MAX_VERTICES = 1 << 26
 #: With the default constants the truth is within this factor on 95% of seeds (calibrated).
-INTERVAL_FACTOR = 2.0
+INTERVAL_FACTOR = 1.5
 
 
 def together(parts: Iterable[OneRound[Any]]) -> Plan:

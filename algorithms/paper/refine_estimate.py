@@ -23,7 +23,7 @@ class Refined(NamedTuple):
 
 
 def refine_estimate(
-    guess: float, levels: Sequence[Level], *, slack: float = 0.0, threshold: float = 1 / 32
+    guess: float, levels: Sequence[Level], *, threshold: float, slack: float = 0.0
 ) -> Refined:
     """Count each vertex at the first level where its degree passes the threshold.
 

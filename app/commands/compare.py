@@ -79,7 +79,8 @@ def compare(
 def _plugged_in(paths: list[str]) -> dict[str, Any]:
     from ..streams.errors import InputError
 
-    algorithms, oracles = [], {}
+    algorithms: list[Any] = []
+    oracles: dict[str, Any] = {}
     for path in paths:
         names = runpy.run_path(path)
         if not {"ALGORITHMS", "ORACLES"} & names.keys():

@@ -33,7 +33,7 @@ Vertices = Annotated[
     Option(
         "--vertices",
         metavar="N|FILE",
-        help="The integers 0 to N-1, a file with one label a line, or 'hashed' to count any labels.",
+        help="The integers 0 to N-1, a file with one label a line, or (to count) 'hashed'.",
     ),
 ]
 Format = Annotated[

@@ -58,7 +58,7 @@ def _write_labels(result: ComponentsResult, path: str) -> None:
     text = io.StringIO()
     # Quoting every text keeps a semicolon inside a label from starting a new cell.
     needs_quotes = any(isinstance(x, str) and (";" in x or "\t" in x) for x in result.labels)
-    quoting = csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
     text.write("vertex,component\n")
     rows = ((spreadsheet_text(vertex), number) for vertex, number in result.labels.items())
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(rows)
@@ -71,7 +71,7 @@ def write_file(path: str, content: bytes) -> None:
 
 
 def check_output(path: str | None, inputs: Iterable[Any]) -> None:
-    """Refuse, before the work starts, an output that cannot be written or would replace an input."""
+    """Refuse at once an output that cannot be written or would replace an input."""
     if path is None:
         return
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):

@@ -87,7 +87,9 @@ class EdgeList(TextSource):
             return fields
         for column in self.layout.endpoints:
             rows = fields.starting_with(column, name := names[column].encode())
-            repeated.append(rows[fields.stops[column, rows] - fields.starts[column, rows] == len(name)])
+            repeated.append(
+                rows[fields.stops[column, rows] - fields.starts[column, rows] == len(name)]
+            )
             if not len(rows):
                 return fields
         return fields.without(np.intersect1d(*repeated))

@@ -43,11 +43,11 @@ class Fields:
 
     @property
     def line(self) -> Array:
-        return self.records[tokenizer.LINE]  # type: ignore[no-any-return]
+        return np.asarray(self.records[tokenizer.LINE])
 
     @property
     def sign(self) -> Array:
-        return self.records[tokenizer.SIGN]  # type: ignore[no-any-return]
+        return np.asarray(self.records[tokenizer.SIGN])
 
     def select(self, rows: Array) -> "Fields":
         if rows.all():
@@ -56,12 +56,14 @@ class Fields:
         return Fields(self.text, self.data, *tables)
 
     def lengths(self, column: int) -> Array:
-        return self.stops[column] - self.starts[column]  # type: ignore[no-any-return]
+        return np.asarray(self.stops[column] - self.starts[column])
 
     def starting_with(self, column: int, prefix: bytes) -> Array:
         """The rows whose field opens with these bytes."""
         wanted = np.frombuffer(prefix, np.uint8)
-        return tokenizer.rows_starting_with(self.data, self.starts[column], self.stops[column], wanted)
+        return tokenizer.rows_starting_with(
+            self.data, self.starts[column], self.stops[column], wanted
+        )
 
     def without(self, rows: Array) -> "Fields":
         return self.select(~np.isin(np.arange(len(self)), rows)) if len(rows) else self

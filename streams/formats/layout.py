@@ -129,7 +129,7 @@ def _is_title(row: list[str], below: list[list[str]]) -> bool:
     widths = Counter(map(_filled, body))
     if _filled(row) < 2:
         return widths.most_common(1)[0][0] > 1 and not _recurs(row, below, (0, 1))
-    if _filled(row) in widths or _recurs(row, below, (0, 1)):
+    if _filled(row) in widths or not row[0] or _recurs(row, below, (0, 1)):
         return False
     return _numeric(body, (0, 1)) or (
         len(widths) == 1 and len(body) > 1 and len(row) > len(body[0])
@@ -151,7 +151,7 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
     if endpoints:
         names, first = rows[first][1], first + 1
     else:
-        first, names = _skip_preamble(text, rows, header, hashtags=not loose)
+        first, names = _skip_preamble(text, rows, header, is_table=not loose)
     skip = rows[first][0] - 1 if first < len(rows) else len(lines)
     sample = [row for _, row, comment in rows[first:] if not comment]
     endpoints = endpoints or _default_endpoints(names)
@@ -185,23 +185,23 @@ def _find_named_header(rows: list[_Row]) -> tuple[int, tuple[int, int] | None]:
 
 
 def _skip_preamble(
-    text: Text, rows: list[_Row], header: bool | None, hashtags: bool
+    text: Text, rows: list[_Row], header: bool | None, is_table: bool
 ) -> tuple[int, list[str]]:
     """The index of the first row of data, and the column names if a row gives them."""
     for index, (number, row, comment) in enumerate(rows):
         below = [other for _, other, _ in rows[index + 1 :] if not _is_comment(other[0])]
-        tag = hashtags and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
+        tag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
         if comment and not tag:
             continue
         if not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
             warn(f"{text.name}, line {number}: skipped the title {excerpt(' '.join(row).strip())}")
             continue
         if header is None and _stands_apart(row, below) and not _recurs(row, below, (0, 1)):
-            if len(below) < 3:
+            if len(below) < 3 or not is_table:
                 warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
             return index + 1, row
         words = not any(map(_is_value, row)) and not _recurs(row, below, (0, 1))
-        if header is None and hashtags and words and _labels_recur(below):
+        if header is None and is_table and words and _labels_recur(below):
             warn(
                 f"{text.name}, line {number}: {excerpt(row[:2])} is read as an edge; "
                 "pass --header if it names the columns, or --no-header to confirm"

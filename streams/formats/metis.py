@@ -63,9 +63,7 @@ class Metis(TextSource):
         arcs = {(i, int(word)) for i, line in enumerate(lists, 1) for word in line}
         if not all(1 <= v <= header[0] for _, v in arcs):
             return False
-        mirrored = [
-            (v, u) in arcs for u, v in arcs if u != v and (complete or v <= len(lines))
-        ]
+        mirrored = [(v, u) in arcs for u, v in arcs if u != v and (complete or v <= len(lines))]
         ragged = len({len(line) for line in lines if line}) > 1
         if _SUFFIX.search(text.name) and (ragged or all(mirrored)):
             return True
@@ -104,4 +102,4 @@ class Metis(TextSource):
         """Which words are neighbours, not weights."""
         counts = np.bincount(rows, minlength=len(skipped))
         position = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows] - self._leading
-        return ~skipped[rows] & (position >= 0) & (position % self._stride == 0)  # type: ignore[no-any-return]
+        return np.asarray(~skipped[rows] & (position >= 0) & (position % self._stride == 0))

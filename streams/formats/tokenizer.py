@@ -175,7 +175,7 @@ def read_integers(data: Array, starts: Array, stops: Array, values: Array) -> in
         for at in range(start, stop):
             if not _ZERO <= data[u64(at)] <= _ZERO + 9:
                 return row
-            value = 10 * value + np.int64(data[u64(at)]) - _ZERO
+            value = 10 * value + int(data[u64(at)]) - _ZERO
         values[row] = -value if negative else value
     return -1
 

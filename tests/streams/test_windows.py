@@ -1,0 +1,89 @@
+from datetime import UTC, datetime
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import bisketch
+from bisketch import InputError
+from bisketch.streams import open_stream
+from bisketch.streams.times import parse_span
+
+MOMENT = datetime(2024, 1, 31, 14, 30, tzinfo=UTC).timestamp()
+
+
+def times_in(path):
+    return [time for batch in open_stream(path, timed=True) for time in batch.time]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "1706711400",
+        "1706711400000",
+        "2024-01-31T14:30:00Z",
+        "2024-01-31 14:30",
+        "2024-01-31T16:30:00+02:00",
+        "2024/01/31 14:30:00",
+        "31.01.2024 14:30",
+        "31/01/2024 14:30",
+        "1/31/24 2:30 PM",
+        "31 Jan 2024 14:30",
+    ],
+)
+def test_time_spellings(spelling, write):
+    assert times_in(write(f"from,to,date\na,b,{spelling}\n")) == [MOMENT]
+
+
+def test_day_and_month_are_told_apart_or_refused(write):
+    with pytest.raises(InputError, match=r"line 2.*day or its month"):
+        times_in(write("from,to,date\na,b,01/02/2024\n"))
+    first, second = times_in(write("from,to,date\na,b,01/02/2024\na,b,13/02/2024\n"))
+    assert second - first == 12 * 86_400
+
+
+@pytest.mark.parametrize("text", ["soon", "nan", "14:30", "2024-13-45", "2024-01-31 14:30 XYZ"])
+def test_non_times_are_refused(text, write):
+    with pytest.raises(InputError, match="line 3"):
+        times_in(write(f"from,to,time\na,b,5\na,b,{text}\n"))
+
+
+def test_spans():
+    assert [parse_span(x) for x in (90, "90s", "1.5m", "2 days")] == [90, 90, 90, 172_800]
+    with pytest.raises(InputError, match="no span"):
+        parse_span("-1d")
+
+
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 3), st.booleans(), st.integers(0, 3)), min_size=1, max_size=25
+    ),
+    st.integers(1, 6),
+    st.integers(1, 4),
+)
+def test_window_matches_a_direct_model(steps, span, every):
+    rows, live, expected, now = [], [], [], 0
+    for edge, deletes, wait in steps:
+        now += wait
+        rows.append((edge, 9, -1 if deletes else 1, now))
+        if not deletes:
+            live.append((edge, now))
+        elif mine := [entry for entry in live if entry[0] == edge]:
+            live.remove(mine[-1])
+        expected.append(len({edge for edge, born in live if born > now - span}))
+    options = {"delta_column": 3, "time_column": 4, "vertices": 10}
+    for snapshot in bisketch.replay(rows, "count", every=every, window=span, **options):
+        assert snapshot.estimate == expected[snapshot.updates - 1]
+
+
+def test_lateness_is_tolerated_as_stated(write):
+    path = write("1 2 100\n2 3 95\n3 4 80\n4 5 104\n")
+    with pytest.raises(InputError, match=r"line 2.*--lateness 20"):
+        list(bisketch.replay(path, "count", every=9, window=10, time_column=3))
+    late = bisketch.replay(path, "count", every=1, window=10, lateness=20, time_column=3)
+    assert [snapshot.estimate for snapshot in late] == [1, 2, 2, 3]
+
+
+def test_window_needs_times(write):
+    with pytest.raises(InputError, match="--time-column"):
+        list(bisketch.replay(write("1 2\n"), "count", every=1, window=5))

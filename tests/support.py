@@ -1,0 +1,78 @@
+"""Independent answers and strategies that several test modules use."""
+
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+from hypothesis import strategies as st
+from scipy import stats
+
+import bisketch
+from bisketch.streams import Batch, DynamicGraph
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT.parent / "shared" / "data"
+#: The chance that a sound statistical test fails, were its seeds drawn afresh.
+RISK = 1e-4
+
+
+def graph_of(edges, vertices=None):
+    edges = np.asarray(edges).reshape(-1, 2)
+    size = int(edges.max(initial=0)) + 1 if vertices is None else vertices
+    return DynamicGraph(size, [Batch(edges[:, 0], edges[:, 1], np.ones(len(edges)))])
+
+
+def figures(source, **options):
+    found = bisketch.info(source, **options)
+    return found.vertices, found.edges, found.components
+
+
+def multiplicities(updates):
+    totals = Counter()
+    for u, v, delta in updates:
+        if u != v:
+            totals[min(u, v), max(u, v)] += delta
+    return {edge: total for edge, total in totals.items() if total}
+
+
+def partition(labels):
+    groups = {}
+    for vertex, label in labels.items() if isinstance(labels, dict) else enumerate(labels):
+        groups.setdefault(label, set()).add(vertex)
+    return set(map(frozenset, groups.values()))
+
+
+def true_partition(edges, vertices):
+    graph = nx.empty_graph(vertices)
+    graph.add_edges_from(np.asarray(edges).reshape(-1, 2).tolist())
+    return set(map(frozenset, nx.connected_components(graph)))
+
+
+def most_failures(trials, rate):
+    """How many failures a true rate of `rate` could plausibly give."""
+    return int(stats.binom.isf(RISK, trials, rate))
+
+
+def looks_uniform(counts):
+    return stats.chisquare(counts).pvalue > RISK
+
+
+@st.composite
+def valid_streams(draw, vertices=12):
+    """Updates (u, v, delta), with repeats and self-loops, that never delete an absent edge."""
+    vertex = st.integers(0, vertices - 1)
+    inserted = draw(st.lists(st.tuples(vertex, vertex, st.integers(1, 3)), max_size=30))
+    deleted = [(v, u, -delta) for u, v, delta in inserted if draw(st.booleans())]
+    return inserted + deleted
+
+
+def as_array(updates):
+    return np.array(updates, np.int64).reshape(-1, 3)
+
+
+def cli(*arguments, stdin=None, **options):
+    command = [sys.executable, "-m", "bisketch", *map(str, arguments)]
+    return subprocess.run(command, input=stdin, capture_output=True, text=True, **options)
