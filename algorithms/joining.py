@@ -1,15 +1,16 @@
 """Components of the edges that an algorithm has proved."""
 
+from typing import Any
+
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from ..oracles.primitives import Array
 
 
-def _matrix(vertices: int, u: Array, v: Array) -> sparse.coo_array:
+def _matrix(vertices: int, u: Array, v: Array) -> Any:
     ends = u.astype(np.int32), v.astype(np.int32)
-    return sparse.coo_array((np.ones(len(u), bool), ends), shape=(vertices, vertices))
+    return scipy.sparse.coo_array((np.ones(len(u), bool), ends), shape=(vertices, vertices))
 
 
 def join(vertices: int, u: Array, v: Array) -> Array:
@@ -17,14 +18,16 @@ def join(vertices: int, u: Array, v: Array) -> Array:
     if not len(u):
         return np.arange(vertices)
     return np.asarray(
-        csgraph.connected_components(_matrix(vertices, u, v), directed=False)[1].astype(np.int64)
+        scipy.sparse.csgraph.connected_components(_matrix(vertices, u, v), directed=False)[
+            1
+        ].astype(np.int64)
     )
 
 
 def spanning_forest(vertices: int, u: Array, v: Array) -> Array:
     if not len(u):
         return np.empty((0, 2), np.int64)
-    tree = csgraph.minimum_spanning_tree(_matrix(vertices, u, v).tocsr()).tocoo()
+    tree = scipy.sparse.csgraph.minimum_spanning_tree(_matrix(vertices, u, v).tocsr()).tocoo()
     return np.sort(np.column_stack(tree.coords), axis=1).astype(np.int64)
 
 

@@ -54,28 +54,22 @@ def _sizes(meter: Meter) -> Array:
 
 @kernel
 def _union_hits(grid: Array, fine: int, columns: int, skip: int, stop: int) -> Array:
-    hits = np.zeros((len(grid), 1 << GROUP), np.int64)
-    merged = fine // columns
-    masks = np.empty(grid.shape[2], np.uint8)
-    last = np.empty(columns, np.uint8)
-    patterns = np.empty(1 << GROUP, np.int64)
+    hits = np.zeros((len(grid), 1 << GROUP), np.int32)
+    # For each cell of the ladder and then of the meter: which members of the group hit it.
+    asked, read = np.empty(grid.shape[2], np.uint8), np.empty((stop - skip) * columns, np.uint8)
+    levels, column = np.divmod(np.arange(len(asked)), fine)
+    # The meter's last level stands for all the deeper ones.
+    target = (np.minimum(levels, stop - 1) - skip) * columns + column // (fine // columns)
     for group in range(len(grid)):
-        masks[:], last[:], patterns[:] = 0, 0, 0
+        asked[:], read[:] = 0, 0
         for member in range(GROUP):
-            for cell in range(len(masks)):
-                masks[cell] |= grid[group, member, cell] << member
-        for level in range(skip, len(masks) // fine):
-            for column in range(columns):
-                first, mask = level * fine + column * merged, 0
-                for cell in range(first, first + merged):
-                    mask |= masks[cell]
-                if level < stop - 1:
-                    patterns[mask] += 1
-                else:  # The meter's last level stands for all the deeper ones.
-                    last[column] |= mask
-        for column in range(columns):
-            patterns[last[column]] += 1
-        for subset in range(1, 1 << GROUP):
-            for mask in range(1, 1 << GROUP):
-                hits[group, subset] += patterns[mask] * (mask & subset != 0)
+            for cell in range(len(asked)):
+                asked[cell] |= grid[group, member, cell] << member
+        for cell in range(skip * fine, len(asked)):
+            if asked[cell]:
+                read[target[cell]] |= asked[cell]
+        for members in read:
+            if members:
+                for subset in range(1 << GROUP):
+                    hits[group, subset] += members & subset != 0
     return hits

@@ -4,7 +4,7 @@ import math
 
 import attrs
 import numpy as np
-from scipy import special
+import scipy
 
 from ..oracles.blocks import AllPairs, VertexSets
 from ..oracles.blocks.pairs import pair_at, pair_count
@@ -90,8 +90,8 @@ def sampled_pairs_count(oracle: Oracle, epsilon: float, delta: float, seed: int)
     if (sampled := sample_pairs(oracle, wanted, seed)) is None:
         return AllPairsCount(oracle.vertices).run(oracle)
     misses = sampled[1] - wanted
-    low = special.betaincinv(wanted, misses + 1, delta / 2)
-    high = special.betaincinv(wanted, misses, 1 - delta / 2) if misses else 1
+    low = scipy.special.betaincinv(wanted, misses + 1, delta / 2)
+    high = scipy.special.betaincinv(wanted, misses, 1 - delta / 2) if misses else 1
     return Count(pairs * (wanted - 1) / (sampled[1] - 1), float(pairs * low), float(pairs * high))
 
 

@@ -94,7 +94,7 @@ class Gauge:
     meter: Meter
     hits: Array
 
-    @property
+    @cached_property
     def bucket_hits(self) -> Array:
         return self.hits[:, _SUBSET_SIZES == 1].ravel()
 
@@ -111,7 +111,7 @@ class Gauge:
         """How many vertices would hit each number of cells if they had a bucket to themselves."""
         density = np.zeros(self.meter.cells + 1)
         for size, weight in enumerate(_EXTRAPOLATION, 1):
-            unions = self.hits[:, size == _SUBSET_SIZES].ravel()
+            unions = self.hits.take(np.flatnonzero(size == _SUBSET_SIZES), axis=1).ravel()
             density += weight * np.bincount(unions, minlength=len(density)) / len(unions)
         # An edge inside a bucket is not seen, which loses one in `period`.
         return density * self.tier.period**2 / (self.tier.period - 1)

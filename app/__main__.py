@@ -1,4 +1,4 @@
-from .cli import main
+from .cli import run_and_exit
 
 if __name__ == "__main__":
-    main()
+    run_and_exit()

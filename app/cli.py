@@ -1,5 +1,6 @@
 """The command line. Commands import the library only when they run."""
 
+import gc
 import os
 import sys
 import warnings
@@ -89,3 +90,10 @@ def main() -> None:
                 raise
             _complain("error", explanation)
             sys.exit(2)
+
+
+def run_and_exit() -> None:
+    try:
+        main()
+    finally:
+        gc.freeze()  # Collecting numba's objects on the way out would take a quarter of a second.

@@ -17,7 +17,7 @@ VERTICES = 1 << 20
 
 
 def _bis_rows(options: Options) -> Iterator[list[Any]]:
-    full, seeds = bisketch.plan("count", vertices=VERTICES).queries, options.scaled(200)
+    full, seeds = bisketch.plan("count", vertices=VERTICES).queries, options.scaled(40)
     for name, graphs in groupby(counting_graphs(options, VERTICES), key=lambda found: found[0]):
         adaptive, hinted = [], []
         for _, graph in graphs:
@@ -35,7 +35,7 @@ def _bis_rows(options: Options) -> Iterator[list[Any]]:
 def _is_accuracy(options: Options) -> Iterator[list[Any]]:
     graphs = counting_graphs(options, 1 << 13)
     for name, group in groupby(graphs, key=lambda found: found[0]):
-        runs = [trials(graph, options.scaled(60), "is").T for _, graph in group]
+        runs = [trials(graph, options.scaled(40), "is").T for _, graph in group]
         errors, held, queries, rounds = np.hstack(runs)
         worst = min(share_within(run[0], 0.1) for run in runs)
         shares = (f"{share:.1%}" for share in (share_within(errors, 0.1), worst, held.mean()))
@@ -55,7 +55,11 @@ def _is_growth(options: Options) -> Iterator[list[Any]]:
 def run(options: Options) -> None:
     headings = ["Family", "Adaptive: share of the queries", "Within 10%, worst graph"]
     headings += ["`--edges m/2:2m`: share", "Within 10%, worst graph", "Mean adaptive rounds"]
-    print_table("BIS counts beside the one-round plan, n = 2^20", headings, _bis_rows(options))
+    print_table(
+        f"BIS counts beside the one-round plan, n = 2^20, {options.scaled(40)} seeds",
+        headings,
+        _bis_rows(options),
+    )
     headings = [
         "Family",
         "Within 10%",
@@ -64,6 +68,6 @@ def run(options: Options) -> None:
         "Most queries",
         "Most rounds",
     ]
-    print_table(f"IS count, n = 2^13, {options.scaled(60)} seeds", headings, _is_accuracy(options))
+    print_table(f"IS count, n = 2^13, {options.scaled(40)} seeds", headings, _is_accuracy(options))
     headings = ["m", "Queries at epsilon 0.1", "Over sqrt(m)", "At epsilon 0.5", "Over sqrt(m)"]
     print_table("IS count on G(2^20, m)", headings, _is_growth(options))

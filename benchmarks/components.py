@@ -68,9 +68,9 @@ def _rows(oracle: str, vertices: int, seeds: int, public: bool) -> Iterator[list
 def run(options: Options) -> None:
     def rows() -> Iterator[list[Any]]:
         large = 1 << (13 if options.quick else 17)
-        yield from _rows("bis", large, options.scaled(40), True)
-        yield from _rows("linear", 1 << 13, options.scaled(1000), True)
-        yield from _rows("linear", large, options.scaled(20), False)
+        yield from _rows("bis", large, options.scaled(20), True)
+        yield from _rows("linear", 1 << 13, options.scaled(300), True)
+        yield from _rows("linear", large, options.scaled(10), False)
 
     headings = ["Graph", "Oracle", "n", "Runs", "Certified", "Certified but wrong"]
     print_table("Components", [*headings, "Most queries a vertex", "Most rounds"], rows())

@@ -36,10 +36,10 @@ def _rows(options: Options) -> Iterator[list[Any]]:
     graphs = {name: graph for name, graph in shared_graphs().items() if name in _SNAP}
     for name in ("star", "matching", "clique", "star+clique+matching+biclique"):
         graphs[name] = graph_of(generators.family(name, 10_000))
-    return (_row(name, graph, options.scaled(30)) for name, graph in graphs.items())
+    return (_row(name, graph, options.scaled(20)) for name, graph in graphs.items())
 
 
 def run(options: Options) -> None:
     headings = ["Graph", "Queries to count", "Seconds", "Median error", "Interval held"]
     headings += ["Sampling: total variation", "Non-edges"]
-    print_table(f"The paper's method, {options.scaled(30)} seeds", headings, _rows(options))
+    print_table(f"The paper's method, {options.scaled(20)} seeds", headings, _rows(options))

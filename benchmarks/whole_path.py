@@ -15,9 +15,9 @@ VERTICES = 1 << 17
 # Linux's high-water mark starts afresh in a new program, which getrusage's does not.
 _MEASURED = """
 import atexit, re, sys
-from bisketch.cli import main
+from bisketch.cli import run_and_exit
 atexit.register(lambda: print(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]))
-main()
+run_and_exit()
 """
 _COMMANDS = [
     "count",

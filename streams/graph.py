@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from .batch import Batch, edge_keys, endpoints
 from .errors import InputError
@@ -80,8 +79,10 @@ class DynamicGraph:
         if not len(touched):
             return self.vertices
         u, v = ends.reshape(-1, 2).T
-        matrix = sparse.coo_array((np.ones(len(u), bool), (u, v)), shape=(len(touched),) * 2)
-        found: int = csgraph.connected_components(matrix, directed=False, return_labels=False)
+        matrix = scipy.sparse.coo_array((np.ones(len(u), bool), (u, v)), shape=(len(touched),) * 2)
+        found: int = scipy.sparse.csgraph.connected_components(
+            matrix, directed=False, return_labels=False
+        )
         return int(found) + self.vertices - len(touched)
 
     def overdrawn_edges(self) -> Array:

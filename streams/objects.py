@@ -5,7 +5,6 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from .batch import BATCH_ROWS, Batch
 from .errors import InputError, excerpt
@@ -170,7 +169,7 @@ def open_object(given: Any, options: ReadOptions) -> Source:
         return BatchSource(given)
     if isinstance(given, np.ndarray):
         return ArraySource(given, options)
-    if sparse.issparse(given):
+    if "scipy" in libraries and hasattr(given, "tocsr"):
         return MatrixSource(given)
     if "networkx" in libraries and hasattr(given, "edges"):
         return _networkx_source(given)

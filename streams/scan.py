@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .errors import excerpt, warn
 from .jit import Array, kernel
 from .key_table import KeyTable
 from .labels import Labels, natural
@@ -35,7 +36,22 @@ def scan_labels(sources: Sequence[Source]) -> VertexSet:
         unseen = numbers[seen.insert(Labels(numbers))]
         return table_of([*np.union1d(unseen, np.concatenate(integers)).tolist(), *others])
     ordered = natural(sorted({*map(str, numbers.tolist()), *others} if len(numbers) else others))
-    return LabelTable(ordered) if isinstance(ordered[0], str) else table_of(ordered)
+    if not isinstance(ordered[0], str):
+        return table_of(ordered)
+    _warn_of_strays(ordered, sources[0].name)
+    return LabelTable(ordered)
+
+
+def _warn_of_strays(labels: list[str], name: str) -> None:
+    """Text among integer ids is often a damaged cell, a footer, or 7.0 for 7."""
+    integers = set(filter(str.isdecimal, labels))
+    strays = [x for x in labels if not x.lstrip("-").isdecimal()] if integers else []
+    twins = [x for x in strays if x.endswith((".0", ",0")) and x[:-2] in integers]
+    if twins or 0 < 4 * len(strays) <= len(integers):
+        warn(
+            f"{name}: among integer ids, {len(strays):,} such as {excerpt((twins or strays)[0])} "
+            "are not integers, and each counts as a vertex of its own"
+        )
 
 
 @kernel

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 import numpy as np
 from dateutil import parser
 
-from .errors import InputError, excerpt
+from .errors import InputError, excerpt, warn
 from .jit import Array
 
 _UNITS = {
@@ -21,6 +21,10 @@ _UNITS = {
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}[/.-]\d{1,2}[/.-]\d{1,2}")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
+_DATES_AS_NUMBERS = [
+    (30_000, 60_000, "a spreadsheet's day numbers"),
+    (1970_01_01, 2100_12_31, "dates without dashes"),
+]
 #: Unix times beyond this (the year 5138) are in milli-, micro- or nanoseconds.
 _LARGEST_SECONDS = 1e11
 
@@ -56,6 +60,7 @@ class TimeReader:
 
     def __init__(self) -> None:
         self._day_first: bool | None = None
+        self._is_first_piece = True
 
     def read(self, column: Array, error: Callable[[int, str], InputError]) -> Array:
         """Seconds for fixed-width UTF-8 text; `error` builds the complaint about a row."""
@@ -71,6 +76,13 @@ class TimeReader:
             unclear = _DAY_AND_MONTH.match(text) and self._day_first is None
             problem = "could have its day or its month first" if unclear else "is no time"
             raise error(row, f"{text!r} {problem}; write Unix seconds or ISO 8601 (2024-01-31)")
+        if self._is_first_piece and len(seconds):
+            self._is_first_piece = False
+            for low, high, kind in _DATES_AS_NUMBERS:
+                if low <= seconds.min() and seconds.max() <= high:
+                    warn(
+                        f"the times look like {kind}, but are read as seconds; write ISO 8601 dates"
+                    )
         return seconds
 
     def _learn_order(self, texts: list[str]) -> None:

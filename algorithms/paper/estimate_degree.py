@@ -82,7 +82,7 @@ class Neighbors(NamedTuple):
         """For these rows of S, which must have one, a position in `found`."""
         return self.starts[rows] + draws.below(
             self.stops[rows] - self.starts[rows], seed, len(rows)
-        )  # type: ignore[no-any-return]
+        )
 
 
 @attrs.frozen(slots=False)

@@ -1,11 +1,15 @@
 """CSV: fields between commas, semicolons, tabs or bars, with quotes and maybe a header."""
 
+import re
+
 import numpy as np
 
 from .edgelist import EdgeList
 from .fields import Fields
 from .layout import Layout, find_delimiter, find_layout
 from .text import Text
+
+_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 
 
 class Delimited(EdgeList):
@@ -28,9 +32,13 @@ class Delimited(EdgeList):
         return find_layout(self.text, delimiter, self.options.header, loose=False)
 
     def _data_only(self, fields: Fields) -> Fields:
-        """Also drop comments, which differ from a row about a hashtag by a blank or a gap."""
+        """Also drop comments, but not a row about a hashtag or with a spreadsheet's #N/A."""
         openings = fields.data.take(fields.starts[0])
         marked = np.flatnonzero((openings == ord("#")) | (openings == ord("%")))
-        spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
-        alone = fields.stops[1, marked] == fields.starts[1, marked]
-        return super()._data_only(fields.without(marked[spaced | alone]))
+        if self.layout.numeric:
+            is_comment = [not _CELL_ERROR.fullmatch(fields.field(0, row)) for row in marked]
+            comments = marked[np.array(is_comment, bool)]
+        else:
+            spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
+            comments = marked[spaced | (fields.stops[1, marked] == fields.starts[1, marked])]
+        return super()._data_only(fields.without(comments))

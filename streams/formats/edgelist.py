@@ -41,9 +41,10 @@ class EdgeList(TextSource):
 
     def _guess_time_column(self) -> int | None:
         names, rows = self.layout.names, self.layout.sample[:100]
-        free = [c for c in range(min(map(len, rows), default=0)) if c not in self.layout.endpoints]
-        named = [c for c in free if c < len(names) and _TIME_NAME.search(names[c])]
-        found = named or [c for c in free if all(looks_like_time(row[c]) for row in rows)]
+        named = [column for column, name in enumerate(names) if _TIME_NAME.search(name)]
+        filled = range(min(map(len, rows), default=0))
+        found = named or [c for c in filled if all(looks_like_time(row[c]) for row in rows)]
+        found = [column for column in found if column not in self.layout.endpoints]
         return found[0] if len(found) == 1 else None
 
     def rows(self) -> Iterator[Rows]:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from functools import cached_property
 
 import attrs
 
@@ -32,7 +33,7 @@ class Layout:
     #: Some rows of data, cut into fields.
     sample: list[list[str]]
 
-    @property
+    @cached_property
     def numeric(self) -> bool:
         return _numeric(self.sample, self.endpoints)
 
@@ -155,9 +156,14 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
     skip = rows[first][0] - 1 if first < len(rows) else len(lines)
     sample = [row for _, row, comment in rows[first:] if not comment]
     endpoints = endpoints or _default_endpoints(names)
-    # In a table of text labels, a row that opens with # may be about a hashtag.
-    comments = "#%" if loose or _numeric(sample, endpoints) else ""
+    # In a table, a row that opens with # may be data, so its reader decides.
+    comments = "#%" if loose else ""
     names = [name.lstrip("#% ") for name in names]
+    if len(known := {"source", "target"} & set(map(_plain, names))) == 1:
+        used = excerpt([names[column] for column in endpoints if column < len(names)])
+        warn(
+            f"{text.name} has a column {known.pop()} without its partner; the ends are read from {used}"
+        )
     return Layout(Dialect(delimiter, comments, loose, skip), names, endpoints, sample)
 
 

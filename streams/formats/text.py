@@ -32,7 +32,7 @@ def wide_encoding(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     start = head[:4096]
-    if b"\0" in start and b"\0\0\0" not in start:
+    if 8 * start.count(0) > len(start) and b"\0\0\0" not in start:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     return None
 

@@ -111,6 +111,7 @@ def test_chunk_boundaries_change_nothing(size, write, monkeypatch):
         assert figures(write(resaved)) == expected, name
 
 
+@pytest.mark.filterwarnings("ignore:.*among integer ids")
 def test_integer_shortcut_agrees_with_plain_python(write, monkeypatch):
     monkeypatch.setattr(raw, "CHUNK_BYTES", 64)
     ids = [str(10**power + step) for power in range(19) for step in (-1, 0)] + ["00", "-3", "1x"]
@@ -139,6 +140,20 @@ def test_third_column_deletes_only_when_named(write):
         assert figures(path) == (3, 2, 1)
     with warnings.catch_warnings(action="error"):
         assert figures(path, delta_column="OP") == figures(path, delta_column=3) == (3, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("from,to\n1,2\n3,4\n#N/A,5\n#6,7\n", "1 such as '#N/A'"),
+        ("from,to\n1.0,2\n2.0,1\n", "such as '1.0'"),
+        ("source,weight\na,1\n", "source without its partner"),
+        ("ann bob\n1 2\n2 3\n3 4\n", "taken for a header"),
+    ],
+)
+def test_a_likely_misreading_warns(content, message, write):
+    with pytest.warns(InputWarning, match=message):
+        bisketch.info(write(content))
 
 
 def test_unclear_header_warns_and_can_be_settled(write):
@@ -188,6 +203,7 @@ def test_wrong_count_in_a_text_header_only_warns(content, write):
         (gzip.compress(b"1 2\n" * 99)[:-9], {}, "cut short"),
         (zstandard.compress(b"1 2\n" * 99)[:-2], {}, "cut short"),
         (bytes(range(256)) * 3 + bytes(9), {}, "binary data"),
+        ("source,target\nann,b\0b\n", {}, "binary data"),
         (b"PK\x03\x04 sheet", {}, "spreadsheet"),
         ('<?xml version="1.0"?>\n<graphml> x\n', {}, "XML"),
         ("graph [\n node [\n", {}, "GML"),

@@ -48,6 +48,12 @@ def test_non_times_are_refused(text, write):
         times_in(write(f"from,to,time\na,b,5\na,b,{text}\n"))
 
 
+@pytest.mark.parametrize("number", ["45322.6", "20240131"])
+def test_dates_written_as_numbers_warn(number, write):
+    with pytest.warns(bisketch.InputWarning, match="read as seconds"):
+        times_in(write(f"from,to,date\na,b,{number}\n"))
+
+
 def test_spans():
     assert [parse_span(x) for x in (90, "90s", "1.5m", "2 days")] == [90, 90, 90, 172_800]
     with pytest.raises(InputError, match="no span"):
