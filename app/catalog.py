@@ -17,7 +17,7 @@ from .algorithms.tuned_count import adaptive_count, tuned_count
 from .algorithms.tuned_sampling import tuned_sample
 from .algorithms.two_round_components import tuned_components
 from .oracles.protocol import Oracle
-from .oracles.queries import MODEL_NAMES, MODELS
+from .oracles.queries import MODELS
 from .settings import Settings
 from .streams.errors import InputError
 
@@ -179,7 +179,7 @@ def _all_pairs_components(vertices: int, s: Settings) -> OneRound[Components]:
 
 ONE_ROUND_CONNECTIVITY = (
     "one round of BIS or OR queries cannot decide connectivity in fewer than about n^2 "
-    "(Assadi, Chakrabarty and Khanna, 2021)"
+    "(Assadi et al., ESA 2021)"
 )
 
 
@@ -195,14 +195,14 @@ def why_not(task: str, oracle: str, method: str) -> str:
     if oracle == "is" and method == "paper":
         return "the paper needs BIS queries, which IS simulates only between independent sets"
     if oracle == "is":
-        return "IS queries are asked adaptively; one round is not known to come close"
+        return "the IS algorithms are adaptive, and there is no one-round version"
     if method == "paper":
-        return f"the paper's algorithms ask BIS queries; {MODEL_NAMES[oracle]} has a cheaper way"
+        return "the paper's algorithms ask BIS queries, and a stronger model has a cheaper way"
     if task == "components" and oracle != "linear":
         return "the tuned method is already adaptive, with two rounds"
     if oracle == "bis":
         return "BIS sampling is offered in one round only"
-    return f"one round of {MODEL_NAMES[oracle]} queries already does this cheaply"
+    return "one round of such queries already does this cheaply"
 
 
 def resolve(settings: Settings) -> tuple[Algorithm, Settings]:

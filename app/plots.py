@@ -52,8 +52,9 @@ def _style(oracle: str, method: str) -> dict[str, Any]:
         "label": method if baseline else f"{MODEL_NAMES.get(oracle, oracle)} {method}",
         "color": _GREY if baseline else _COLOURS.get(oracle, "#D55E00"),
         "marker": _MARKERS.get(method, "D"),
-        # OR and Linear often ask the same queries, so one must show behind the other.
+        # OR often asks the same queries as BIS or Linear, so it must show behind them.
         "markersize": 11 if oracle == "or" else 7,
+        "zorder": 2 if oracle == "or" else 3,
     }
 
 

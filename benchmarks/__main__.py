@@ -14,6 +14,7 @@ BENCHMARKS = [
     "reading",
     "whole_path",
     "costs",
+    "figure",
     "count_accuracy",
     "adaptive_counts",
     "paper",

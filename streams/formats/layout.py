@@ -161,9 +161,7 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
     names = [name.lstrip("#% ") for name in names]
     if len(known := {"source", "target"} & set(map(_plain, names))) == 1:
         used = excerpt([names[column] for column in endpoints if column < len(names)])
-        warn(
-            f"{text.name} has a column {known.pop()} without its partner; the ends are read from {used}"
-        )
+        warn(f"{text.name} has a column {known.pop()} without its partner, so reads {used}")
     return Layout(Dialect(delimiter, comments, loose, skip), names, endpoints, sample)
 
 

@@ -1,0 +1,52 @@
+"""The code in the manual runs, and its links lead somewhere."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+#: The files that the manual's commands speak of.
+FILES = {
+    "monday.txt": "ann bob\nbob cy\n",
+    "tuesday.txt": "- bob cy\ncy dee\n",
+    "names.txt": "ann\nbob\ncy\ndee\n",
+    "messages.csv": "from,to,time\na,b,2024-01-01T09:00\nb,c,2024-01-01T08:30\nc,d,2024-02-01\n",
+}
+
+
+def blocks(language):
+    return [
+        pytest.param(code, id=f"{page.name}-{index}")
+        for page in PAGES
+        for index, code in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S))
+    ]
+
+
+@pytest.mark.parametrize("code", blocks("python"))
+def test_python_blocks_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    exec(code, {"__name__": "__main__"})
+
+
+@pytest.mark.parametrize("code", blocks("sh"))
+def test_commands_run(code, tmp_path):
+    for name, content in FILES.items():
+        (tmp_path / name).write_text(content)
+    commands = [line for line in code.splitlines() if line.startswith("bisketch ")]
+    assert commands, "mark a block without bisketch commands as `console`"
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    script = ["bash", "-eo", "pipefail", "-c", "\n".join(commands)]
+    run = subprocess.run(script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
