@@ -148,7 +148,8 @@ def run(
         ReadOptions(**reading)
         oracle, passes = source, source.passes
     else:
-        oracle, passes = _oracle_over(source, algorithm, vertices, via, threads, reading), 0
+        passes = source.passes if isinstance(source, EdgeStream) else 0
+        oracle = _oracle_over(source, algorithm, vertices, via, threads, reading)
     check_vertices(settings, oracle.vertex_set)
     queries, rounds = oracle.queries, oracle.rounds
     outcome = algorithm.run(oracle, settings)
@@ -190,8 +191,6 @@ def _oracle_over(
         raise InputError(f"unknown via {excerpt(via)}; choose sketch or graph")
     if via == "sketch" and not algorithm.streams:
         raise InputError("this method takes many rounds, each a pass; use --via graph")
-    if isinstance(source, DynamicGraph):
-        source, vertices = source.edges(), source.vertices if vertices is None else vertices
     if not isinstance(source, EdgeStream):
         source = open_source(source, ReadOptions(threads=threads, **reading))
     inner = source.source if isinstance(source, EdgeStream) else source

@@ -8,6 +8,7 @@ import numpy as np
 
 from .batch import BATCH_ROWS, Batch
 from .errors import InputError, excerpt
+from .graph import DynamicGraph
 from .jit import Array
 from .labels import LEFT, RIGHT, Labels
 from .source import ReadOptions, Rows, Source, checked_deltas, find_column
@@ -167,6 +168,10 @@ def open_object(given: Any, options: ReadOptions) -> Source:
     libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
     if isinstance(given, Batch):
         return BatchSource(given)
+    if isinstance(given, DynamicGraph):
+        source = ArraySource(given.edges(), ReadOptions())
+        source.declared = VertexRange(given.vertices)
+        return source
     if isinstance(given, np.ndarray):
         return ArraySource(given, options)
     if "scipy" in libraries and hasattr(given, "tocsr"):

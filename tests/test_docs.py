@@ -24,7 +24,9 @@ def blocks(language):
     return [
         pytest.param(code, id=f"{page.name}-{index}")
         for page in PAGES
-        for index, code in enumerate(re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S))
+        for index, code in enumerate(
+            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+        )
     ]
 
 
@@ -42,7 +44,9 @@ def test_commands_run(code, tmp_path):
     assert commands, "mark a block without bisketch commands as `console`"
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = ["bash", "-eo", "pipefail", "-c", "\n".join(commands)]
-    run = subprocess.run(script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True)
+    run = subprocess.run(
+        script, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True, text=True
+    )
     assert (run.returncode, run.stderr) == (0, "")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import warn
+from ..errors import InputError, warn
 from ..read_ahead import read_ahead
 from ..source import ReadOptions, Rows
 from ..times import looks_like_time
@@ -16,6 +16,15 @@ from .layout import Layout, find_delimiter, find_layout
 from .text import Text
 
 _TIME_NAME = re.compile(r"time|date|^ts$|^t$|^when$|_at$", re.IGNORECASE)
+
+
+def _signs_in(fields: Fields, column: int) -> set[int]:
+    """Which of +1 and -1 the column holds; empty if it holds anything else."""
+    try:
+        found = set(np.unique(fields.deltas(column)).tolist())
+    except InputError:
+        return set()
+    return found if found <= {1, -1} else set()
 
 
 class EdgeList(TextSource):
@@ -71,9 +80,8 @@ class EdgeList(TextSource):
                 continue
             fields = self._data_only(reader.split(chunk))
             if only_signs and len(fields):
-                values, bad = fields.try_integers(third)
-                only_signs = bad < 0 and bool((np.abs(values) == 1).all())
-                negatives |= bool((values < 0).any())
+                signs = _signs_in(fields, third)
+                only_signs, negatives = bool(signs), negatives or -1 in signs
             yield fields
         if only_signs and negatives:
             warn(

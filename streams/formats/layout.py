@@ -15,6 +15,7 @@ from .text import Text
 _SAMPLE_ROWS = 500
 _MOST_TITLE_LINES = 20
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+_DIGITS = re.compile(r"\d+")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _ENDPOINT_NAMES = [
     ("source", "target"), ("source", "destination"), ("source", "dest"), ("src", "dst"),
@@ -23,6 +24,12 @@ _ENDPOINT_NAMES = [
     ("head", "tail"), ("parent", "child"), ("follower", "followee"), ("u", "v"),
 ]  # fmt: skip
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|protein|gene|person|author|actor)(1|a)")
+
+_COLUMN_WORD = re.compile(
+    r"(account|actor|airport|author|child|citing|cited|city|customer|employee|end|friend|follower"
+    r"|following|id|item|left|link|manager|movie|name|neighbou?r|node|page|paper|parent|person"
+    r"|product|right|start|station|url|user|vertex)(id|name)?"
+)
 
 
 @attrs.frozen
@@ -91,7 +98,7 @@ def _plain(name: str) -> str:
 
 
 def _named_endpoints(row: list[str]) -> tuple[int, int] | None:
-    names = [re.sub(r"(?<=...)(node|vertex)?(id|name|label)?$", "", _plain(x)) for x in row]
+    names = [re.sub(r"(?<=..)(node|vertex)?(id|name|label)?$", "", _plain(x)) for x in row]
     pairs = list(_ENDPOINT_NAMES)
     for match in filter(None, map(_NUMBERED_NAME.fullmatch, names)):
         pairs.append((match[0], match[1] + ("2" if match[2] == "1" else "b")))
@@ -115,7 +122,11 @@ def _stands_apart(row: list[str], below: list[list[str]]) -> bool:
 def _recurs(row: list[str], below: list[list[str]], columns: tuple[int, ...]) -> bool:
     """Whether the row's would-be endpoints appear as endpoints further down."""
     seen = {r[i] for r in below if r != row for i in columns if i < len(r)}
-    return any(row[i] in seen for i in columns if i < len(row))
+    # Above node3 and node4, node1 is a vertex too.
+    shapes = {_DIGITS.sub("0", label) for label in seen if not _NUMBER.fullmatch(label)}
+    return any(
+        row[i] in seen or _DIGITS.sub("0", row[i]) in shapes for i in columns if i < len(row)
+    )
 
 
 def _filled(row: list[str]) -> int:
@@ -155,7 +166,7 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
         first, names = _skip_preamble(text, rows, header, is_table=not loose)
     skip = rows[first][0] - 1 if first < len(rows) else len(lines)
     sample = [row for _, row, comment in rows[first:] if not comment]
-    endpoints = endpoints or _default_endpoints(names)
+    endpoints = endpoints or _default_endpoints(names, sample)
     # In a table, a row that opens with # may be data, so its reader decides.
     comments = "#%" if loose else ""
     names = [name.lstrip("#% ") for name in names]
@@ -200,12 +211,15 @@ def _skip_preamble(
         if not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
             warn(f"{text.name}, line {number}: skipped the title {excerpt(' '.join(row).strip())}")
             continue
+        named = all(_COLUMN_WORD.fullmatch(_plain(field)) for field in row[:2])
+        if header is None and named and is_table and not _recurs(row, below, (0, 1)):
+            return index + 1, row
         if header is None and _stands_apart(row, below) and not _recurs(row, below, (0, 1)):
             if len(below) < 3 or not is_table:
                 warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
             return index + 1, row
         words = not any(map(_is_value, row)) and not _recurs(row, below, (0, 1))
-        if header is None and is_table and words and _labels_recur(below):
+        if header is None and is_table and words:
             warn(
                 f"{text.name}, line {number}: {excerpt(row[:2])} is read as an edge; "
                 "pass --header if it names the columns, or --no-header to confirm"
@@ -214,11 +228,8 @@ def _skip_preamble(
     return len(rows), []
 
 
-def _labels_recur(rows: list[list[str]]) -> bool:
-    labels = [label for row in rows for label in row[:2]]
-    return len(set(labels)) < len(labels)
-
-
-def _default_endpoints(names: list[str]) -> tuple[int, int]:
+def _default_endpoints(names: list[str], sample: list[list[str]]) -> tuple[int, int]:
     # pandas and R write row numbers first, under an empty name.
-    return (1, 2) if len(names) > 2 and not names[0] else (0, 1)
+    numbered = len(names) > 2 and not names[0]
+    signed = bool(sample) and all(len(row) > 2 and row[0] in ("+", "-") for row in sample)
+    return (1, 2) if numbered or signed else (0, 1)

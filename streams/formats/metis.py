@@ -68,8 +68,7 @@ class Metis(TextSource):
         if _SUFFIX.search(text.name) and (ragged or all(mirrored)):
             return True
         if complete:
-            listed = bool(mirrored) or (len(lines) == header[0] and not header[1])
-            return listed and all(mirrored) and (ragged or len(arcs) == 2 * header[1])
+            return bool(mirrored) and all(mirrored) and (ragged or len(arcs) == 2 * header[1])
         return all(mirrored) and (ragged or len(mirrored) > 10)
 
     def rows(self) -> Iterator[Rows]:

@@ -56,6 +56,10 @@ CASES = {
     "separator hint": ("sep=;\nfrom;to\na,1;b\n", "csv", (2, 1, 1)),
     "joined files": ("source,target\na,b\nsource,target\nb,c\n", "csv", (3, 2, 1)),
     "u and v as vertices": ("u,v\nv,w\n", "csv", (3, 2, 1)),
+    "numbered names as vertices": ("node1,node2\nnode3,node4\nnode4,node5\n", "csv", (5, 3, 2)),
+    "everyday header": ("Person,Friend ID\nann,bob\n", "csv", (2, 1, 1)),
+    "short names": ("to_id,from_id\nann,bob\n", "csv", (2, 1, 1)),
+    "one edge and a blank line": ("1 0\n\n", "edgelist", (2, 1, 1)),
     "KONECT bipartite": ("% bip unweighted\n% 2 2 2\n1 2\n2 1\n", "konect", (4, 2, 2)),
     "KONECT without sizes": ("% bip unweighted\n1 1\n1 2\n", "konect", (3, 2, 1)),
     "KONECT signed": ("% sym signed\n1 2 -1\n2 3 1\n", "konect", (3, 2, 1)),
@@ -147,6 +151,7 @@ def test_third_column_deletes_only_when_named(write):
     [
         ("from,to\n1,2\n3,4\n#N/A,5\n#6,7\n", "1 such as '#N/A'"),
         ("from,to\n1.0,2\n2.0,1\n", "such as '1.0'"),
+        ("+,1,2\n-,1,2\n", "--delta-column 1"),
         ("source,weight\na,1\n", "source without its partner"),
         ("ann bob\n1 2\n2 3\n3 4\n", "taken for a header"),
     ],
