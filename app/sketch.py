@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections import deque
 from typing import Any, BinaryIO, Self, Unpack
 
 import attrs
@@ -14,12 +15,12 @@ from .settings import Settings, checked_settings, whole
 from .sketches.counters import CounterSketch
 from .sketches.file import SketchReader, write_sketch
 from .streams.atomic import atomic_write
-from .streams.batch import Batch
+from .streams.batch import BATCH_ROWS, Batch
 from .streams.errors import InputError, SketchFileError
 from .streams.hashing import HASH_VERSION
-from .streams.labels import Labels
-from .streams.source import ReadArguments, Rows, checked_deltas
-from .streams.stream import EdgeStream, number_columns, open_stream
+from .streams.objects import ColumnSource
+from .streams.source import ReadArguments
+from .streams.stream import EdgeStream, open_stream
 from .streams.vertices import HashedLabels, VertexSet, from_json, vertex_set
 from .tasks import check_vertices, warned
 
@@ -114,16 +115,13 @@ class Sketch:
         If any row is refused, none is applied.
         """
         # A tuple is a column, unless the vertices themselves are tuples.
-        is_label = self._vertex_set.has_tuples
-        ends = [
-            Labels.from_objects([x] if is_label and isinstance(x, tuple) else x) for x in (u, v)
-        ]
-        deltas = checked_deltas(delta)
-        lengths = {*map(len, ends), len(deltas)} - {1}
-        if len(lengths) > 1:
-            raise InputError(f"u, v and delta differ in length: {sorted(lengths)}")
-        rows = Rows(ends[0], ends[1], deltas)
-        self._add(number_columns(rows, max(lengths, default=1), self._vertex_set))
+        if self._vertex_set.has_tuples:
+            u, v = ([end] if isinstance(end, tuple) else end for end in (u, v))
+        columns = ColumnSource(u, v, delta)
+        stream = EdgeStream(columns, self._vertex_set)
+        if columns.length > BATCH_ROWS:
+            deque(stream, maxlen=0)  # Check every row first, without holding a copy of them all.
+        self._read(stream)
 
     def update_from(self, source: Any, **options: Unpack[ReadArguments]) -> None:
         """Add a whole file or other source. If it is refused part-way, nothing is applied."""

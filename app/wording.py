@@ -38,7 +38,7 @@ def against_all_pairs(queries: int, vertices: int) -> str:
         return "one for every pair"
     if queries > pairs:
         return f"more than the graph's {plural(pairs, 'pair')}"
-    return f"{pairs / queries:,.1f} times fewer than all {pairs:,} pairs"
+    return f"{pairs / queries:,.{int(pairs < 100 * queries)}f} times fewer than all {pairs:,} pairs"
 
 
 def headline(result: Result) -> str:

@@ -47,6 +47,8 @@ class Batch:
 
     @staticmethod
     def join(batches: Sequence["Batch"]) -> "Batch":
+        if len(batches) == 1:
+            return batches[0]
         columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)
         joined: list[Any] = [None if c[0] is None else np.concatenate(c) for c in columns]
         return Batch(*joined)

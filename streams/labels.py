@@ -4,7 +4,7 @@ A label is its text. The integer 7 and the text "7" are one label, and "007" is 
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -41,12 +41,15 @@ class Labels:
         sides = zip(self.tags[rows].tolist(), self.values[rows].tolist(), strict=True)
         return [("", "L", "R")[tag] + str(value) for tag, value in sides]
 
-    def repeated(self, length: int) -> "Labels":
-        """These labels, or the only one `length` times."""
-        if len(self) == length:
-            return self
-        tags = None if self.tags is None else np.repeat(self.tags, length)
-        return Labels(np.repeat(self.values, length), tags, lambda rows: self.originals(rows * 0))
+    def window(self, start: int, stop: int) -> "Labels":
+        """Some rows of the column. A column of one label repeats it as far as needed."""
+        if len(self) == 1:
+            tags = None if self.tags is None else np.repeat(self.tags, stop - start)
+            return Labels(
+                np.repeat(self.values, stop - start), tags, lambda r: self.originals(0 * r)
+            )
+        tags = None if self.tags is None else self.tags[start:stop]
+        return Labels(self.values[start:stop], tags, lambda rows: self.originals(start + rows))
 
     def quote(self, row: int) -> str:
         return excerpt(self.originals(np.array([row]))[0])
@@ -93,7 +96,8 @@ class Labels:
 
 
 def label_text(label: object) -> str:
-    if label is None or isinstance(label, float | bool | np.floating | np.bool_ | list):
+    is_label = isinstance(label, Hashable) and not isinstance(label, Iterator)
+    if not is_label or label is None or isinstance(label, float | bool | np.floating | np.bool_):
         raise InputError(
             f"the vertex {excerpt(label)} is a {type(label).__name__}; vertices are integers or "
             "text, so drop missing values and convert floats, which round large ids"

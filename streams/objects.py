@@ -144,6 +144,29 @@ class MatrixSource(Source):
                 yield Rows(Labels(u), Labels(v))
 
 
+class ColumnSource(Source):
+    """Endpoints and deltas as three columns. One value stands for a whole column."""
+
+    name, format = "the update", "array"
+
+    def __init__(self, u: Any, v: Any, delta: Any) -> None:
+        self._u, self._v = Labels.from_objects(u), Labels.from_objects(v)
+        self._delta = np.atleast_1d(np.asarray(delta))
+        lengths = {len(self._u), len(self._v), len(self._delta)} - {1}
+        if len(lengths) > 1:
+            raise InputError(f"u, v and delta differ in length: {sorted(lengths)}")
+        self.length = max(lengths, default=1)
+
+    def rows(self) -> Iterator[Rows]:
+        for start in range(0, self.length, BATCH_ROWS):
+            stop = min(start + BATCH_ROWS, self.length)
+            delta = checked_deltas(
+                self._delta if len(self._delta) == 1 else self._delta[start:stop]
+            )
+            ends = self._u.window(start, stop), self._v.window(start, stop)
+            yield Rows(*ends, delta if len(delta) == stop - start else delta.repeat(stop - start))
+
+
 class BatchSource(Source):
     name, format = "the batch", "array"
 

@@ -51,11 +51,11 @@ class EdgeStream:
                 place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
                 return f"{self.source.name}, {place}: "
 
-            yield number_rows(rows, self.vertex_set, where)
+            yield _number_rows(rows, self.vertex_set, where)
             before += len(rows.u)
 
 
-def number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) -> Batch:
+def _number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) -> Batch:
     """Replace labels by numbers, or raise for the first label that is no vertex."""
     ends, strangers = np.empty((2, len(rows.u)), np.uint32), []
     for labels, out in zip((rows.u, rows.v), ends, strict=True):
@@ -70,13 +70,6 @@ def number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) ->
         )
     delta = np.ones(len(rows.u), np.int32) if rows.delta is None else rows.delta
     return Batch(ends[0], ends[1], delta, rows.time, rows.line)
-
-
-def number_columns(rows: Rows, length: int, vertices: VertexSet) -> Batch:
-    """`number_rows` for columns of `length` rows, or of one row that stands for all."""
-    u, v = (end.repeated(length) for end in (rows.u, rows.v))
-    delta = None if rows.delta is None else np.broadcast_to(rows.delta, length)
-    return number_rows(Rows(u, v, delta), vertices, lambda row: f"row {row + 1}: " * (length > 1))
 
 
 def open_source(source: Any, options: ReadOptions) -> Source:
@@ -148,7 +141,7 @@ def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
         pending.append(batch)
         rows += len(batch)
         if 2 * rows > BATCH_ROWS:
-            yield Batch.join(pending) if len(pending) > 1 else batch
+            yield Batch.join(pending)
             pending, rows = [], 0
     if pending:
         yield Batch.join(pending)

@@ -90,6 +90,7 @@ def test_scalars_columns_and_labels():
         ([0.0], [1.0]),
         (0, 1, 0.5),
         (0, "x"),
+        (0, {1}),
     ],
 )
 def test_a_rejected_batch_changes_nothing(update):
@@ -98,6 +99,15 @@ def test_a_rejected_batch_changes_nothing(update):
         sketch.update(*update)
     assert sketch == sketch_of([(4, 5, 1)])
     assert sketch.updates == 1
+
+
+def test_a_long_update_is_checked_to_its_end_before_any_of_it_is_applied():
+    sketch, ends = sketch_of([]), np.r_[np.full(1_200_000, 7), 600]
+    with pytest.raises(InputError, match="row 1200001"):
+        sketch.update(3, ends)
+    assert sketch == sketch_of([])
+    sketch.update(3, ends[:-1])
+    assert sketch == sketch_of([(3, 7, 1_200_000)])
 
 
 def test_a_rejected_file_changes_nothing(write):
