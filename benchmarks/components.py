@@ -45,23 +45,22 @@ def _trials(graph: DynamicGraph, oracle: str, seeds: int) -> Any:
 
 
 def _rows(oracle: str, vertices: int, seeds: int, public: bool) -> Iterator[list[Any]]:
-    measured = [(name, _trials(graph, oracle, seeds)) for name, graph in _graphs(vertices)]
+    size = f"n = 2^{vertices.bit_length() - 1}"
+    measured = [(f"{name}, {size}", _trials(g, oracle, seeds)) for name, g in _graphs(vertices)]
     if public and (graphs := shared_graphs()):
         runs = [_trials(graph, oracle, seeds) for graph in graphs.values()]
         measured.append(("public graphs", np.vstack(runs)))
     if oracle == "linear":
-        measured = [("all of the above", np.vstack([runs for _, runs in measured]))]
+        measured = [
+            (
+                f"the families at {size}" + ", and the public graphs" * public,
+                np.vstack([runs for _, runs in measured]),
+            )
+        ]
     for name, runs in measured:
         certified, right, queries, rounds = runs.T
         wrong = int(np.count_nonzero(certified > right))
-        shown = [
-            name,
-            oracle,
-            f"2^{vertices.bit_length() - 1}",
-            len(runs),
-            int(certified.sum()),
-            wrong,
-        ]
+        shown = [name, oracle, len(runs), int(certified.sum()), wrong]
         yield [*shown, round(queries.max()), int(rounds.max())]
 
 
@@ -72,5 +71,5 @@ def run(options: Options) -> None:
         yield from _rows("linear", 1 << 13, options.scaled(300), True)
         yield from _rows("linear", large, options.scaled(10), False)
 
-    headings = ["Graph", "Oracle", "n", "Runs", "Certified", "Certified but wrong"]
+    headings = ["Graph", "Oracle", "Runs", "Certified", "Certified but wrong"]
     print_table("Components", [*headings, "Most queries a vertex", "Most rounds"], rows())

@@ -6,7 +6,8 @@ import numpy as np
 
 from .edgelist import EdgeList
 from .fields import Fields
-from .layout import Layout, find_delimiter, find_layout
+from .layout import Layout, find_layout
+from .separators import find_delimiter
 from .text import Text
 
 _CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
@@ -36,7 +37,9 @@ class Delimited(EdgeList):
         openings = fields.data.take(fields.starts[0])
         marked = np.flatnonzero((openings == ord("#")) | (openings == ord("%")))
         if self.layout.numeric:
-            is_comment = [not _CELL_ERROR.fullmatch(fields.field(0, row)) for row in marked]
+            is_comment = [
+                not _CELL_ERROR.fullmatch(fields.field(0, row)) for row in marked.tolist()
+            ]
             comments = marked[np.array(is_comment, bool)]
         else:
             spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")

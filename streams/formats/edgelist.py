@@ -12,7 +12,8 @@ from ..times import looks_like_time
 from .base import TextSource
 from .fields import Fields
 from .integer_rows import integer_rows
-from .layout import Layout, find_delimiter, find_layout
+from .layout import Layout, find_layout
+from .separators import find_delimiter
 from .text import Text
 
 _TIME_NAME = re.compile(r"time|date|^ts$|^t$|^when$|_at$", re.IGNORECASE)

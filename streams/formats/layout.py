@@ -1,6 +1,5 @@
-"""Work out, from its first lines, how a table of edges is laid out."""
+"""Tell the titles and header of a table of edges from its data, and find the endpoints."""
 
-import csv
 import re
 from collections import Counter
 from functools import cached_property
@@ -10,13 +9,13 @@ import attrs
 from ..errors import excerpt, warn
 from ..times import looks_like_time
 from .fields import Dialect
+from .separators import NUMBER, SAMPLE_ROWS, cut, is_comment, mostly_numbers, unsigned
 from .text import Text
 
-_SAMPLE_ROWS = 500
 _MOST_TITLE_LINES = 20
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+#: Title lines that have the shape of an edge.
+_MOST_DOUBTFUL_TITLES = 3
 _DIGITS = re.compile(r"\d+")
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 _ENDPOINT_NAMES = [
     ("source", "target"), ("source", "destination"), ("source", "dest"), ("src", "dst"),
     ("src", "dest"), ("src", "tgt"), ("src", "trg"), ("src", "target"), ("from", "to"),
@@ -24,7 +23,6 @@ _ENDPOINT_NAMES = [
     ("head", "tail"), ("parent", "child"), ("follower", "followee"), ("u", "v"),
 ]  # fmt: skip
 _NUMBERED_NAME = re.compile(r"(node|vertex|id|user|protein|gene|person|author|actor)(1|a)")
-
 _COLUMN_WORD = re.compile(
     r"(account|actor|airport|author|child|citing|cited|city|customer|employee|end|friend|follower"
     r"|following|id|item|left|link|manager|movie|name|neighbou?r|node|page|paper|parent|person"
@@ -42,55 +40,7 @@ class Layout:
 
     @cached_property
     def numeric(self) -> bool:
-        return _numeric(self.sample, self.endpoints)
-
-
-def _cut(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        return [quoted or plain for quoted, plain in _WORD.findall(line)]
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error:  # A field beyond the module's size limit.
-        fields = line.split(delimiter)
-    return [field.strip() for field in fields]
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%"))
-
-
-def _unsigned(line: str) -> str:
-    return re.sub(r"^\s*[-+]\s+", "", line)
-
-
-def _numeric(rows: list[list[str]], columns: tuple[int, ...]) -> bool:
-    """Whether nearly all of these columns' values are numbers."""
-    values = [row[column] for row in rows for column in columns if column < len(row)]
-    return bool(values) and sum(bool(_NUMBER.fullmatch(x)) for x in values) > 0.98 * len(values)
-
-
-def find_delimiter(lines: list[str]) -> str | None:
-    """The separator that most lines agree on, or None for blanks."""
-    if lines and (hint := re.fullmatch(r"sep=([,;\t|])", lines[0].strip(' "'))):
-        return hint[1]
-    filled = [_unsigned(line) for line in lines[:_SAMPLE_ROWS] if line.strip(" \t,;")]
-    data = [line for line in filled if not _is_comment(line)] or [x for x in filled if "," in x]
-    words = [_cut(line, None) for line in data]
-    body = words[len(words) // 4 :]
-
-    def share(delimiter: str) -> float:
-        widths = [len(_cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
-        return sum(width > 1 for width in widths) / max(len(widths), 1)
-
-    for delimiter in "\t;,|":
-        # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
-        later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
-        spaced = later and (_numeric(body, (0, 1)) or all(row[2][:1] == "{" for row in body))
-        if delimiter == "\t":
-            spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
-        if share(delimiter) >= max(0.5, share(",") if delimiter == ";" else 0) and not spaced:
-            return delimiter
-    return None
+        return mostly_numbers(self.sample, self.endpoints)
 
 
 def _plain(name: str) -> str:
@@ -109,7 +59,7 @@ def _named_endpoints(row: list[str]) -> tuple[int, int] | None:
 
 
 def _is_value(field: str) -> bool:
-    return bool(_NUMBER.fullmatch(field)) or looks_like_time(field)
+    return bool(NUMBER.fullmatch(field)) or looks_like_time(field)
 
 
 def _stands_apart(row: list[str], below: list[list[str]]) -> bool:
@@ -123,7 +73,7 @@ def _recurs(row: list[str], below: list[list[str]], columns: tuple[int, ...]) ->
     """Whether the row's would-be endpoints appear as endpoints further down."""
     seen = {r[i] for r in below if r != row for i in columns if i < len(r)}
     # Above node3 and node4, node1 is a vertex too.
-    shapes = {_DIGITS.sub("0", label) for label in seen if not _NUMBER.fullmatch(label)}
+    shapes = {_DIGITS.sub("0", label) for label in seen if not NUMBER.fullmatch(label)}
     return any(
         row[i] in seen or _DIGITS.sub("0", row[i]) in shapes for i in columns if i < len(row)
     )
@@ -143,15 +93,15 @@ def _is_title(row: list[str], below: list[list[str]]) -> bool:
         return widths.most_common(1)[0][0] > 1 and not _recurs(row, below, (0, 1))
     if _filled(row) in widths or not row[0] or _recurs(row, below, (0, 1)):
         return False
-    return _numeric(body, (0, 1)) or (
+    return mostly_numbers(body, (0, 1)) or (
         len(widths) == 1 and len(body) > 1 and len(row) > len(body[0])
     )
 
 
 def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: bool) -> Layout:
-    lines = text.sample[:_SAMPLE_ROWS]
+    lines = text.sample[:SAMPLE_ROWS]
     rows = [
-        (number, _cut(_unsigned(line) if loose else line, delimiter), _is_comment(line))
+        (number, cut(unsigned(line) if loose else line, delimiter), is_comment(line))
         for number, line in enumerate(lines, 1)
         if number > 1 or not line.strip(' "').startswith("sep=")
     ]
@@ -159,7 +109,7 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
     names: list[str] = []
     endpoints, first = None, 0
     if header is not False:
-        first, endpoints = _find_named_header(rows)
+        first, endpoints = _find_named_header(text, rows)
     if endpoints:
         names, first = rows[first][1], first + 1
     else:
@@ -179,24 +129,45 @@ def find_layout(text: Text, delimiter: str | None, header: bool | None, loose: b
 _Row = tuple[int, list[str], bool]
 
 
-def _find_named_header(rows: list[_Row]) -> tuple[int, tuple[int, int] | None]:
+def _find_named_header(text: Text, rows: list[_Row]) -> tuple[int, tuple[int, int] | None]:
+    """The index of a row that names the endpoints' columns, and those columns."""
     titles = 0
-    for index, (_, row, comment) in enumerate(rows):
-        below = [other for _, other, remark in rows[index + 1 : index + 500] if not remark]
-        if comment and row[0] in "#%":
+    doubtful: list[int] = []
+    for index, (number, row, comment) in enumerate(rows):
+        below = [other for _, other, remark in rows[index + 1 :] if not remark]
+        if comment and row[0] in ("#", "%"):
             row[:] = row[1:]
         endpoints = _named_endpoints(row)
-        fits = not below or len(row) <= max(map(len, below)) + 1
-        if endpoints and fits and not _recurs(row, below, endpoints):
-            if not comment or not below or len(row) == len(below[0]):
-                return index, endpoints
+        if endpoints and _heads(row, below, endpoints, comment):
+            if doubtful:
+                warn(f"{text.name}, line {doubtful[0]}: skipped as a title above the header")
+            elif not comment and _recurs(row, below, endpoints):
+                warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
+            return index, endpoints
+        if comment:
             continue
-        titles += not comment
-        is_data = not comment and _filled(row) > 1 and not _is_title(row, below)
-        follows = index + 1 < len(rows) and _named_endpoints(rows[index + 1][1])
-        if titles > _MOST_TITLE_LINES or (is_data and (titles > 1 or not follows)):
+        titles += 1
+        if _filled(row) > 1 and not _is_title(row, below):
+            doubtful.append(number)
+            if _is_value(row[0]) or _recurs(row, below, (0, 1)):
+                break
+        if titles > _MOST_TITLE_LINES or len(doubtful) > _MOST_DOUBTFUL_TITLES:
             break
     return 0, None
+
+
+def _heads(
+    row: list[str], below: list[list[str]], endpoints: tuple[int, int], comment: bool
+) -> bool:
+    """Whether a row that could name the columns fits the rows under it."""
+    if len(row[endpoints[0]]) == 1 and not mostly_numbers(below, endpoints):
+        return False  # Among letters, u and v are vertices.
+    if not below:
+        return True
+    fits = len(row) == len(below[0]) if comment else len(row) <= max(map(len, below)) + 1
+    # "from" and "to" may be vertices in a graph of words, but hardly its first edge.
+    is_numbered = bool(_DIGITS.search(row[endpoints[0]]))
+    return fits and not (is_numbered and _recurs(row, below, endpoints))
 
 
 def _skip_preamble(
@@ -204,7 +175,7 @@ def _skip_preamble(
 ) -> tuple[int, list[str]]:
     """The index of the first row of data, and the column names if a row gives them."""
     for index, (number, row, comment) in enumerate(rows):
-        below = [other for _, other, _ in rows[index + 1 :] if not _is_comment(other[0])]
+        below = [other for _, other, _ in rows[index + 1 :] if not is_comment(other[0])]
         tag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
         if comment and not tag:
             continue

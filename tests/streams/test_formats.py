@@ -60,6 +60,9 @@ CASES = {
     "everyday header": ("Person,Friend ID\nann,bob\n", "csv", (2, 1, 1)),
     "short names": ("to_id,from_id\nann,bob\n", "csv", (2, 1, 1)),
     "one edge and a blank line": ("1 0\n\n", "edgelist", (2, 1, 1)),
+    "letters": ("s t\nu v\n", "edgelist", (4, 2, 2)),
+    "bars in ids": ("sp|P1|A sp|P2|B\nsp|P2|B sp|P3|C\n", "edgelist", (3, 2, 1)),
+    "bars between ids": ("New York|Los Angeles\nRome|New York\n", "csv", (3, 2, 1)),
     "KONECT bipartite": ("% bip unweighted\n% 2 2 2\n1 2\n2 1\n", "konect", (4, 2, 2)),
     "KONECT without sizes": ("% bip unweighted\n1 1\n1 2\n", "konect", (3, 2, 1)),
     "KONECT signed": ("% sym signed\n1 2 -1\n2 3 1\n", "konect", (3, 2, 1)),
@@ -151,11 +154,14 @@ def test_third_column_deletes_only_when_named(write):
     [
         ("from,to\n1,2\n3,4\n#N/A,5\n#6,7\n", "1 such as '#N/A'"),
         ("from,to\n1.0,2\n2.0,1\n", "such as '1.0'"),
+        ("Export, March\nBy, Ann\nfrom,to\na,b\n", "line 1: skipped as a title"),
+        ("from,to\nto,be\n", "line 1 is taken for a header"),
         ("+,1,2\n-,1,2\n", "--delta-column 1"),
         ("source,weight\na,1\n", "source without its partner"),
         ("ann bob\n1 2\n2 3\n3 4\n", "taken for a header"),
     ],
 )
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 def test_a_likely_misreading_warns(content, message, write):
     with pytest.warns(InputWarning, match=message):
         bisketch.info(write(content))
@@ -215,6 +221,7 @@ def test_wrong_count_in_a_text_header_only_warns(content, write):
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
 )
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 def test_bad_input_names_its_cause(content, options, message, write):
     with pytest.raises(InputError, match=message):
         bisketch.info(write(content), **options)

@@ -1,0 +1,58 @@
+"""Cut the first lines of a table into fields, and find what separates them."""
+
+import csv
+import re
+
+SAMPLE_ROWS = 500
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+_WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
+
+
+def cut(line: str, delimiter: str | None) -> list[str]:
+    if delimiter is None:
+        return [quoted or plain for quoted, plain in _WORD.findall(line)]
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:  # A field beyond the module's size limit.
+        fields = line.split(delimiter)
+    return [field.strip() for field in fields]
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip(' \t"').startswith(("#", "%"))
+
+
+def unsigned(line: str) -> str:
+    return re.sub(r"^\s*[-+]\s+", "", line)
+
+
+def mostly_numbers(rows: list[list[str]], columns: tuple[int, ...]) -> bool:
+    """Whether nearly all of these columns' values are numbers."""
+    values = [row[column] for row in rows for column in columns if column < len(row)]
+    return bool(values) and sum(bool(NUMBER.fullmatch(x)) for x in values) > 0.98 * len(values)
+
+
+def find_delimiter(lines: list[str]) -> str | None:
+    """The separator that most lines agree on, or None for blanks."""
+    if lines and (hint := re.fullmatch(r"sep=([,;\t|])", lines[0].strip(' "'))):
+        return hint[1]
+    filled = [unsigned(line) for line in lines[:SAMPLE_ROWS] if line.strip(" \t,;")]
+    data = [line for line in filled if not is_comment(line)] or [x for x in filled if "," in x]
+    words = [cut(line, None) for line in data]
+    body = words[len(words) // 4 :]
+
+    def share(delimiter: str) -> float:
+        widths = [len(cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
+        return sum(width > 1 for width in widths) / max(len(widths), 1)
+
+    for delimiter in "\t;,|":
+        # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
+        later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
+        spaced = later and (mostly_numbers(body, (0, 1)) or all(row[2][:1] == "{" for row in body))
+        if delimiter == "|":  # Ids such as sp|P69905|HBA_HUMAN hold bars.
+            spaced |= all(len(row) > 1 and row[0].count("|") == row[1].count("|") for row in body)
+        if delimiter == "\t":
+            spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
+        if share(delimiter) >= max(0.5, share(",") if delimiter == ";" else 0) and not spaced:
+            return delimiter
+    return None
