@@ -47,7 +47,7 @@ def _is_growth(options: Options) -> Iterator[list[Any]]:
         graph = graph_of(generators.gnm(VERTICES, edges), VERTICES)
         row: list[Any] = [edges]
         for epsilon in (0.1, 0.5):
-            queries = trials(graph, 4, "is", epsilon=epsilon)[:, 2].mean()
+            queries = trials(graph, 2, "is", epsilon=epsilon)[:, 2].mean()
             row += [int(queries), f"{queries / edges**0.5:.1f}"]
         yield row
 
@@ -70,4 +70,4 @@ def run(options: Options) -> None:
     ]
     print_table(f"IS count, n = 2^13, {options.scaled(40)} seeds", headings, _is_accuracy(options))
     headings = ["m", "Queries at epsilon 0.1", "Over sqrt(m)", "At epsilon 0.5", "Over sqrt(m)"]
-    print_table("IS count on G(2^20, m)", headings, _is_growth(options))
+    print_table("IS count on G(2^20, m), 2 seeds", headings, _is_growth(options))

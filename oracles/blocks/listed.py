@@ -15,6 +15,8 @@ from ..queries import MODELS, BISQuery, ISQuery, LinearQuery, ORQuery, Query
 
 _LEFT, _RIGHT = 1, 2
 _BOTH = _LEFT | _RIGHT
+#: A table beats binary search until it has this many entries for each lookup.
+_TABLE_ROOM = 64
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -33,15 +35,10 @@ class VertexSets(Block):
         sets = [side for query in queries for side in query]
         owner = _owners(sets)
         block = cls(len(queries), owner // 2, _joined(sets), (owner % 2 + 1), "bis")
-        _, starts, entries, sides = block._index
-        if (sides == _BOTH).any():
-            shared = block._index[0][
-                np.searchsorted(starts, (sides == _BOTH).argmax(), "right") - 1
-            ]
-            raise InputError(
-                f"the two sets of a BIS query must be disjoint, but both hold vertex {shared} "
-                f"in query {entries[(sides == _BOTH).argmax()]}"
-            )
+        vertices, starts, _, sides = block._index
+        if (both := sides == _BOTH).any():
+            shared = vertices[np.searchsorted(starts, both.argmax(), "right") - 1]
+            raise InputError(f"a BIS query's sets must be disjoint, but both hold vertex {shared}")
         return block
 
     @classmethod
@@ -73,19 +70,17 @@ class VertexSets(Block):
     @cached_property
     def _index(self) -> tuple[Array, Array, Array, Array]:
         """For each vertex that is mentioned: its queries in order, and its sides in them."""
-        keys = self.vertex.astype(np.uint64) << np.uint64(32) | self.query.astype(np.uint64)
-        distinct, entry = np.unique(keys, return_inverse=True)
-        sides = np.zeros(len(distinct), np.int64)
-        np.bitwise_or.at(sides, entry, self.side)
-        vertices, starts = np.unique(distinct >> np.uint64(32), return_index=True)
-        queries = distinct.astype(np.uint32).astype(np.int64)
-        return vertices.astype(np.uint32), np.r_[starts, len(distinct)], queries, sides
+        # A key sorts by vertex, then query, then side. 2^30 queries could not be listed anyway.
+        entries = self.query.astype(np.uint64) << np.uint64(2) | self.side.astype(np.uint64)
+        return _merge_entries(np.sort(self.vertex.astype(np.uint64) << np.uint64(32) | entries))
 
     def touched(self) -> Array:
         return self._index[0]
 
     def add(self, counters: Array, batch: Batch) -> None:
-        _add_shared_queries(counters, batch.u, batch.v, batch.delta, *self._index)
+        vertices, starts, queries, sides = self._index
+        u, v = _ranks(vertices, np.r_[batch.u, batch.v]).reshape(2, -1)
+        _add_shared_queries(counters, u, v, batch.delta, starts, queries, sides)
 
     def queries(self) -> Iterator[tuple[int, Query]]:
         for position, rows in group_by(self.query):
@@ -158,26 +153,51 @@ def _joined(sets: Sequence[Array]) -> Array:
     return np.concatenate(flat, dtype=np.int64, casting="unsafe")
 
 
+def _ranks(vertices: Array, wanted: Array) -> Array:
+    """The position of each wanted vertex in the sorted `vertices`, or -1."""
+    if not len(vertices):
+        return np.full(len(wanted), -1)
+    if vertices[-1] > _TABLE_ROOM * len(wanted):
+        at = np.minimum(np.searchsorted(vertices, wanted), len(vertices) - 1)
+        return np.where(vertices[at] == wanted, at, -1)
+    table = np.full(int(vertices[-1]) + 2, -1)
+    table[vertices] = np.arange(len(vertices))
+    return table.take(wanted, mode="clip")
+
+
+@kernel
+def _merge_entries(keys: Array) -> tuple[Array, Array, Array, Array]:
+    vertices, starts = np.empty(len(keys), np.uint32), np.empty(len(keys) + 1, np.int64)
+    queries, sides = np.empty(len(keys), np.int32), np.zeros(len(keys), np.int8)
+    seen = size = 0
+    for key in keys:
+        vertex, query = np.uint32(key >> np.uint64(32)), np.uint32(key) >> np.uint32(2)
+        if not seen or vertex != vertices[seen - 1]:
+            vertices[seen], starts[seen] = vertex, size
+            seen += 1
+        if size == starts[seen - 1] or query != queries[size - 1]:
+            queries[size] = query
+            size += 1
+        sides[size - 1] |= np.int8(key & np.uint64(_BOTH))
+    starts[seen] = size
+    return vertices[:seen], starts[: seen + 1], queries[:size], sides[:size]
+
+
 @kernel
 def _add_shared_queries(
-    counters: Array,
-    u: Array,
-    v: Array,
-    delta: Array,
-    vertices: Array,
-    starts: Array,
-    queries: Array,
-    sides: Array,
+    counters: Array, u: Array, v: Array, delta: Array, starts: Array, queries: Array, sides: Array
 ) -> None:
+    """`u` and `v` are ranks. Each edge walks its shorter list of queries."""
     for i in range(len(u)):
-        a, b = np.searchsorted(vertices, u[i]), np.searchsorted(vertices, v[i])
-        if a == b or max(a, b) == len(vertices) or vertices[a] != u[i] or vertices[b] != v[i]:
+        a, b = u[i], v[i]
+        if a == b or min(a, b) < 0:
             continue
         if starts[a + 1] - starts[a] > starts[b + 1] - starts[b]:
             a, b = b, a
-        longer = queries[starts[b] : starts[b + 1]]
         for entry in range(starts[a], starts[a + 1]):
-            at = np.searchsorted(longer, queries[entry])
-            shared = at < len(longer) and longer[at] == queries[entry]
-            if shared and sides[entry] | sides[starts[b] + at] == _BOTH:
+            at, stop = starts[b], starts[b + 1]
+            while stop - at > 1:
+                middle = (at + stop) // 2
+                at, stop = (middle, stop) if queries[middle] <= queries[entry] else (at, middle)
+            if queries[at] == queries[entry] and sides[entry] | sides[at] == _BOTH:
                 counters[queries[entry]] += delta[i]
