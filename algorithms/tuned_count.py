@@ -91,6 +91,22 @@ class HintedCount(OneRound[Count]):
         return Count(estimate, least, estimate * _COARSE_WORST, contradicted=True)
 
 
+@attrs.frozen
+class CheckedCount(OneRound[Count]):
+    """A count that a range of edges could not make cheaper, but can still contradict."""
+
+    count: OneRound[Count]
+    expected: tuple[int, int]
+
+    @property
+    def plan(self) -> Plan:
+        return self.count.plan
+
+    def decode(self, answers: Answers) -> Count:
+        found, (low, high) = self.count.decode(answers), self.expected
+        return attrs.evolve(found, contradicted=found.low > high or found.high < low)
+
+
 def _coarse_count(vertices: int, seed: int) -> TieredCount:
     tiers = full_tiers(vertices, _COARSE_EFFORT)
     return TieredCount(vertices, tiers, 0.5, CALIBRATED_DELTA, derive(seed, "coarse"))
@@ -108,6 +124,7 @@ def tuned_count(
     if edges is not None:
         few = narrowed(tiers, *edges, max_degree=max(min(edges[1], vertices), 1))
         narrow = TieredCount(vertices, few, epsilon, delta, seed, edges)
+        choices = [CheckedCount(choice, edges) for choice in choices]
         choices.append(HintedCount(narrow, _coarse_count(vertices, seed)))
     return min(choices, key=lambda choice: choice.plan.queries)
 

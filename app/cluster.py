@@ -51,9 +51,11 @@ def sketch_with_dask(
         return [library.delayed(_apply, pure=False)(shared, part) for part in partitions]
 
     with _client(dask, threads) as client:
+        scanned = False
         if vertices is None:
             found = client.compute(each(partial(_vertices_in, reading)), sync=True)
             vertices = shared_declaration([v if stated else None for v, stated in found])
+            scanned = vertices is None
             vertices = vertices or union_of([v for v, _ in found], as_text=not is_frame)
         parts = each(partial(_sketch_part, settings, vertex_set(vertices), reading))
         while len(parts) > 1:
@@ -63,6 +65,7 @@ def sketch_with_dask(
         merged: _Part = client.compute(parts[0], sync=True)
     for message in merged[1]:
         warn(message)
+    merged[0]._passes += scanned
     return merged[0]
 
 

@@ -39,7 +39,7 @@ class CountResult(_Run):
     low: float
     high: float
     exact: bool
-    #: The answers rule out the range given as `edges`, so the estimate is only a coarse one.
+    #: The answers rule out the range given as `edges`, so the estimate may be a coarse one.
     contradicted: bool
 
 

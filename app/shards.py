@@ -20,4 +20,5 @@ def sketch_sources(
     sketch = Sketch._blank(settings, streams[0].vertex_set, threads)
     for stream in streams:
         sketch._read(stream)
+    sketch._passes = streams[0].passes
     return sketch

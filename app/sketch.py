@@ -79,6 +79,8 @@ class Sketch:
         assert design is not None
         self._design, self._counters = design, CounterSketch(design.plan, threads)
         self._updates = 0
+        # 2 when the vertices came from a scan of the sources.
+        self._passes = 1
 
     @classmethod
     def _blank(cls, settings: Settings, vertices: VertexSet, threads: int | None) -> Self:
@@ -144,7 +146,8 @@ class Sketch:
     def result(self) -> Result:
         """The task's result for the updates so far. It changes nothing."""
         outcome = self._design.decode(self._counters.answers())
-        return warned(result_of(outcome, self._settings, self._vertex_set, (self.queries, 1, 1)))
+        cost = self.queries, 1, self._passes
+        return warned(result_of(outcome, self._settings, self._vertex_set, cost))
 
     def merge(self, other: "Sketch") -> None:
         """Add another sketch's updates to this one."""
@@ -197,6 +200,7 @@ class Sketch:
             )
         self._counters.combine(other._counters, sign)
         self._updates += other._updates
+        self._passes = max(self._passes, other._passes)
         return self
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -225,6 +229,7 @@ class Sketch:
             "vertices": self._vertex_set.to_json(),
             "fingerprint": self._counters.plan.fingerprint(),
             "updates": self._updates,
+            "passes": self._passes,
         }
         write_sketch(file, header, self._counters.counters)
 
@@ -243,6 +248,7 @@ class Sketch:
                 settings["constants"] = PaperConstants(**settings["constants"])
             sketch = cls(**settings, vertices=from_json(header["vertices"]), threads=threads)
             sketch._updates = whole("updates", header["updates"], 0)
+            sketch._passes = whole("passes", header["passes"], 1)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             raise reader.damaged(f"its header is not valid ({error})") from error
         if sketch._counters.plan.fingerprint() != header.get("fingerprint"):

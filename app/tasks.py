@@ -161,7 +161,7 @@ def run(
 
 def warned(result: Result) -> Result:
     if isinstance(result, CountResult) and result.contradicted:
-        warn("the answers contradict the range given as --edges; the estimate is a coarse one")
+        warn("the answers contradict the range given as --edges; widen it, or leave it out")
     if isinstance(result, ComponentsResult) and not result.certified:
         warn("NOT CERTIFIED: some components may be joined by unseen edges; try another --seed")
     return result

@@ -95,6 +95,13 @@ def test_a_false_range_is_reported(family, hint):
     assert found.low <= len(edges) <= found.high
 
 
+def test_a_range_that_saves_nothing_is_still_checked():
+    with pytest.warns(bisketch.InputWarning, match="contradict"):
+        found = bisketch.count_edges(generators.star(20), edges=(1, 5))
+    assert (found.estimate, found.contradicted) == (20, True)
+    assert not bisketch.count_edges(generators.star(20), edges=(1, 20)).contradicted
+
+
 def test_query_budgets_of_the_plans():
     assert bisketch.plan("count", vertices=1 << 20).queries <= 6_000_000
     assert bisketch.plan("count", vertices=1 << 26, oracle="or").queries <= 10_000

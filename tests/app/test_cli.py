@@ -45,6 +45,12 @@ def test_via_and_threads_change_nothing(task, run, stream):
     assert len({str(record | {"passes": 0}) for record in records}) == 1
 
 
+@pytest.mark.parametrize("task", ["count", "sample", "components"])
+def test_query_prints_what_the_task_would(task, run, stream):
+    run("sketch", stream, "--task", task, "--oracle", "linear", "-o", "a.bsk")
+    assert run("query", "a.bsk").out == run(task, stream, "--oracle", "linear").out != ""
+
+
 def test_the_main_job_on_a_public_graph(run, data):
     [found] = run("count", data / "wiki-Vote.txt", "--json").records
     assert found["low"] <= 100_762 <= found["high"]
