@@ -1,4 +1,4 @@
-"""The graphs that accuracy is reported on. None was used to calibrate the plans."""
+"""The graphs that accuracy is reported on. The plans were calibrated on other instances."""
 
 from collections.abc import Iterator
 
