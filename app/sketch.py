@@ -67,15 +67,19 @@ class Sketch:
         constants: PaperConstants | None = None,
         threads: int | None = None,
     ) -> None:
-        self._settings = sketch_settings(
+        settings = sketch_settings(
             task, oracle, method=method, epsilon=epsilon, delta=delta, k=k, seed=seed,
             edges=edges, constants=constants,
         )  # fmt: skip
-        if vertices is None and self._settings.task != "count":
+        if vertices is None and settings.task != "count":
             raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
-        self._vertex_set = HashedLabels() if vertices is None else vertex_set(vertices)
-        check_vertices(self._settings, self._vertex_set)
-        design = resolve(self._settings)[0].one_round(self._vertex_set.size, self._settings)
+        self._start(settings, HashedLabels() if vertices is None else vertex_set(vertices), threads)
+        self._counters.clear()
+
+    def _start(self, settings: Settings, vertices: VertexSet, threads: int | None) -> None:
+        self._settings, self._vertex_set = settings, vertices
+        check_vertices(settings, vertices)
+        design = resolve(settings)[0].one_round(vertices.size, settings)
         assert design is not None
         self._design, self._counters = design, CounterSketch(design.plan, threads)
         self._updates = 0
@@ -84,7 +88,9 @@ class Sketch:
 
     @classmethod
     def _blank(cls, settings: Settings, vertices: VertexSet, threads: int | None) -> Self:
-        return cls(**attrs.asdict(settings, recurse=False), vertices=vertices, threads=threads)
+        sketch = cls.__new__(cls)
+        sketch._start(settings, vertices, threads)
+        return sketch
 
     @property
     def task(self) -> str:
@@ -128,12 +134,17 @@ class Sketch:
     def update_from(self, source: Any, **options: Unpack[ReadArguments]) -> None:
         """Add a whole file or other source. If it is refused part-way, nothing is applied."""
         stream = open_stream(source, self._vertex_set, threads=self._counters.threads, **options)
-        addition = self._blank(self._settings, self._vertex_set, self._counters.threads)
-        addition._read(stream)
         if self._updates:
+            addition = self._blank(self._settings, self._vertex_set, self._counters.threads)
+            addition._read(stream)
             self.merge(addition)
-        else:
-            self._counters, self._updates = addition._counters, addition._updates
+            return
+        try:
+            self._read(stream)
+        except BaseException:
+            self._counters.clear()
+            self._updates = 0
+            raise
 
     def _read(self, stream: EdgeStream) -> None:
         for batch in stream:
@@ -246,7 +257,7 @@ class Sketch:
             settings = dict(header["settings"])
             if settings["constants"] is not None:
                 settings["constants"] = PaperConstants(**settings["constants"])
-            sketch = cls(**settings, vertices=from_json(header["vertices"]), threads=threads)
+            sketch = cls._blank(sketch_settings(**settings), from_json(header["vertices"]), threads)
             sketch._updates = whole("updates", header["updates"], 0)
             sketch._passes = whole("passes", header["passes"], 1)
         except (KeyError, TypeError, ValueError, OverflowError) as error:

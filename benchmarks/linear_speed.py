@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 import bisketch
 from bisketch.results import ComponentsResult
 from bisketch.streams import DynamicGraph, open_stream
@@ -16,30 +18,30 @@ from .common import Options, churned_stream, print_table
 
 
 class Timing(NamedTuple):
+    #: Reading the file into a sketch that has been made, the first answer, and everything.
     ingest: float
     answer: float
+    whole: float
     components: int
-    size: float | None
 
 
 def _ours(path: Path, vertices: int, threads: int) -> Timing:
-    """Making the sketch and reading the file both count."""
     start = time.perf_counter()
     sketch = bisketch.Sketch("components", vertices=vertices, threads=threads)
+    made = time.perf_counter()
     sketch.update_from(path)
     ingested = time.perf_counter()
-    result = sketch.result()
+    result, end = sketch.result(), time.perf_counter()
     assert isinstance(result, ComponentsResult)
     assert result.certified
-    return Timing(
-        ingested - start, time.perf_counter() - ingested, result.components, sketch.nbytes
-    )
+    return Timing(ingested - made, end - ingested, end - start, result.components)
 
 
 def _graphzeppelin(program: Path, path: Path, threads: int) -> Timing:
-    """Its own figures, which leave out making its sketch."""
     command = [str(program.resolve()), str(path), "1", str(threads), "1"]
+    start = time.perf_counter()
     report = subprocess.run(command, capture_output=True, text=True, check=True, cwd=path.parent)
+    whole = time.perf_counter() - start
 
     def figure(name: str) -> float:
         found = re.search(re.escape(name) + r"\D*([\d.e+-]+)", report.stdout)
@@ -47,37 +49,37 @@ def _graphzeppelin(program: Path, path: Path, threads: int) -> Timing:
         return float(found[1])
 
     ingest, answer = figure("Total insertion time"), figure("Boruvka's Algorithm(sec)")
-    return Timing(ingest, answer, int(figure("Connected Components")), None)
+    return Timing(ingest, answer, whole, int(figure("Connected Components")))
 
 
 def _exact(path: Path) -> Timing:
     start, stream = time.perf_counter(), open_stream(path)
     graph = DynamicGraph(stream.vertices, stream)
     graph.edge_count()
-    ingested, components = time.perf_counter(), graph.component_count()
-    return Timing(ingested - start, time.perf_counter() - ingested, components, None)
+    ingested, components, end = time.perf_counter(), graph.component_count(), time.perf_counter()
+    return Timing(ingested - start, end - ingested, end - start, components)
 
 
 def _rows(options: Options, updates: int) -> Iterator[list[Any]]:
     for vertices in (8192, 131_072):
         path, program = options.scratch / "stream.data", options.graphzeppelin
         write_stream(path, churned_stream(vertices, updates), vertices, "graphzeppelin")
+        size = bisketch.plan("components", vertices=vertices, oracle="linear").sketch_bytes
         for threads in (1, 2):
             ours, theirs = [], []
             for _ in range(3):
                 ours.append(_ours(path, vertices, threads))
                 theirs.append(_graphzeppelin(program, path, threads) if program else _exact(path))
             assert ours[0].components == theirs[0].components
-            ingest, answer = (
-                [min(t[i] or 0 for t in runs) for runs in (ours, theirs)] for i in (0, 1)
-            )
+            ingest, answer, whole, _ = np.array([np.min(ours, axis=0), np.min(theirs, axis=0)]).T
             yield [
                 vertices,
                 threads,
                 *(f"{updates / seconds / 1e6:.1f}" for seconds in ingest),
                 f"{ingest[1] / ingest[0]:.1f}",
                 *(f"{1000 * seconds:.0f}" for seconds in answer),
-                int((ours[0].size or 0) // vertices),
+                f"{whole[1] / whole[0]:.1f}",
+                size // vertices,
             ]
 
 
@@ -85,6 +87,6 @@ def run(options: Options) -> None:
     updates = options.scaled(10_000_000)
     peer = "GraphZeppelin" if options.graphzeppelin else "Exact replay"
     headings = ["n", "Threads", "Million updates a second", peer, "Ratio"]
-    headings += ["First answer, ms", peer, "Bytes a vertex"]
+    headings += ["First answer, ms", peer, "Whole run, ratio", "Bytes a vertex"]
     title = f"Linear components: {updates:,} updates from one binary file"
     print_table(title, headings, _rows(options, updates))

@@ -37,6 +37,11 @@ class CounterSketch:
     def nbytes(self) -> int:
         return sum(counters.nbytes for counters in self.counters)
 
+    def clear(self) -> None:
+        """Zero the counters. On a new sketch this claims their memory now, not in mid-stream."""
+        map_threads(lambda counters: counters.fill(0), self.counters, self.threads)
+        self._reach = 0
+
     def add(self, batch: Batch) -> None:
         self._make_room(batch.weight())
         pieces = [batch[start : start + BATCH_ROWS] for start in range(0, len(batch), BATCH_ROWS)]

@@ -45,9 +45,8 @@ def _home(slots: Array, value: Word) -> Word:
 
 
 @inline
-def _probe(slots: Array, value: Word, tag: Word) -> Word:
-    """The slot that holds the key, or the free one where it belongs."""
-    at = _home(slots, value)
+def _probe(slots: Array, at: Word, value: Word, tag: Word) -> Word:
+    """The slot that holds the key, or the free one where it belongs, from its home on."""
     while slots[at + u64(1)] and (slots[at] != u64(value) or slots[at + u64(1)] >> u64(32) != tag):
         at = (at + u64(2)) & u64(len(slots) - 1)
     return at
@@ -63,7 +62,7 @@ def _insert(
             return row, size
         prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
         tag = u64(tags[row]) if len(tags) else u64(0)
-        at = _probe(slots, values[row], tag)
+        at = _probe(slots, _home(slots, values[row]), values[row], tag)
         if not slots[at + u64(1)]:
             size += 1
             slots[at], slots[at + u64(1)] = u64(values[row]), tag << u64(32) | u64(size)
@@ -75,16 +74,19 @@ def _insert(
 def _rehashed(slots: Array, larger: Array) -> Array:
     for old in range(0, len(slots), 2):
         if slots[old + 1]:
-            at = _probe(larger, slots[old], slots[old + 1] >> u64(32))
+            at = _probe(larger, _home(larger, slots[old]), slots[old], slots[old + 1] >> u64(32))
             larger[at], larger[at + u64(1)] = slots[old], slots[old + 1]
     return larger
 
 
 @kernel
 def _find(slots: Array, values: Array, tags: Array) -> Array:
-    numbers = np.empty(len(values), np.int64)
+    # Homes first, in vector registers. Then the loop that waits on memory has little else to do.
+    numbers = np.zeros(len(values) + _LOOKAHEAD, np.int64)
     for row in range(len(values)):
-        prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
-        at = _probe(slots, values[row], u64(tags[row]) if len(tags) else u64(0))
+        numbers[row] = _home(slots, values[row])
+    for row in range(len(values)):
+        prefetch(slots, u64(numbers[row + _LOOKAHEAD]))
+        at = _probe(slots, u64(numbers[row]), values[row], u64(tags[row]) if len(tags) else u64(0))
         numbers[row] = np.int64(slots[at + u64(1)] & u64(0xFFFFFFFF)) - 1
-    return numbers
+    return numbers[: len(values)]

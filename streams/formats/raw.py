@@ -17,7 +17,7 @@ import zstandard
 
 from ..errors import InputError
 
-#: Small enough that the passes over a chunk stay in the second-level cache.
+#: Small enough that the passes over a chunk stay in cache.
 CHUNK_BYTES = 1 << 20
 _HEAD_BYTES = 1 << 18
 _ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"

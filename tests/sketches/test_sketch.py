@@ -110,11 +110,12 @@ def test_a_long_update_is_checked_to_its_end_before_any_of_it_is_applied():
     assert sketch == sketch_of([(3, 7, 1_200_000)])
 
 
-def test_a_rejected_file_changes_nothing(write):
-    sketch = sketch_of([(4, 5, 1)])
+@pytest.mark.parametrize("before", [[], [(4, 5, 1)]])
+def test_a_rejected_file_changes_nothing(before, write):
+    sketch = sketch_of(before)
     with pytest.raises(InputError, match="line 400001"):
         sketch.update_from(write("1 2\n" * 400_000 + "1 600\n"))
-    assert sketch == sketch_of([(4, 5, 1)])
+    assert (sketch, sketch.updates) == (sketch_of(before), len(before))
 
 
 @pytest.mark.parametrize(("task", "options"), KINDS)
