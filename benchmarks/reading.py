@@ -31,11 +31,11 @@ def _rows(options: Options, rows: int) -> Iterator[list[Any]]:
     ):
         path = options.scratch / "edges.txt"
         table.to_csv(path, sep=separator, index=False)
-        pandas = best_seconds(partial(pd.read_csv, path, sep=separator))
-        once = best_seconds(partial(_drain, path, open_stream(path).vertex_set))
+        pandas = best_seconds(partial(pd.read_csv, path, sep=separator), 7)
+        once = best_seconds(partial(_drain, path, open_stream(path).vertex_set), 7)
         twice = best_seconds(partial(_drain, path, None))
         speeds = (f"{rows / seconds / 1e6:.1f}" for seconds in (pandas, once))
-        yield [title, *speeds, f"{pandas / once:.1f}", f"{pandas / twice:.1f}"]
+        yield [title, *speeds, f"{pandas / once:.2f}", f"{pandas / twice:.2f}"]
 
 
 def run(options: Options) -> None:

@@ -32,8 +32,10 @@ class Delimited(EdgeList):
         delimiter = find_delimiter(self.text.sample) or ","
         return find_layout(self.text, delimiter, self.options.header, loose=False)
 
-    def _data_only(self, fields: Fields) -> Fields:
+    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
         """Also drop comments, but not a row about a hashtag or with a spreadsheet's #N/A."""
+        if b"#" not in chunk and b"%" not in chunk:
+            return super()._data_only(fields, chunk)
         openings = fields.data.take(fields.starts[0])
         marked = np.flatnonzero((openings == ord("#")) | (openings == ord("%")))
         if self.layout.numeric:
@@ -44,4 +46,4 @@ class Delimited(EdgeList):
         else:
             spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
             comments = marked[spaced | (fields.stops[1, marked] == fields.starts[1, marked])]
-        return super()._data_only(fields.without(comments))
+        return super()._data_only(fields.without(comments), chunk)

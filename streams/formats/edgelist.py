@@ -79,7 +79,7 @@ class EdgeList(TextSource):
                 reader.line += len(rows.u)
                 yield rows
                 continue
-            fields = self._data_only(reader.split(chunk))
+            fields = self._data_only(reader.split(chunk), chunk)
             if only_signs and len(fields):
                 signs = _signs_in(fields, third)
                 only_signs, negatives = bool(signs), negatives or -1 in signs
@@ -90,10 +90,13 @@ class EdgeList(TextSource):
                 f"an insertion. If -1 deletes an edge, pass --delta-column {third + 1}"
             )
 
-    def _data_only(self, fields: Fields) -> Fields:
+    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
         """Drop the header where joined files repeat it."""
         names, repeated = self.layout.names, []
         if len(names) <= max(self.layout.endpoints):
+            return fields
+        # A search for one byte is far quicker than a look at every row.
+        if any(byte not in chunk for end in self.layout.endpoints for byte in names[end].encode()):
             return fields
         for column in self.layout.endpoints:
             rows = fields.starting_with(column, name := names[column].encode())
