@@ -13,6 +13,7 @@ from ..oracles.memory import require_memory
 from ..oracles.plan import Plan
 from ..oracles.primitives import Array, derive, kernel
 from ..oracles.protocol import Oracle
+from ..oracles.ranges import expand_ranges
 from . import draws
 
 _BYTES_PER_VERTEX = 120
@@ -65,30 +66,23 @@ class Splitter:
         colours = _greedy_colours(len(self._order), self._edges)
         start, stop = classes.T
         bounds = np.column_stack([start, *[(start + stop) // 2] * 2, stop]).reshape(-1, 2)
-        half, positions = _expand(bounds)
+        half, positions = expand_ranges(bounds)
         order = np.lexsort((colours[positions], half))
         half, positions = half[order], positions[order]
         firsts = np.flatnonzero(np.diff(half, prepend=-1) | np.diff(colours[positions], prepend=-1))
         ranges = np.column_stack([firsts, np.r_[firsts[1:], len(positions)]])
         left = np.flatnonzero(half[firsts] % 2 == 0)
         partners = [np.searchsorted(half[firsts], half[firsts[left]] + step) for step in (1, 2)]
-        which, right = _expand(np.column_stack(partners))
+        which, right = expand_ranges(np.column_stack(partners))
         return positions, np.hstack([ranges[left[which]], ranges[right]])
 
     def _with_edges(self, tasks: Array, positions: Array) -> Array:
         """The rows whose one or two ranges of `positions` together hold an edge: one round."""
         tasks = tasks[(tasks[:, 1::2] - tasks[:, ::2]).sum(axis=1) > 1]
-        owner, members = _expand(tasks.reshape(-1, 2))
+        owner, members = expand_ranges(tasks.reshape(-1, 2))
         query = owner // (tasks.shape[1] // 2)
         block = VertexSets.inside_by_owner(len(tasks), query, self._order[positions[members]])
         return np.asarray(tasks[self._oracle.ask(Plan([block]))[0]])
-
-
-def _expand(ranges: Array) -> tuple[Array, Array]:
-    """For every integer in every range (start, stop): the range's row, and that integer."""
-    sizes = ranges[:, 1] - ranges[:, 0]
-    rows = np.repeat(np.arange(len(ranges)), sizes)
-    return rows, np.arange(len(rows)) + (ranges[:, 1] - np.cumsum(sizes))[rows]
 
 
 def _bisect(tasks: Array, widths: Array) -> Array:

@@ -44,20 +44,20 @@ class TieredCount(OneRound[Count]):
     expected: tuple[float, float] = (0, math.inf)
 
     @cached_property
-    def _copies(self) -> list[Tiers]:
-        copies = range(median_copies(CALIBRATED_DELTA, self.delta))
-        return [Tiers(self.vertices, self.tiers, derive(self.seed, "count", i)) for i in copies]
+    def copies(self) -> list[Tiers]:
+        indices = range(median_copies(CALIBRATED_DELTA, self.delta))
+        return [Tiers(self.vertices, self.tiers, derive(self.seed, "count", i)) for i in indices]
 
     @property
     def plan(self) -> Plan:
-        return Plan(grid for copy in self._copies for grid in copy.grids)
+        return Plan(grid for copy in self.copies for grid in copy.grids)
 
     def decode(self, answers: Answers) -> Count:
         least = proven_edges(answers)
         if least * self.epsilon <= _HANDFUL and not any(tier.meter.skip for tier in self.tiers):
             return Count.within(least, self.epsilon, least, pair_count(self.vertices))
         remaining, (low, high) = iter(answers), self.expected
-        readings = [copy.read(list(islice(remaining, len(self.tiers)))) for copy in self._copies]
+        readings = [copy.read(list(islice(remaining, len(self.tiers)))) for copy in self.copies]
         sums = [reading.degree_sum(max(2 * low, 1), max(2 * high, 1)) for reading in readings]
         estimate = statistics.median(sums) / 2
         return Count.within(estimate, self.epsilon, least, pair_count(self.vertices))
@@ -66,6 +66,10 @@ class TieredCount(OneRound[Count]):
 def proven_edges(answers: Answers) -> int:
     """A certain lower bound: an edge lights at most two cells of a grid."""
     return (max(int(np.count_nonzero(cells)) for cells in answers) + 1) // 2
+
+
+def _rules_out(count: Count, low: float, high: float) -> bool:
+    return count.low > high or count.high < low
 
 
 @attrs.frozen(slots=False)
@@ -80,10 +84,10 @@ class HintedCount(OneRound[Count]):
         return Plan([*self.narrow.plan.blocks, *self.coarse.plan.blocks])
 
     def decode(self, answers: Answers) -> Count:
-        split, (low, high) = len(self.narrow.plan.blocks), self.narrow.expected
+        split = len(self.narrow.plan.blocks)
         fine, rough = self.narrow.decode(answers[:split]), self.coarse.decode(answers[split:])
         agree = rough.estimate / _COARSE_WORST <= fine.estimate <= rough.estimate * _COARSE_WORST
-        if agree and fine.low <= high and fine.high >= low:
+        if agree and not _rules_out(fine, *self.narrow.expected):
             return fine
         # Outside its range the narrow count may be far off, so only the coarse one stands.
         least = max(rough.estimate / _COARSE_WORST, proven_edges(answers))
@@ -103,8 +107,8 @@ class CheckedCount(OneRound[Count]):
         return self.count.plan
 
     def decode(self, answers: Answers) -> Count:
-        found, (low, high) = self.count.decode(answers), self.expected
-        return attrs.evolve(found, contradicted=found.low > high or found.high < low)
+        found = self.count.decode(answers)
+        return attrs.evolve(found, contradicted=_rules_out(found, *self.expected))
 
 
 def _coarse_count(vertices: int, seed: int) -> TieredCount:
@@ -148,7 +152,7 @@ def adaptive_count(oracle: Oracle, epsilon: float, delta: float, seed: int) -> C
     answers = oracle.ask(coarse.plan)
     if not proven_edges(answers):
         return Count(0.0, 0.0, 0.0)
-    pilot = Tiers(oracle.vertices, coarse.tiers, derive(coarse.seed, "count", 0)).read(answers)
+    pilot = coarse.copies[0].read(answers)
     edges = max(pilot.degree_sum() / 2, proven_edges(answers))
     low, high = edges / _COARSE_USUAL, edges * _COARSE_USUAL
 

@@ -11,19 +11,16 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-import attrs
-
 from .extras import require_extra
 from .settings import Settings
 from .shards import sketch_sources
 from .sketch import Sketch, sketch_settings
 from .streams.errors import InputError, InputWarning, warn
 from .streams.scan import scan_labels
-from .streams.source import ReadOptions
+from .streams.source import ReadOptions, take_read_arguments
 from .streams.stream import open_source, shared_declaration
 from .streams.vertices import VertexSet, union_of, vertex_set
 
-_READ_KEYWORDS = {field.name for field in attrs.fields(ReadOptions)}
 _CONNECT_SECONDS = 10
 #: A sketch, with the warnings that reading its partitions gave.
 _Part = tuple[Sketch, list[str]]
@@ -39,7 +36,7 @@ def sketch_with_dask(
     """
     library = require_extra("dask", "dask")
     threads = options.pop("threads", None)
-    reading = {key: options.pop(key) for key in _READ_KEYWORDS & options.keys()}
+    reading = take_read_arguments(options)
     reading.pop("progress", None)
     settings = sketch_settings(task, **options)
     is_frame = hasattr(source, "to_delayed")

@@ -43,7 +43,8 @@ def plan(task: str, *, vertices: Any, **options: Any) -> Cost:
 def cost_of(settings: Settings, vertices: int) -> Cost:
     algorithm, settings = resolve(settings)
     if (design := algorithm.one_round(vertices, settings)) is not None:
-        queries, rounds, size = design.plan.queries, 1, design.plan.sketch_bytes
+        asked = design.plan
+        queries, rounds, size = asked.queries, 1, asked.sketch_bytes
     else:
         queries, rounds, largest = _adaptive_price(settings, vertices)
         size = 4 * largest

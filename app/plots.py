@@ -22,13 +22,17 @@ _COMPUTED = [("bis", "all-pairs"), ("bis", "paper"), ("bis", "tuned"), ("or", "t
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
-def new_axes(columns: int = 1, width: float = 8.0) -> Any:
-    figure = require_extra("matplotlib.figure", "plot").Figure((width, 4.4), layout="constrained")
-    panels = figure.subplots(1, columns, sharey=True, squeeze=False)[0]
+def _panels(size: tuple[float, float], rows: int, columns: int, **sharing: Any) -> Any:
+    figure = require_extra("matplotlib.figure", "plot").Figure(size, layout="constrained")
+    panels = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(alpha=0.25)
     return panels
+
+
+def new_axes(columns: int = 1, width: float = 8.0) -> Any:
+    return _panels((width, 4.4), 1, columns, sharey=True)
 
 
 def encode(figure: Any, format: str) -> bytes:
@@ -90,8 +94,7 @@ def queries_against_rounds(comparison: "Comparison") -> Any:
 
 def queries_against_vertices(comparison: "Comparison") -> Any:
     """The printed budget is so far above the rest that it gets a panel of its own."""
-    figure = require_extra("matplotlib.figure", "plot").Figure((8, 5.2), layout="constrained")
-    printed, axes = figure.subplots(2, sharex=True, height_ratios=(1, 4))
+    printed, axes = _panels((8, 5.2), 2, 1, sharex=True, height_ratios=(1, 4))
     sizes = [1 << power for power in range(8, 31)]
     accuracy: dict[str, Any] = {"epsilon": comparison.epsilon, "delta": comparison.delta}
     for key in _COMPUTED:
@@ -110,12 +113,10 @@ def queries_against_vertices(comparison: "Comparison") -> Any:
         axes.plot(comparison.vertices, row.queries, linestyle="", **style)
     for panel in (printed, axes):
         panel.set(yscale="log")
-        panel.spines[["top", "right"]].set_visible(False)
-        panel.grid(alpha=0.25)
     axes.set_xscale("log", base=2)
     axes.set(xlabel="vertices", ylabel="queries to count edges")
     _legend(axes, [printed, axes])
-    return figure
+    return axes.figure
 
 
 def replay_figure(snapshots: Sequence["Snapshot"], task: str, title: str) -> Any:

@@ -12,7 +12,7 @@ from .sketch import Sketch
 from .streams.batch import Batch
 from .streams.errors import AbsentEdgeError, InputError, excerpt
 from .streams.graph import DynamicGraph
-from .streams.source import ReadArguments
+from .streams.source import take_read_arguments
 from .streams.stream import EdgeStream, open_stream
 from .streams.times import parse_span
 from .streams.window import Window
@@ -61,9 +61,7 @@ def replay(
     span, slack = None if window is None else parse_span(window), parse_span(lateness)
     if slack and span is None:
         raise InputError("lateness applies to a window; pass --window too")
-    reading = {
-        key: options.pop(key) for key in ReadArguments.__annotations__.keys() & options.keys()
-    }
+    reading = take_read_arguments(options)
     timed = span is not None or reading.get("time_column") is not None
     stream = open_stream(source, vertices, pipe=pipe_policy(task), timed=timed, **reading)
     sketch = Sketch(task, vertices=stream.vertex_set, **options)

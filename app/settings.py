@@ -67,6 +67,11 @@ class Settings:
     constants: PaperConstants | None = None
 
 
+def default_oracle(task: str, method: str | None) -> str:
+    """BIS, except that components take one pass with Linear unless the paper is asked for."""
+    return "linear" if task == "components" and method != "paper" else "bis"
+
+
 def checked_settings(
     task: str,
     *,

@@ -11,7 +11,7 @@ import numpy as np
 from .algorithms.paper import PaperConstants
 from .catalog import ONE_ROUND_CONNECTIVITY, resolve
 from .results import Result, result_of
-from .settings import Settings, checked_settings, whole
+from .settings import Settings, checked_settings, default_oracle, whole
 from .sketches.counters import CounterSketch
 from .sketches.file import SketchReader, write_sketch
 from .streams.atomic import atomic_write
@@ -30,8 +30,8 @@ PLAN_VERSION = 1
 
 def sketch_settings(task: str, oracle: str | None = None, **options: Any) -> Settings:
     """Settings for a task that one pass can serve, or the reason that it cannot."""
-    default = "linear" if task == "components" and options.get("method") != "paper" else "bis"
-    algorithm, settings = resolve(checked_settings(task, oracle=oracle or default, **options))
+    oracle = oracle or default_oracle(task, options.get("method"))
+    algorithm, settings = resolve(checked_settings(task, oracle=oracle, **options))
     if algorithm.is_adaptive and settings.task == "components":
         raise InputError(
             f"{ONE_ROUND_CONNECTIVITY}, and a sketch is one round; use --oracle linear"

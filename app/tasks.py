@@ -10,7 +10,7 @@ from .oracles.counting import thread_count
 from .oracles.plan import Plan
 from .oracles.protocol import Oracle
 from .results import ComponentsResult, CountResult, Info, Result, SampleResult, result_of
-from .settings import Settings, checked_settings
+from .settings import Settings, checked_settings, default_oracle
 from .sketches.counters import StreamReplay
 from .streams.errors import InputError, excerpt, warn
 from .streams.graph import DynamicGraph
@@ -98,7 +98,7 @@ def connected_components(
 
     Vertices are joined only on proof. Check `certified` before trusting that no more should be.
     """
-    model = _model(source, oracle, "bis" if method == "paper" else "linear")
+    model = _model(source, oracle, default_oracle("components", method))
     settings = checked_settings(
         "components", oracle=model, method=method, delta=delta, seed=seed, constants=constants
     )

@@ -14,6 +14,7 @@ from ..streams.jit import Array
 from ..streams.vertices import VertexSet
 from .memory import require_memory
 from .plan import Answers, Block, Plan
+from .ranges import expand_ranges
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -99,7 +100,5 @@ class GraphResponder:
         """The edges whose lower endpoint is one of `vertices`."""
         if vertices is None:
             return slice(None)
-        starts = np.searchsorted(self._present.u, vertices)
-        sizes = np.searchsorted(self._present.u, vertices, "right") - starts
-        rows: Array = np.repeat(starts - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
-        return rows
+        bounds = [np.searchsorted(self._present.u, vertices, side) for side in ("left", "right")]
+        return expand_ranges(np.column_stack(bounds))[1]

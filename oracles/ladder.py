@@ -6,8 +6,6 @@ import numpy as np
 from ..streams.hashing import hash_element, hash_vertex, u32, u64
 from ..streams.jit import Array, Word, inline, kernel, leading_zeros
 
-MAX_COLUMNS = 1 << 30
-
 
 @attrs.frozen
 class Ladder:

@@ -4,7 +4,7 @@ Algorithms import these from here, so that they need nothing from `bisketch.stre
 """
 
 from ..streams.errors import AbsentEdgeError, InputError, TooLargeError
-from ..streams.hashing import derive, hash_element, mix64
+from ..streams.hashing import derive, hash_element
 from ..streams.jit import Array, Word, inline, kernel
 
 __all__ = [
@@ -17,5 +17,4 @@ __all__ = [
     "hash_element",
     "inline",
     "kernel",
-    "mix64",
 ]

@@ -37,6 +37,11 @@ class ReadArguments(TypedDict, total=False):
     progress: Callable[[int, int | None], None] | None
 
 
+def take_read_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Move the readers' keywords out of `options`."""
+    return {key: options.pop(key) for key in ReadArguments.__annotations__ if key in options}
+
+
 @attrs.frozen(kw_only=True)
 class ReadOptions:
     format: str | None = None
