@@ -61,7 +61,7 @@ def test_links_lead_to_files(page):
 
 
 def public_callables():
-    for package in [*surface.PACKAGES, ".testing"]:
+    for package in surface.PACKAGES:
         module = import_module("bisketch" + package)
         yield from filter(callable, (getattr(module, name) for name in module.__all__))
 

@@ -10,12 +10,13 @@ import bisketch
 from bisketch.cli import app
 
 PACKAGES = ["", ".streams", ".oracles", ".oracles.blocks", ".algorithms", ".algorithms.paper"]
-PACKAGES += [".sketches"]
+PACKAGES += [".sketches", ".testing"]
 #: Commands that print JSON, in an order in which each finds its files.
 JSON_COMMANDS = [
     "count g.txt",
     "sample g.txt",
     "components g.txt",
+    "edges g.txt",
     "info g.txt",
     "plan --vertices 100",
     "plan --vertices 100 --method paper",
@@ -57,6 +58,7 @@ def _results():
     yield bisketch.count_edges(edges)
     yield bisketch.sample_edges(edges, 1)
     yield bisketch.connected_components(edges)
+    yield bisketch.list_edges(edges)
     yield bisketch.info(edges)
     yield bisketch.plan("count", vertices=2)
     yield next(bisketch.replay(edges, "count", every=1))

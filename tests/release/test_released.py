@@ -1,6 +1,7 @@
-"""What the released commit offered and stored. Its fixtures are never regenerated."""
+"""What the released commits offered and stored. Their fixtures are never regenerated."""
 
 import json
+import operator
 import pickle
 
 import pytest
@@ -11,7 +12,7 @@ from bisketch.oracles import AllPairs, Plan
 from bisketch.oracles.conformance import sample_blocks
 from support import FIXTURES
 
-RELEASED = json.loads((FIXTURES / "release-4f9131b.json").read_text())
+RELEASES = sorted(FIXTURES.glob("release-*.json"))
 EDGES = [("ann", "bob"), ("bob", "cy"), ("dee", "eve")]
 POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
@@ -39,27 +40,31 @@ def test_the_check_sees_a_lost_a_moved_and_a_changed_parameter():
     assert list(broken_calls({"v": v}, {"v": [v[0], "2"]})) == ["v"]
 
 
-def test_names_and_parameters():
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def released(request):
+    return json.loads(request.param.read_text())
+
+
+def test_names_and_parameters(released):
     current = surface.names()
-    assert [name for name in RELEASED["names"] if name not in current] == []
-    broken = {n: list(broken_calls(was, current[n])) for n, was in RELEASED["names"].items()}
+    assert [name for name in released["names"] if name not in current] == []
+    broken = {n: list(broken_calls(was, current[n])) for n, was in released["names"].items()}
     assert {name: lost for name, lost in broken.items() if lost} == {}
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_flags_and_their_defaults(command):
-    current = surface.flags()[command]
-    for flag, was in RELEASED["flags"][command].items():
-        assert flag in current
-        assert was["required"] or current[flag] == was, flag
-    assert all(
-        flag in RELEASED["flags"][command] for flag, now in current.items() if now["required"]
-    )
+def test_flags_and_their_defaults(released):
+    commands = surface.flags()
+    for command, flags in released["flags"].items():
+        current = commands[command]
+        for flag, was in flags.items():
+            assert was["required"] or current[flag] == was, (command, flag)
+        assert {flag for flag, now in current.items() if now["required"]} <= flags.keys()
+        assert flags.keys() <= current.keys()
 
 
-def test_json_keys(run, write):
+def test_json_keys(released, run, write):
     write(surface.GRAPH, "g.txt")
-    for command, keys in RELEASED["json"].items():
+    for command, keys in released["json"].items():
         assert set(keys) <= set(surface.keys(run(*command.split(), "--json").records[0])), command
 
 
@@ -95,3 +100,39 @@ def test_other_pickles_open_whole():
 def test_every_released_kind_of_block_keeps_its_fingerprint():
     released = list(sample_blocks(12, 0))[:28]
     assert Plan(released).fingerprint() == "491f1f75872e72140318b01c93a09a65"
+
+
+def test_pickles_of_the_second_release_open_whole(write, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    write(
+        "source,target,time\nann,bob,1000000001\nbob,cy,1000000002\ndee,eve,1000000003\n", "g.csv"
+    )
+    old = pickle.loads((FIXTURES / "v2-values.pickle").read_bytes())
+    assert old["count"] == bisketch.count_edges(EDGES)
+    assert old["sample"] == bisketch.sample_edges(EDGES, 2)
+    assert old["components"] == bisketch.connected_components(EDGES)
+    assert old["edges"] == bisketch.list_edges(EDGES)
+    assert old["plan"] == bisketch.plan("count", vertices=5)
+    assert old["snapshot"].to_dict()["truth"] == 3
+    assert "all-pairs" in old["comparison"].to_html()
+    assert (old["sketch"] + bisketch.Sketch("components", vertices=5000, seed=3)).updates == 2
+    assert old["settings"].as_dict()["epsilon"] == 0.1
+    assert old["algorithm"] == bisketch.Algorithm(
+        "count", "bis", "mine", operator.add, streams=True
+    )
+    assert old["listing"].doubted().edges.tolist() == old["graph"].edges.tolist() == [[0, 1]]
+    assert old["plan of blocks"].fingerprint() == "fdb9b5b3d9fb45632e769ed46447d81e"
+    assert old["function"].has_edge([0, 1])
+    for name in ("noisy", "replayed", "list stream", "file stream", "document stream"):
+        assert len(bisketch.list_edges(old[name]).edges) == 3, name
+    assert next(iter(old["file stream"])).time.tolist() == [10**9 + i for i in (1, 2, 3)]
+    assert old["functions"][:3] == [bisketch.count_edges, bisketch.compare, bisketch.replay]
+
+
+def test_a_released_journal_goes_on_with_its_sorted_sets(run, write):
+    write("".join(f"p{i:02}\n" for i in range(39, -1, -1)), "items.txt")
+    journal = write((FIXTURES / "v1-command.journal").read_bytes(), "log")
+    command = 'cat "$BISKETCH_SET" | tr "\\n" " " | grep -q "p07 .*p30 " && exit 1; exit 0'
+    options = ["--oracle", "is", "--vertices", "items.txt", "--journal", journal, "--json"]
+    [found] = run("edges", "--ask", command, *options).records
+    assert (found["edges"], found["complete"], found["queries"]) == ([["p07", "p30"]], True, 19)
