@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCE_DIRS := $(shell find app core streams oracles algorithms sketches -type d -not -name __pycache__)
+SOURCE_DIRS := $(shell find app core streams oracles algorithms zoo sketches -type d -not -name __pycache__)
 
 .PHONY: setup demo test lint bench
 

@@ -5,9 +5,9 @@ import attrs
 from bisketch.oracles.models.noise import Repeating
 from bisketch.oracles.models.reductions import Budgeted
 from bisketch.oracles.protocol import Oracle
+from bisketch.zoo.builtin import SEARCHES
 
 from .algorithm import Algorithm
-from .catalog import SEARCHES
 from .outcomes import AnyOutcome
 from .settings import Settings
 

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
         SketchFileError,
         TooLargeError,
     )
-    from bisketch.sketches.cluster import sketch_with_dask
-    from bisketch.sketches.replay import replay
+    from bisketch.sketches.replaying.replay import replay
+    from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sketch import Sketch
 
     from . import algorithms, oracles, sketches, streams
@@ -66,8 +66,8 @@ _HOMES = {
     "Sketch": "sketches.sketch",
     "compare": "comparison",
     "plan": "costs",
-    "replay": "sketches.replay",
-    "sketch_with_dask": "sketches.cluster",
+    "replay": "sketches.replaying.replay",
+    "sketch_with_dask": "sketches.sharding.cluster",
 }
 
 if not TYPE_CHECKING:

@@ -12,9 +12,9 @@ from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.notes import note
 from bisketch.core.options import Asking, Commanding, Reading, among, defaults
 from bisketch.oracles.models.command import CommandOracle, FailsAloneError
-from bisketch.sketches.results import Result
-from bisketch.streams.given_vertices import vertex_set
+from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import HashedLabels, TwoLists, VertexSet
+from bisketch.zoo.results import Result
 
 from .tasks import run
 

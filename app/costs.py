@@ -5,15 +5,15 @@ from typing import Any, Unpack
 
 import attrs
 
-from bisketch.algorithms.catalog import PRICES, resolve
 from bisketch.algorithms.confidence import edges_needed
 from bisketch.algorithms.paper import printed_queries
 from bisketch.algorithms.settings import Settings, checked_settings
 from bisketch.core.errors import InputError
 from bisketch.core.options import Asking, spelled_out
 from bisketch.oracles.blocks.pairs import pair_count
-from bisketch.sketches.results import ComponentsResult, CountResult, Record, Result, SampleResult
-from bisketch.streams.given_vertices import vertex_set
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.zoo.builtin import PRICES, resolve
+from bisketch.zoo.results import ComponentsResult, CountResult, Record, Result, SampleResult
 
 
 @attrs.frozen(kw_only=True, slots=False)

@@ -6,7 +6,6 @@ from typing import Any, Unpack, cast
 import attrs
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.catalog import resolve
 from bisketch.algorithms.outcomes import AnyOutcome, Interrupted
 from bisketch.algorithms.settings import Watch, checked_settings, default_oracle
 from bisketch.algorithms.solving import solve
@@ -26,9 +25,15 @@ from bisketch.core.threads import thread_count
 from bisketch.oracles.models.adapters import ORACLES
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
-from bisketch.sketches.forms import checked_form
-from bisketch.sketches.requirements import check_vertices, pipe_policy, warn_of_ignored
-from bisketch.sketches.results import (
+from bisketch.sketches.holding.forms import checked_form
+from bisketch.sketches.holding.stream_replay import StreamReplay
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.stream import EdgeStream, open_source, open_stream
+from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.zoo.builtin import resolve
+from bisketch.zoo.requirements import check_vertices, pipe_policy, warn_of_ignored
+from bisketch.zoo.results import (
     ComponentsResult,
     CountResult,
     EdgesResult,
@@ -38,11 +43,6 @@ from bisketch.sketches.results import (
     result_of,
     warned,
 )
-from bisketch.sketches.stream_replay import StreamReplay
-from bisketch.streams.given_vertices import vertex_set
-from bisketch.streams.graph import DynamicGraph
-from bisketch.streams.source import ReadOptions
-from bisketch.streams.stream import EdgeStream, open_source, open_stream
 
 
 @spelled_out

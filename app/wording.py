@@ -6,15 +6,15 @@ from collections.abc import Iterator
 from bisketch.core.memory import format_bytes
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.queries import MODEL_NAMES
-from bisketch.sketches.forms import sparse_edges
-from bisketch.sketches.results import (
+from bisketch.sketches.holding.forms import sparse_edges
+from bisketch.streams.vertices.sets import MAX_VERTICES
+from bisketch.zoo.results import (
     ComponentsResult,
     CountResult,
     EdgesResult,
     Result,
     SampleResult,
 )
-from bisketch.streams.vertices.sets import MAX_VERTICES
 
 from .costs import Cost, search_price
 

@@ -15,7 +15,7 @@ from bisketch.core.errors import collecting_warnings
 from bisketch.oracles.models.adapters import ORACLES
 from bisketch.oracles.models.noise import Noisy
 from bisketch.streams import generators
-from bisketch.streams.graph import DynamicGraph
+from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.tasks import run as run_task
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table

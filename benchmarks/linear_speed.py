@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import bisketch
-from bisketch.sketches.results import ComponentsResult
 from bisketch.streams import DynamicGraph, open_stream
 from bisketch.streams.writing import write_stream
+from bisketch.zoo.results import ComponentsResult
 
 from .common import Options, churned_stream, print_table
 

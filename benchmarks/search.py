@@ -12,7 +12,7 @@ import bisketch
 from bisketch.comparison.scoring import degree_class_distance
 from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import generators
-from bisketch.streams.graph import DynamicGraph
+from bisketch.streams.updates.graph import DynamicGraph
 
 from .common import (
     FIRST_SEED,

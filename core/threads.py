@@ -132,3 +132,15 @@ def uninterrupted(work: Callable[[], None]) -> None:
         future.result() if future else work()
     finally:
         _despite_ctrl_c(abandon)
+
+
+def read_ahead(items: Iterator[_Item]) -> Iterator[_Item]:
+    """The same items, made on another thread while earlier ones are used."""
+    reader = ThreadPoolExecutor(1)
+    try:
+        upcoming = deque(reader.submit(next, items, None) for _ in range(_AHEAD))
+        while (item := upcoming.popleft().result()) is not None:
+            upcoming.append(reader.submit(next, items, None))
+            yield item
+    finally:
+        reader.shutdown(cancel_futures=True)

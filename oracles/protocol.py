@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from bisketch.core.errors import BudgetError, InputError
-from bisketch.streams.given_vertices import vertex_set
+from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 
 from .plan import Answers, Plan

@@ -1,6 +1,6 @@
 """Counters that answer a plan from a stream, and the file that keeps them."""
 
-from .counters import CounterSketch
-from .stream_replay import StreamReplay
+from .holding.counters import CounterSketch
+from .holding.stream_replay import StreamReplay
 
 __all__ = ["CounterSketch", "StreamReplay"]

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.threads import uninterrupted
-from bisketch.streams.batch import MAX_DELTA
-from bisketch.streams.objects import ColumnSource
+from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream
+from bisketch.streams.updates.batch import MAX_DELTA
 
 from .state import SketchState
 

@@ -7,18 +7,18 @@ from typing import Any, Self, Unpack
 from bisketch.core.atomic import atomic_write, is_stream
 from bisketch.core.errors import InputError
 from bisketch.core.options import Reading, SketchOptions, spelled_out
-from bisketch.streams.given_vertices import vertex_set
-from bisketch.streams.objects import ColumnSource
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.streams.vertices.sets import HashedLabels
+from bisketch.zoo.requirements import sketch_settings
+from bisketch.zoo.results import Result
 
-from .counters import CounterSketch
 from .events import Events
-from .file import SketchReader
-from .requirements import sketch_settings
-from .results import Result
-from .saving import read_state, state_bytes, write_state
+from .holding.counters import CounterSketch
 from .state import SketchState
+from .storage.file import SketchReader
+from .storage.saving import read_state, state_bytes, write_state
 
 
 class Sketch:

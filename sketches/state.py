@@ -6,18 +6,18 @@ from contextlib import closing
 from functools import partial
 from typing import Self
 
-from bisketch.algorithms.catalog import resolve
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 from bisketch.streams.vertices.sets import VertexSet
+from bisketch.zoo.builtin import resolve
+from bisketch.zoo.requirements import check_vertices
+from bisketch.zoo.results import Result, result_of, warned
 
-from .counters import SMALL_BYTES, CounterSketch
-from .forms import HybridSketch
-from .requirements import check_vertices
-from .results import Result, result_of, warned
-from .undo import Undo
+from .holding.counters import SMALL_BYTES, CounterSketch
+from .holding.forms import HybridSketch
+from .holding.undo import Undo
 
 
 class SketchState:

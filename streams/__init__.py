@@ -1,9 +1,9 @@
 """Vertices, update batches, readers, generators and the exact dynamic graph."""
 
 from . import generators
-from .batch import Batch
-from .graph import DynamicGraph
 from .stream import EdgeStream, open_stream
+from .updates.batch import Batch
+from .updates.graph import DynamicGraph
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
 __all__ = [

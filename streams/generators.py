@@ -9,7 +9,7 @@ from bisketch.core.errors import InputError, excerpt
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 
-from .batch import Batch, edge_keys, endpoints
+from .updates.batch import Batch, edge_keys, endpoints
 
 MAX_EDGES = 200_000_000
 

@@ -8,14 +8,14 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
-from bisketch.core.threads import map_ahead
+from bisketch.core.threads import map_ahead, read_ahead
 
-from .batch import BATCH_ROWS, Batch
-from .detect import open_file
-from .given_vertices import vertex_set
-from .objects import open_object
-from .read_ahead import read_ahead
-from .source import ReadOptions, Rows, Source
+from .opening.detect import open_file
+from .opening.given_vertices import vertex_set
+from .opening.objects import open_object
+from .options import ReadOptions
+from .rows.source import Rows, Source
+from .updates.batch import BATCH_ROWS, Batch
 from .vertices.scan import scan_labels
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 

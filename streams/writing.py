@@ -16,8 +16,8 @@ from bisketch.core.atomic import atomic_write
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, kernel
 
-from .batch import BATCH_ROWS, Batch
 from .formats import graphzeppelin
+from .updates.batch import BATCH_ROWS, Batch
 
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),

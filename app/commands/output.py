@@ -16,7 +16,7 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 from bisketch.core.atomic import atomic_write, is_open_as
 from bisketch.core.errors import InputError
 from bisketch.core.notes import kept_notes
-from bisketch.sketches.results import ComponentsResult, EdgesResult, Result, SampleResult
+from bisketch.zoo.results import ComponentsResult, EdgesResult, Result, SampleResult
 
 from .. import wording
 

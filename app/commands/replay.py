@@ -13,7 +13,7 @@ from bisketch.core.options import StreamOptions
 from . import options as o
 
 if TYPE_CHECKING:
-    from bisketch.sketches.replay import Snapshot
+    from bisketch.sketches.replaying.replay import Snapshot
 
 
 @o.with_flags(StreamOptions)
@@ -40,7 +40,7 @@ def replay(
     """Print results as a stream goes by, from one running sketch."""
     from bisketch.core.errors import InputError
     from bisketch.core.notes import kept_notes
-    from bisketch.sketches.replay import Replay
+    from bisketch.sketches.replaying.replay import Replay
 
     from .. import plots, wording
     from .output import check_output, print_json, progress_bar, summary_beside, write_file
@@ -84,7 +84,7 @@ def _figure_format(path: str, task: str) -> str:
 
 
 def _print_snapshot(snapshot: "Snapshot") -> None:
-    from bisketch.sketches.results import SampleResult
+    from bisketch.zoo.results import SampleResult
 
     from .. import wording
 

@@ -28,10 +28,10 @@ def sketch(
     **options: Any,
 ) -> None:
     """Save a sketch of one or more sources. Shards need equal options and --vertices to merge."""
-    from bisketch.sketches.cluster import sketch_with_dask
-    from bisketch.sketches.requirements import sketch_settings
-    from bisketch.sketches.shards import sketch_sources
+    from bisketch.sketches.sharding.cluster import sketch_with_dask
+    from bisketch.sketches.sharding.shards import sketch_sources
     from bisketch.sketches.sketch import as_sketch
+    from bisketch.zoo.requirements import sketch_settings
 
     from .output import check_output, progress_bar
 
@@ -52,7 +52,7 @@ def merge(
 ) -> None:
     """Add saved sketches together."""
     from bisketch.core.errors import InputError, warn
-    from bisketch.sketches.file import checksum_of
+    from bisketch.sketches.storage.file import checksum_of
 
     from .output import check_output
 

@@ -8,7 +8,6 @@ from typing import Any, TypeAlias, Unpack
 import attrs
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.catalog import ALGORITHMS, ONE_ROUND_CONNECTIVITY, lookup, resolve, why_not
 from bisketch.algorithms.settings import TASKS, Settings, checked_settings
 from bisketch.algorithms.solving import solve
 from bisketch.core.checks import whole
@@ -20,9 +19,10 @@ from bisketch.oracles.models.adapters import ORACLES
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import MODELS
-from bisketch.sketches.stream_replay import StreamReplay
-from bisketch.streams.graph import DynamicGraph
+from bisketch.sketches.holding.stream_replay import StreamReplay
 from bisketch.streams.stream import open_stream
+from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.zoo.builtin import ALGORITHMS, ONE_ROUND_CONNECTIVITY, lookup, resolve, why_not
 
 from .report import render
 from .rows import Findings, Row

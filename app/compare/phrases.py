@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from bisketch.algorithms.catalog import METHODS
 from bisketch.core.memory import format_bytes
 from bisketch.oracles.queries import MODEL_NAMES
+from bisketch.zoo.builtin import METHODS
 
 from ..wording import plural, printable
 from .rows import Findings, Row

@@ -4,7 +4,7 @@ from typing import Any
 
 import attrs
 
-from bisketch.sketches.results import Record
+from bisketch.zoo.results import Record
 
 
 @attrs.frozen(kw_only=True, slots=False)

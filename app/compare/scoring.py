@@ -7,7 +7,7 @@ import numpy as np
 
 from bisketch.algorithms.joining import join, renumber
 from bisketch.core.jit import Array
-from bisketch.streams.graph import DynamicGraph
+from bisketch.streams.updates.graph import DynamicGraph
 
 ERROR_MEANINGS = {
     "count": "mean relative error",

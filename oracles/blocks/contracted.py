@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 from ..plan import BIS_OR_STRONGER, Block
 from ..queries import BISQuery, Query

@@ -8,7 +8,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, bump, kernel, prefetch
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 from ..plan import Block
 from ..queries import LinearQuery, Query

@@ -9,7 +9,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
-from bisketch.streams.batch import Batch, edge_keys
+from bisketch.streams.updates.batch import Batch, edge_keys
 
 from ..plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
 from ..queries import MODELS, BISQuery, ISQuery, LinearQuery, ORQuery, Query

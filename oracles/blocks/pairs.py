@@ -9,7 +9,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 from ..plan import OR_OR_STRONGER, Block
 from ..queries import MODELS, BISQuery, ORQuery, Query

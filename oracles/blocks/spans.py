@@ -9,7 +9,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 from ..plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
 from ..queries import BISQuery, ISQuery, Query

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from bisketch.streams.graph import DynamicGraph
 from bisketch.streams.stream import open_stream
+from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexRange
 
 from ..plan import Answers, Plan

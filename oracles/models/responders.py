@@ -9,8 +9,8 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.core.ranges import expand_ranges
 from bisketch.core.threads import THREADED_ROWS, map_threads, thread_count
-from bisketch.streams.batch import MAX_DELTA, Batch, endpoints
-from bisketch.streams.graph import DynamicGraph
+from bisketch.streams.updates.batch import MAX_DELTA, Batch, endpoints
+from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
 
 from ..blocks.cuts import HeldSums, held_answer_bytes, is_lazy

@@ -7,10 +7,11 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 
-from ..source import ReadOptions, Rows, refuse_options
+from ..files.lines import Text
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..rows.source import Rows, refuse_options
 from ..text.cells import neighbour_rows, read_cells
-from ..text.lines import Text
-from ..text.separators import SAMPLE_ROWS, is_comment
+from ..text.separators import is_comment
 from ..text.source import TextSource
 from .matrix import Matrix
 

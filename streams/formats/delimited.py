@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
+from ..files.lines import Text
 from ..text.fields import Fields
 from ..text.layout import Layout, find_layout
-from ..text.lines import Text
 from ..text.separators import find_delimiter
 from .edgelist import EdgeList
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 
-from ..column_names import named_ends
-from ..columns import choose_columns, warn_of_signs
-from ..source import ReadOptions, Rows
+from ..columns.choosing import choose_columns, warn_of_signs
+from ..columns.names import named_ends
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows
 from ..text.fields import Fields
 from ..text.integer_rows import integer_rows
 from ..text.layout import Layout, find_layout
-from ..text.lines import Text
 from ..text.separators import find_delimiter, mostly_numbers
 from ..text.shapes import is_mostly_binary, is_ragged, lists_neighbours, stated_edges
 from ..text.source import TextSource

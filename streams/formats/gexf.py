@@ -1,8 +1,9 @@
 """Gephi's GEXF, of any version. A vertex is its id, and an edge counts whatever its spells."""
 
-from ..documents import Document, Record, walk_xml, wants_attributes, xml_root
-from ..source import ReadOptions, Source
-from ..text.lines import Text
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.documents import Document, Record, walk_xml, wants_attributes, xml_root
+from ..rows.source import Source
 
 
 def is_gexf(text: Text) -> bool:

@@ -5,9 +5,10 @@ import re
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 
-from ..documents import Document, names_if_distinct, wants_attributes
-from ..source import ReadOptions, Source
-from ..text.lines import Text
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.documents import Document, names_if_distinct, wants_attributes
+from ..rows.source import Source
 
 _OPENING = re.compile(r'(^|"\s+)\s*graph\s*\[', re.MULTILINE)
 _STRING = re.compile(r'"[^"]*"|#.*|(?<=[ \t])[-+]?(?i:inf|nan)(?=\s*[\n\]])')

@@ -2,9 +2,10 @@
 
 from bisketch.core.errors import InputError, warn
 
-from ..documents import Document, Record, walk_xml, wants_attributes, xml_root
-from ..source import ReadOptions, Source
-from ..text.lines import Text
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.documents import Document, Record, walk_xml, wants_attributes, xml_root
+from ..rows.source import Source
 
 
 def is_graphml(text: Text) -> bool:

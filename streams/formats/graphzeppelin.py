@@ -9,9 +9,10 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import thread_count
 
-from ..batch import Batch
-from ..source import ReadOptions, Rows, Source
-from ..text.raw import Input
+from ..files.raw import Input
+from ..options import ReadOptions
+from ..rows.source import Rows, Source
+from ..updates.batch import Batch
 from ..vertices.labels import Labels
 from ..vertices.sets import VertexRange
 

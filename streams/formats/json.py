@@ -11,13 +11,13 @@ import attrs
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.memory import require_room
 
-from ..column_names import named_ends
-from ..columns import choose_columns
-from ..documents import Document, names_if_distinct, wants_attributes
-from ..source import ReadOptions, Source
-from ..tables import IterableSource
-from ..text.lines import Text
-from ..text.separators import SAMPLE_ROWS
+from ..columns.choosing import choose_columns
+from ..columns.names import named_ends
+from ..files.lines import Text
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..rows.documents import Document, names_if_distinct, wants_attributes
+from ..rows.source import Source
+from ..rows.tables import IterableSource
 
 _EDGE_KEYS = ("links", "edges")
 _VALUE_BYTES = 120

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from ..source import ReadOptions, Rows
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows
 from ..text.fields import Dialect
-from ..text.lines import Text
 from ..text.source import TextSource, content_lines, on_side
 from ..vertices.labels import LEFT, RIGHT
 

@@ -9,14 +9,15 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..batch import BATCH_ROWS
-from ..column_names import named_ends
-from ..columns import NUMBER
-from ..source import ReadOptions, Rows, refuse_options
+from ..columns.choosing import NUMBER
+from ..columns.names import named_ends
+from ..files.lines import Text
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..rows.source import Rows, refuse_options
 from ..text.cells import Cells, read_cells
-from ..text.lines import Text
-from ..text.separators import SAMPLE_ROWS, cut, is_comment
+from ..text.separators import cut, is_comment
 from ..text.source import TextSource, on_side
+from ..updates.batch import BATCH_ROWS
 from ..vertices.labels import LEFT, RIGHT, Labels, natural
 from ..vertices.sets import Sides, table_of
 

@@ -9,9 +9,10 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array, padded
 
-from ..source import ReadOptions, Rows
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows
 from ..text import tokenizer
-from ..text.lines import Text
 from ..text.source import TextSource, content_lines
 from ..vertices.labels import Labels
 

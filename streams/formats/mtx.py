@@ -7,9 +7,10 @@ import numpy as np
 
 from bisketch.core.jit import Array
 
-from ..source import ReadOptions, Rows
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows
 from ..text.fields import Dialect, Fields
-from ..text.lines import Text
 from ..text.shapes import ids_within
 from ..text.source import TextSource, content_lines, on_side
 from ..vertices.labels import LEFT, RIGHT

@@ -7,10 +7,11 @@ import re
 
 from bisketch.core.errors import InputError, excerpt
 
-from ..columns import NUMBER
-from ..documents import Document, names_if_distinct
-from ..source import ReadOptions, Source, refuse_options
-from ..text.lines import Text
+from ..columns.choosing import NUMBER
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.documents import Document, names_if_distinct
+from ..rows.source import Source, refuse_options
 from ..text.separators import cut
 from ..vertices.sets import VertexRange
 

@@ -7,10 +7,10 @@ from typing import Any
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 
-from ..arrow import ArrowSource
-from ..source import ReadOptions, Source
-from ..text.raw import Input
-from ..text.separators import SAMPLE_ROWS
+from ..files.raw import Input
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..rows.arrow import ArrowSource
+from ..rows.source import Source
 
 _ROWS = 1 << 17
 

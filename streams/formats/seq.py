@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..source import ReadOptions, Rows
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows
 from ..text.fields import Dialect
-from ..text.lines import Text
 from ..text.source import TextSource, content_lines
 from ..vertices.labels import Labels
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from bisketch.core.jit import Array
 
-from ..column_names import named_ends
-from ..source import ReadOptions, Rows, refuse_options
+from ..columns.names import named_ends
+from ..files.lines import Text
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..rows.source import Rows, refuse_options
 from ..text.cells import neighbour_rows, read_cells
-from ..text.lines import Text
-from ..text.separators import SAMPLE_ROWS
 from ..text.source import TextSource
 
 

@@ -11,10 +11,10 @@ from typing import IO, Any
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 
-from ..archives import choose_member, damage_reported
-from ..text.compression import CHUNK_BYTES
-from ..text.lines import Text
-from ..text.raw import Input, Part
+from ..files.archives import choose_member, damage_reported
+from ..files.compression import CHUNK_BYTES
+from ..files.lines import Text
+from ..files.raw import Input, Part
 
 #: calamine lays a sheet out as a full rectangle, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000

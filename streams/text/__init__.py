@@ -1,1 +1,1 @@
-"""From bytes to fields: compression, encodings, tokens and the layout of a table."""
+"""From lines to fields: tokens, separators and the layout of a table."""

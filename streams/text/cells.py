@@ -7,11 +7,11 @@ import numpy as np
 
 from bisketch.core.jit import Array, padded
 
-from ..source import Rows
+from ..files.lines import Text
+from ..rows.source import Rows
 from ..vertices.labels import Labels
 from ..vertices.packed_texts import gathered
 from . import tokenizer
-from .lines import Text
 
 _MAX_LINE_BYTES = 1 << 26
 

@@ -10,11 +10,11 @@ from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
 
-from ..batch import MAX_DELTA
-from ..source import Rows
+from ..files.lines import MAX_LINE_BYTES, Text
+from ..rows.source import Rows
+from ..updates.batch import MAX_DELTA
 from ..vertices.labels import Labels
 from . import tokenizer
-from .lines import MAX_LINE_BYTES, Text
 
 _WIDEST_VALUE = 48
 _DELTA_WORDS = {

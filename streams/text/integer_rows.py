@@ -5,7 +5,7 @@ import numpy as np
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded, trailing_zeros
 
-from ..source import Rows
+from ..rows.source import Rows
 from ..vertices.labels import Labels
 from .fields import Dialect
 

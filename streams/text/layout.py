@@ -7,13 +7,13 @@ import attrs
 
 from bisketch.core.errors import excerpt, warn
 
-from ..column_names import named_ends, names_attribute, plain
-from ..columns import NUMBER, parse_ends
-from ..source import ReadOptions
-from ..times import looks_like_time
+from ..columns.choosing import NUMBER, parse_ends
+from ..columns.names import named_ends, names_attribute, plain
+from ..columns.times import looks_like_time
+from ..files.lines import Text
+from ..options import SAMPLE_ROWS, ReadOptions
 from .fields import Dialect
-from .lines import Text
-from .separators import SAMPLE_ROWS, cut, is_comment, mostly_numbers, unsigned
+from .separators import cut, is_comment, mostly_numbers, unsigned
 from .shapes import is_size_line
 
 _MOST_TITLE_LINES = 20

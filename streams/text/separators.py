@@ -3,9 +3,9 @@
 import csv
 import re
 
-from ..columns import NUMBER
+from ..columns.choosing import NUMBER
+from ..options import SAMPLE_ROWS
 
-SAMPLE_ROWS = 500
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 

@@ -3,8 +3,8 @@
 import re
 from itertools import takewhile
 
-from ..columns import NUMBER
-from ..times import looks_like_date
+from ..columns.choosing import NUMBER
+from ..columns.times import looks_like_date
 
 _Rows = list[list[str]]
 _REMARK = re.compile(r"[{\[(#%]|//|.*[=:]")

@@ -8,13 +8,14 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 from bisketch.core.threads import thread_count
 
-from ..columns import given_columns, refuse_as_ends
-from ..source import ReadOptions, Rows, Source, refuse_options
-from ..times import TimeReader
+from ..columns.choosing import given_columns, refuse_as_ends
+from ..columns.times import TimeReader
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.source import Rows, Source, refuse_options
 from ..vertices.labels import Labels
 from ..vertices.sets import Sides, VertexRange
 from .fields import Dialect, FieldReader, Fields
-from .lines import Text
 
 
 class TextSource(Source):

@@ -4,8 +4,8 @@ from functools import partial
 
 import pytest
 
-from bisketch.algorithms.catalog import ALGORITHMS
 from bisketch.testing import check_algorithm, graphs
+from bisketch.zoo.builtin import ALGORITHMS
 
 each_algorithm = partial(
     pytest.mark.parametrize, "algorithm", ids=lambda a: f"{a.task}-{a.oracle}-{a.method}"

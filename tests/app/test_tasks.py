@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import bisketch
-from bisketch.algorithms.catalog import ALGORITHMS
 from bisketch.oracles import LinearOracle, OROracle
 from bisketch.streams import generators, open_stream
+from bisketch.zoo.builtin import ALGORITHMS
 from support import graph_of
 
 TASKS = {

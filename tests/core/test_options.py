@@ -4,7 +4,7 @@ import pytest
 import bisketch
 from bisketch.algorithms.settings import Settings
 from bisketch.core import options
-from bisketch.streams.source import ReadOptions
+from bisketch.streams.options import ReadOptions
 
 
 def test_the_holders_of_options_know_every_declared_one():

@@ -14,7 +14,7 @@ from distributed import Client, LocalCluster
 
 import bisketch
 from bisketch import Sketch
-from bisketch.sketches.partitions import FilePart, split
+from bisketch.sketches.sharding.partitions import FilePart, split
 from bisketch.streams import generators
 from support import cli
 

@@ -10,7 +10,7 @@ import pytest
 
 from bisketch import Sketch, SketchFileError
 from bisketch.core import hashing
-from bisketch.sketches.file import SketchReader, write_sketch
+from bisketch.sketches.storage.file import SketchReader, write_sketch
 from support import ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"

@@ -16,9 +16,9 @@ from bisketch.oracles import LinearOracle
 from bisketch.oracles.blocks.incidence import Incidence
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.samplers.fingerprints import Fingerprinted
-from bisketch.sketches.file import SketchReader, write_edges
+from bisketch.sketches.storage.file import SketchReader, write_edges
 from bisketch.streams import generators
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 from support import FIXTURES, partition, true_partition
 
 KINDS = [

@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 import bisketch
 from bisketch import InputError
-from bisketch.sketches import replay as replaying
+from bisketch.sketches.replaying import replay as replaying
 from support import BISKETCH, FIXTURES
 
 TIMED = {"delta_column": 3, "time_column": 4, "oracle": "or"}

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bisketch.streams import open_stream
-from bisketch.streams.batch import Batch
-from bisketch.streams.multiplicities import Multiplicities
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.packed_texts import PackedTexts
 from support import multiplicities
 

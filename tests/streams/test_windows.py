@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import bisketch
 from bisketch import InputError
 from bisketch.streams import open_stream
-from bisketch.streams.times import parse_span
+from bisketch.streams.columns.times import parse_span
 
 MOMENT = datetime(2024, 1, 31, 14, 30, tzinfo=UTC).timestamp()
 

@@ -24,7 +24,8 @@ from bisketch.oracles.conformance import sample_blocks
 from bisketch.oracles.plan import Block
 from bisketch.oracles.queries import BISQuery, in_model
 from bisketch.oracles.samplers.codes import words
-from bisketch.sketches import CounterSketch, counters
+from bisketch.sketches import CounterSketch
+from bisketch.sketches.holding import counters
 from bisketch.streams import Batch
 from support import as_array, looks_uniform, multiplicities, valid_streams
 

@@ -10,8 +10,8 @@ import zstandard
 
 import bisketch
 from bisketch import InputError, InputWarning
-from bisketch.streams.text import lines as text
-from bisketch.streams.text import raw
+from bisketch.streams.files import lines as text
+from bisketch.streams.files import raw
 from support import figures
 
 

@@ -10,14 +10,15 @@ import attrs
 
 from bisketch.core.errors import InputError, excerpt
 
-from .columns import parse_ends
-from .source import ReadOptions, refuse_options
+from ..columns.choosing import parse_ends
+from ..files.lines import Text
+from ..files.raw import Input
+from ..options import ReadOptions
+from ..vertices.labels import label_text, natural
+from ..vertices.lookalikes import warn_of_labels
+from ..vertices.sets import VertexSet, table_of
+from .source import refuse_options
 from .tables import IterableSource
-from .text.lines import Text
-from .text.raw import Input
-from .vertices.labels import label_text, natural
-from .vertices.lookalikes import warn_of_labels
-from .vertices.sets import VertexSet, table_of
 
 MAX_DEPTH = 200
 Record = dict[str, Any]

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 from .counters import CounterSketch
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
-from bisketch.algorithms.catalog import ONE_ROUND_CONNECTIVITY, resolve
 from bisketch.algorithms.paper.edge_estimator import require_listable
 from bisketch.algorithms.settings import Settings, checked_settings, default_oracle
 from bisketch.core.errors import InputError, warn
 from bisketch.streams.stream import PipePolicy
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
+
+from .builtin import ONE_ROUND_CONNECTIVITY, resolve
 
 
 def check_vertices(settings: Settings, vertices: VertexSet) -> None:

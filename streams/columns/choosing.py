@@ -16,8 +16,8 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.notes import note
 
-from .column_names import TIME_NAME, are_twins, find_column, named_ends, names_attribute, plain
-from .source import ReadOptions
+from ..options import ReadOptions
+from .names import TIME_NAME, are_twins, find_column, named_ends, names_attribute, plain
 from .times import looks_like_date, looks_like_time
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")

@@ -14,16 +14,16 @@ from bisketch.core.errors import InputError, warn
 from bisketch.core.extras import require_extra
 from bisketch.core.options import Reading, StreamOptions, among, spelled_out
 from bisketch.core.threads import thread_count
-from bisketch.streams.given_vertices import vertex_set
+from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.stream import shared_declaration
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
+from bisketch.zoo.requirements import sketch_settings
 
-from .forms import checked_form
+from ..holding.forms import checked_form
+from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
-from .requirements import sketch_settings
 from .shards import warn_of_repeats
-from .sketch import Sketch, as_sketch
 
 _CONNECT_SECONDS = 10
 

@@ -12,8 +12,8 @@ from bisketch.core.memory import require_memory
 from bisketch.core.threads import THREADED_ROWS, thread_count
 from bisketch.oracles.blocks.cuts import HeldSums, cut_cells, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
-from bisketch.streams.batch import Batch
-from bisketch.streams.multiplicities import Multiplicities
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.multiplicities import Multiplicities
 
 from .counters import CounterSketch
 

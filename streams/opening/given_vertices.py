@@ -8,9 +8,9 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 
-from .text.lines import read_lines
-from .vertices.labels import natural
-from .vertices.sets import HASHED, HashedLabels, VertexRange, VertexSet, table_of
+from ..files.lines import read_lines
+from ..vertices.labels import natural
+from ..vertices.sets import HASHED, HashedLabels, VertexRange, VertexSet, table_of
 
 
 def vertex_set(given: Any) -> VertexSet:

@@ -1,19 +1,19 @@
 """What every reader produces: rows of labels, before they are numbered."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import THREADED_ROWS
 
-from .batch import MAX_DELTA
-from .vertices.labels import Labels
-from .vertices.sets import VertexSet
+from ..options import ReadOptions
+from ..updates.batch import MAX_DELTA
+from ..vertices.labels import Labels
+from ..vertices.sets import VertexSet
 
 
 class Rows(NamedTuple):
@@ -26,34 +26,6 @@ class Rows(NamedTuple):
     line: Array | None = None
     #: Vertices that are named without an edge.
     lone: Labels | None = None
-
-
-class Pace(NamedTuple):
-    """When a replay wants rows without waiting for more: every so many, or so many seconds."""
-
-    rows: int | None = None
-    seconds: float | None = None
-
-
-@attrs.frozen(kw_only=True)
-class ReadOptions:
-    """The options of `Reading`, and what the caller adds to them. None means "detect it"."""
-
-    format: str | None = None
-    ends: Sequence[str | int] | str | None = None
-    member: str | None = None
-    delta_column: str | int | None = None
-    time_column: str | int | None = None
-    header: bool | None = None
-    encoding: str | None = None
-    progress: Callable[[int, int | None], None] | None = None
-    #: Look for a time column even if none is named.
-    timed: bool = False
-    #: A span was given in days or weeks, so small numbers are hardly seconds.
-    in_days: bool = False
-    pace: Pace | None = None
-    #: 1 keeps all the reading on the caller's thread.
-    threads: int | None = None
 
 
 class Source(ABC):

@@ -30,7 +30,7 @@ from bisketch.core.errors import SketchFileError
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.oracles.plan import Plan
-from bisketch.streams.batch import endpoints
+from bisketch.streams.updates.batch import endpoints
 
 FORMAT_VERSION = 2
 _MAGIC = b"\x89BSK\r\n\x1a\n"

@@ -12,7 +12,7 @@ from bisketch.core.jit import Array, shared
 from bisketch.core.memory import require_memory
 from bisketch.core.threads import THREADED_ROWS, map_ahead, map_threads, thread_count
 from bisketch.oracles.plan import Answers, Block, Plan
-from bisketch.streams.batch import BATCH_ROWS, MAX_DELTA, Batch, endpoints
+from bisketch.streams.updates.batch import BATCH_ROWS, MAX_DELTA, Batch, endpoints
 
 _NARROW_LIMIT = 2**31 - 1
 _WIDE_LIMIT = 2**63 - 1

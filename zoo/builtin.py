@@ -4,36 +4,35 @@ from typing import Any
 
 import attrs
 
+from bisketch.algorithms.algorithm import Algorithm, Design, Price, Run
+from bisketch.algorithms.components.all_pairs import AllPairsComponents
+from bisketch.algorithms.components.search import search_components
+from bisketch.algorithms.components.tuned_bis import price as two_round_price
+from bisketch.algorithms.components.tuned_bis import tuned_components
+from bisketch.algorithms.components.tuned_linear import LinearComponents
+from bisketch.algorithms.count.adaptive import adaptive_count, adaptive_price
+from bisketch.algorithms.count.all_pairs import AllPairsCount
+from bisketch.algorithms.count.sampled_pairs import sampled_pairs_count
+from bisketch.algorithms.count.search import search_count
+from bisketch.algorithms.count.tuned_bis import tuned_count
+from bisketch.algorithms.count.tuned_or import distinct_count
+from bisketch.algorithms.edges.all_pairs import AllPairsEdges
+from bisketch.algorithms.edges.search import search_edges
+from bisketch.algorithms.outcomes import AnyOutcome
+from bisketch.algorithms.paper.connectivity import connectivity_bis
+from bisketch.algorithms.paper.connectivity import price as paper_price
+from bisketch.algorithms.paper.edge_estimator import MedianEstimator
+from bisketch.algorithms.paper.sampling import Sampling
+from bisketch.algorithms.sample.all_pairs import AllPairsSample
+from bisketch.algorithms.sample.sampled_pairs import sampled_pairs_sample
+from bisketch.algorithms.sample.search import search_sample
+from bisketch.algorithms.sample.tuned_bis import tuned_sample
+from bisketch.algorithms.sample.tuned_or import pair_sample
+from bisketch.algorithms.settings import Settings
 from bisketch.core.checks import one_of
 from bisketch.core.errors import InputError
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import MODELS
-
-from .algorithm import Algorithm, Design, Price, Run
-from .components.all_pairs import AllPairsComponents
-from .components.search import search_components
-from .components.tuned_bis import price as two_round_price
-from .components.tuned_bis import tuned_components
-from .components.tuned_linear import LinearComponents
-from .count.adaptive import adaptive_count, adaptive_price
-from .count.all_pairs import AllPairsCount
-from .count.sampled_pairs import sampled_pairs_count
-from .count.search import search_count
-from .count.tuned_bis import tuned_count
-from .count.tuned_or import distinct_count
-from .edges.all_pairs import AllPairsEdges
-from .edges.search import search_edges
-from .outcomes import AnyOutcome
-from .paper.connectivity import connectivity_bis
-from .paper.connectivity import price as paper_price
-from .paper.edge_estimator import MedianEstimator
-from .paper.sampling import Sampling
-from .sample.all_pairs import AllPairsSample
-from .sample.sampled_pairs import sampled_pairs_sample
-from .sample.search import search_sample
-from .sample.tuned_bis import tuned_sample
-from .sample.tuned_or import pair_sample
-from .settings import Settings
 
 ALGORITHMS: list[Algorithm] = []
 #: Upper bounds on what the algorithms of a few rounds cost.

@@ -10,11 +10,11 @@ from bisketch.core.errors import InputError, excerpt
 from bisketch.core.extras import require_extra
 from bisketch.core.jit import padded
 
-from .batch import BATCH_ROWS
-from .source import ReadOptions, Rows, Source
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..updates.batch import BATCH_ROWS
+from ..vertices.labels import Labels
+from .source import Rows, Source
 from .tables import Table
-from .text.separators import SAMPLE_ROWS
-from .vertices.labels import Labels
 
 
 class ArrowSource(Table):

@@ -8,12 +8,12 @@ from bisketch.algorithms.settings import checked_settings
 from bisketch.core.checks import whole
 from bisketch.core.errors import SketchFileError
 from bisketch.core.hashing import HASH_VERSION
-from bisketch.streams.multiplicities import Multiplicities
+from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.sets import from_json
 
-from .counters import CounterSketch
+from ..holding.counters import CounterSketch
+from ..state import SketchState
 from .file import SketchReader, write_edges, write_sketch
-from .state import SketchState
 
 #: Raised when a planner changes which queries it asks. Files keep the version that made them.
 PLAN_VERSION = 1

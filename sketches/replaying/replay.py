@@ -21,20 +21,20 @@ from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 from bisketch.core.options import Reading, StreamOptions, among, spelled_out
-from bisketch.streams.batch import Batch
-from bisketch.streams.source import Pace
+from bisketch.streams.columns.times import is_in_days, parse_span
+from bisketch.streams.options import Pace
 from bisketch.streams.stream import open_stream
-from bisketch.streams.times import is_in_days, parse_span
+from bisketch.streams.updates.batch import Batch
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels, VertexRange
+from bisketch.zoo.requirements import pipe_policy, sketch_settings
+from bisketch.zoo.results import CountResult, Result
 
+from ..holding.forms import checked_form
+from ..state import SketchState
+from ..storage.file import SketchReader
+from ..storage.saving import read_state
 from .checkpoint import digest_after, read_checkpoint, write_checkpoint
-from .file import SketchReader
-from .forms import checked_form
-from .requirements import pipe_policy, sketch_settings
-from .results import CountResult, Result
-from .saving import read_state
-from .state import SketchState
 from .timeline import Timeline
 
 _Span = str | float | timedelta

@@ -17,7 +17,7 @@ from bisketch.core.errors import InputError, SketchFileError
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, kernel
 from bisketch.core.memory import require_memory
-from bisketch.streams.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 VERSION = 1
 _KIND = "bisketch checkpoint"

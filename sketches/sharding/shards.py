@@ -7,12 +7,12 @@ from typing import Any
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import warn
 from bisketch.core.options import Reading, among
-from bisketch.streams.given_vertices import vertex_set
-from bisketch.streams.source import ReadOptions
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import attach_vertices, open_source
+from bisketch.zoo.requirements import pipe_policy
 
-from .requirements import pipe_policy
-from .state import SketchState
+from ..state import SketchState
 
 
 def sketch_sources(sources: Sequence[Any], settings: Settings, **options: Any) -> SketchState:

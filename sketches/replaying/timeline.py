@@ -9,14 +9,14 @@ import numpy as np
 
 from bisketch.core.errors import AbsentEdgeError, InputError, excerpt
 from bisketch.core.jit import Array
-from bisketch.streams.batch import Batch
-from bisketch.streams.graph import DynamicGraph
-from bisketch.streams.source import Pace
+from bisketch.streams.options import Pace
 from bisketch.streams.stream import EdgeStream
-from bisketch.streams.window import Window, latest_times
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.streams.updates.window import Window, latest_times
 
-from .saving import state_bytes
-from .state import SketchState
+from ..state import SketchState
+from ..storage.saving import state_bytes
 
 #: More results than this between two updates mean a stray time, or a span in the wrong unit.
 _MOST_QUIET_RESULTS = 1_000_000

@@ -12,12 +12,13 @@ import attrs
 
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
-from bisketch.streams.source import ReadOptions, Source
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Source
 from bisketch.streams.stream import open_source, scan_sources
 from bisketch.streams.vertices.sets import VertexSet
 
+from ..state import SketchState
 from .shards import sketch_sources
-from .state import SketchState
 
 #: A smaller piece of a file is not worth a sketch of its own.
 _SMALLEST_SPAN = 1 << 21

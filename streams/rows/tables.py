@@ -11,13 +11,13 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from .batch import BATCH_ROWS
-from .column_names import named_ends
-from .columns import Columns, choose_columns, warn_of_signs
-from .source import ReadOptions, Rows, Source, checked_deltas
-from .text.separators import SAMPLE_ROWS
-from .times import TimeReader, from_datetimes, quick_seconds
-from .vertices.labels import Labels
+from ..columns.choosing import Columns, choose_columns, warn_of_signs
+from ..columns.names import named_ends
+from ..columns.times import TimeReader, from_datetimes, quick_seconds
+from ..options import SAMPLE_ROWS, ReadOptions
+from ..updates.batch import BATCH_ROWS
+from ..vertices.labels import Labels
+from .source import Rows, Source, checked_deltas
 
 _ROWS_AT_A_TIME = 1 << 16
 _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])

@@ -9,31 +9,32 @@ import attrs
 
 from bisketch.core.errors import InputError, excerpt
 
-from .archives import is_tar, is_zip, tar_member, zip_member
-from .column_names import named_ends, names_attribute
-from .formats.adjlist import AdjacencyList
-from .formats.delimited import Delimited
-from .formats.dimacs import Dimacs
-from .formats.edgelist import EdgeList
-from .formats.gexf import is_gexf, open_gexf
-from .formats.gml import is_gml, open_gml
-from .formats.graphml import is_graphml, open_graphml
-from .formats.graphzeppelin import GraphZeppelin
-from .formats.json import is_json, open_json
-from .formats.konect import Konect
-from .formats.matrix import Matrix
-from .formats.metis import Metis
-from .formats.mtx import MatrixMarket
-from .formats.pajek import is_pajek, open_pajek
-from .formats.parquet import is_parquet, open_parquet
-from .formats.seq import UpdateSequence
-from .formats.sif import Sif
-from .formats.xlsx import is_workbook, sheet_text
-from .source import ReadOptions, Source, refuse_options
-from .text.lines import Text
-from .text.raw import Input
-from .text.separators import is_comment
-from .text.source import TextSource
+from ..columns.names import named_ends, names_attribute
+from ..files.archives import is_tar, is_zip, tar_member, zip_member
+from ..files.lines import Text
+from ..files.raw import Input
+from ..formats.adjlist import AdjacencyList
+from ..formats.delimited import Delimited
+from ..formats.dimacs import Dimacs
+from ..formats.edgelist import EdgeList
+from ..formats.gexf import is_gexf, open_gexf
+from ..formats.gml import is_gml, open_gml
+from ..formats.graphml import is_graphml, open_graphml
+from ..formats.graphzeppelin import GraphZeppelin
+from ..formats.json import is_json, open_json
+from ..formats.konect import Konect
+from ..formats.matrix import Matrix
+from ..formats.metis import Metis
+from ..formats.mtx import MatrixMarket
+from ..formats.pajek import is_pajek, open_pajek
+from ..formats.parquet import is_parquet, open_parquet
+from ..formats.seq import UpdateSequence
+from ..formats.sif import Sif
+from ..formats.xlsx import is_workbook, sheet_text
+from ..options import ReadOptions
+from ..rows.source import Source, refuse_options
+from ..text.separators import is_comment
+from ..text.source import TextSource
 
 
 class _Reader(NamedTuple):

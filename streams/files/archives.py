@@ -14,8 +14,8 @@ from bisketch.core.errors import InputError, excerpt
 from bisketch.core.memory import format_bytes
 from bisketch.core.notes import note
 
-from .text.compression import CHUNK_BYTES, DAMAGE
-from .text.raw import MAX_WHOLE_BYTES, Input, Part
+from .compression import CHUNK_BYTES, DAMAGE
+from .raw import MAX_WHOLE_BYTES, Input, Part
 
 #: Real edge lists shrink twentyfold at most.
 _MOST_INFLATION = 100

@@ -7,13 +7,14 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 
-from .arrow import arrow_frame
-from .batch import BATCH_ROWS, Batch
-from .graph import DynamicGraph
-from .source import ReadOptions, Rows, Source, checked_deltas
-from .tables import ArraySource, FrameSource, IterableSource
-from .vertices.labels import LEFT, RIGHT, Labels
-from .vertices.sets import Sides, VertexRange, table_of
+from ..options import ReadOptions
+from ..rows.arrow import arrow_frame
+from ..rows.source import Rows, Source, checked_deltas
+from ..rows.tables import ArraySource, FrameSource, IterableSource
+from ..updates.batch import BATCH_ROWS, Batch
+from ..updates.graph import DynamicGraph
+from ..vertices.labels import LEFT, RIGHT, Labels
+from ..vertices.sets import Sides, VertexRange, table_of
 
 
 class MatrixSource(Source):

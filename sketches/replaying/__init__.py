@@ -1,0 +1,1 @@
+"""Results as a stream goes by, and the checkpoints that let it go on."""

@@ -1,0 +1,1 @@
+"""Several sources, or parts of one, sketched apart and merged."""

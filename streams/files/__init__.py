@@ -1,0 +1,1 @@
+"""Bytes: files, pipes and archives, inflated and decoded into lines."""

@@ -1,0 +1,1 @@
+"""Choose the reader for whatever a user passes."""

@@ -1,0 +1,1 @@
+"""The registry of models, tasks and algorithms, and the built-in ones."""
