@@ -1,16 +1,24 @@
 """Planners and decoders. They learn about a graph through an oracle, and never see an edge."""
 
 from . import paper
+from .bipartite import Bipartiteness
+from .degrees import Degrees
+from .edge_connectivity import Connectivity
 from .element_recovery import Recovered, recover_element, recover_nonzero, uniform_neighbor
 from .outcomes import Components, Count, EdgeListing, OneRound, Sample
+from .settings import Settings
 
 __all__ = [
+    "Bipartiteness",
     "Components",
+    "Connectivity",
     "Count",
+    "Degrees",
     "EdgeListing",
     "OneRound",
     "Recovered",
     "Sample",
+    "Settings",
     "paper",
     "recover_element",
     "recover_nonzero",

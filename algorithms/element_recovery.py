@@ -8,6 +8,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
+from bisketch.core.jit import Array
 from bisketch.oracles.models.vectors import LinearVector, Neighborhood, ORVector, VectorOracle
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.fingerprints import Fingerprinted
@@ -45,9 +46,15 @@ def recover_element(vector: Any, *, delta: float = 0.05, seed: int = 0) -> Recov
     2
     """
     oracle = vector if isinstance(vector, VectorOracle) else ORVector(vector)
-    repetitions = _tries(REPETITION_FAILURE, delta)
-    cells = Recovery(index_bits(oracle.size), derive(seed, "recovery"), repetitions)
-    answers = oracle.ask(cells)
+    cells = recovery_cells(oracle.size, delta, seed)
+    return recovered(cells, oracle.ask(cells))
+
+
+def recovery_cells(size: int, delta: float, seed: int) -> Recovery:
+    return Recovery(index_bits(size), derive(seed, "recovery"), _tries(REPETITION_FAILURE, delta))
+
+
+def recovered(cells: Recovery, answers: Array) -> Recovered:
     # The first single is the set element that the permutation favours, so it is uniform.
     if len(found := cells.read(answers).element):
         return Recovered("found", int(found[0]), cells.size)

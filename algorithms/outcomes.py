@@ -1,7 +1,7 @@
 """What algorithms conclude, in terms of vertex numbers."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Generic, Self, TypeAlias, TypeVar
+from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -13,7 +13,9 @@ from bisketch.oracles.protocol import Oracle
 
 
 @attrs.frozen(eq=False, slots=False)
-class _Outcome(Restorable):
+class Outcome(Restorable):
+    """What the built-in tasks' outcomes share."""
+
     #: What a search that stopped early does not know.
     missing: str | None = attrs.field(default=None, kw_only=True)
     #: The field that claims a proof.
@@ -25,7 +27,7 @@ class _Outcome(Restorable):
 
 
 @attrs.frozen(slots=False)
-class Count(_Outcome):
+class Count(Outcome):
     """An estimate, and an interval that holds the truth with the chance that was asked for."""
 
     estimate: float
@@ -49,7 +51,7 @@ class Count(_Outcome):
 
 
 @attrs.frozen(eq=False, slots=False)
-class Sample(_Outcome):
+class Sample(Outcome):
     """Draws from the edges."""
 
     #: Rows (u, v), drawn with replacement.
@@ -64,7 +66,7 @@ class Sample(_Outcome):
 
 
 @attrs.frozen(eq=False, slots=False)
-class Components(_Outcome):
+class Components(Outcome):
     """A partition of the vertices."""
 
     #: Each vertex's component, numbered from 0 in the order of their first vertices.
@@ -77,7 +79,7 @@ class Components(_Outcome):
 
 
 @attrs.frozen(eq=False, slots=False)
-class EdgeListing(_Outcome):
+class EdgeListing(Outcome):
     """The edges that were found."""
 
     #: Rows (u, v) with u < v, sorted.
@@ -87,10 +89,10 @@ class EdgeListing(_Outcome):
     _CLAIM = "complete"
 
 
-Outcome = TypeVar("Outcome", covariant=True)
+Found = TypeVar("Found", covariant=True)
 
 
-class OneRound(ABC, Generic[Outcome]):
+class OneRound(ABC, Generic[Found]):
     """A non-adaptive algorithm: a plan, and a pure function of its answers."""
 
     @property
@@ -98,17 +100,14 @@ class OneRound(ABC, Generic[Outcome]):
     def plan(self) -> Plan: ...
 
     @abstractmethod
-    def decode(self, answers: Answers) -> Outcome: ...
+    def decode(self, answers: Answers) -> Found: ...
 
-    def run(self, oracle: Oracle) -> Outcome:
+    def run(self, oracle: Oracle) -> Found:
         return self.decode(oracle.ask(self.plan))
 
 
 def no_edges() -> Sample:
     return Sample(np.empty((0, 2), np.int64), certain=True, effective_draws=0, empty=True)
-
-
-AnyOutcome: TypeAlias = Count | Sample | Components | EdgeListing
 
 
 class Interrupted(KeyboardInterrupt):

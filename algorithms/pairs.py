@@ -14,7 +14,7 @@ from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 
 from . import draws
-from .outcomes import OneRound, Outcome
+from .outcomes import Found, OneRound
 
 #: The most pairs listed in one round, which bounds the memory.
 _ROUND_PAIRS = 1 << 21
@@ -23,7 +23,7 @@ _MOST_PAIRS = 2 * 10**9
 
 
 @attrs.frozen
-class EveryPair(OneRound[Outcome]):
+class EveryPair(OneRound[Found]):
     vertices: int
 
     @property

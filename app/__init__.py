@@ -11,23 +11,28 @@ _answer_to_old_names()
 if TYPE_CHECKING:
     from bisketch.algorithms.algorithm import Algorithm
     from bisketch.algorithms.paper import PaperConstants
+    from bisketch.algorithms.settings import Settings
     from bisketch.core.errors import (
         AbsentEdgeError,
         BisketchError,
         BudgetError,
         InputError,
         InputWarning,
+        PluginError,
         SketchFileError,
         TooLargeError,
+        WaitingError,
     )
     from bisketch.sketches.replaying.replay import replay
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sketch import Sketch
+    from bisketch.zoo.registry import register
+    from bisketch.zoo.values import Model, Task
 
     from . import algorithms, oracles, sketches, streams
-    from .comparison.measuring import compare
+    from .comparison import compare, sweep
     from .costs import plan
-    from .tasks import connected_components, count_edges, info, list_edges, sample_edges
+    from .tasks import connected_components, count_edges, info, list_edges, run, sample_edges
 
 __all__ = [
     "AbsentEdgeError",
@@ -36,10 +41,15 @@ __all__ = [
     "BudgetError",
     "InputError",
     "InputWarning",
+    "Model",
     "PaperConstants",
+    "PluginError",
+    "Settings",
     "Sketch",
     "SketchFileError",
+    "Task",
     "TooLargeError",
+    "WaitingError",
     "algorithms",
     "compare",
     "connected_components",
@@ -48,23 +58,32 @@ __all__ = [
     "list_edges",
     "oracles",
     "plan",
+    "register",
     "replay",
+    "run",
     "sample_edges",
     "sketch_with_dask",
     "sketches",
     "streams",
+    "sweep",
 ]
 
 # Names load on first use, so that `bisketch --help` starts without numba.
 _HOMES = {
     **{name: "core.errors" for name in __all__ if name.endswith(("Error", "Warning"))},
     **dict.fromkeys(
-        ["connected_components", "count_edges", "info", "list_edges", "sample_edges"], "tasks"
+        ["connected_components", "count_edges", "info", "list_edges", "run", "sample_edges"],
+        "tasks",
     ),
     "Algorithm": "algorithms.algorithm",
     "PaperConstants": "algorithms.paper",
     "Sketch": "sketches.sketch",
+    "Model": "zoo.values",
+    "Task": "zoo.values",
+    "Settings": "algorithms.settings",
+    "register": "zoo.registry",
     "compare": "comparison",
+    "sweep": "comparison",
     "plan": "costs",
     "replay": "sketches.replaying.replay",
     "sketch_with_dask": "sketches.sharding.cluster",

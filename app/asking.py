@@ -16,7 +16,7 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import HashedLabels, TwoLists, VertexSet
 from bisketch.zoo.results import Result
 
-from .tasks import run
+from .running import perform
 
 
 def _vertices(task: str, options: Mapping[str, Any]) -> tuple[VertexSet, tuple[int, int] | None]:
@@ -38,6 +38,7 @@ def _vertices(task: str, options: Mapping[str, Any]) -> tuple[VertexSet, tuple[i
 
 def ask(task: str, report: Callable[[int, str], None], options: Mapping[str, Any]) -> Result:
     """`options` are those of the task's command."""
+    options = {"oracle": "bis", **options}
     if options["oracle"].lower() not in ("bis", "is"):
         raise InputError("a command answers BIS or IS queries; choose --oracle bis or is")
     if unused := [*among(Reading, options), *{"via", "form"} & options.keys()]:
@@ -76,7 +77,7 @@ def _attempt(
 ) -> tuple[Result, list[str]]:
     """A vertex that fails alone causes contradictions, so warnings wait until none is found."""
     with collecting_warnings() as warnings:
-        result = run(task, oracle, report, **options)
+        result = perform(task, oracle, report, **options)
     try:
         if not result.missing:
             oracle.try_suspects()

@@ -12,7 +12,7 @@ import typer
 from bisketch.core.notes import keep_notes
 
 from . import __version__
-from .commands import compare, generate, inspect, replay, sketches, tasks
+from .commands import compare, generate, inspect, replay, sketches, sweep, tasks, zoo
 
 app = typer.Typer(
     help="Learn about a graph from yes/no queries, or from one pass over a stream of its edges.",
@@ -27,6 +27,9 @@ for command in (
     tasks.sample,
     tasks.components,
     tasks.edges,
+    tasks.run,
+    zoo.zoo,
+    zoo.recover,
     inspect.info,
     inspect.plan,
     replay.replay,
@@ -34,6 +37,7 @@ for command in (
     sketches.merge,
     sketches.query,
     compare.compare,
+    sweep.sweep,
     generate.generate,
 ):
     app.command()(command)
@@ -55,7 +59,7 @@ def _root(
 
 
 def _complain(kind: str, message: object) -> None:
-    from .wording import printable
+    from bisketch.core.wording import printable
 
     print(f"{kind}: {printable(message)}", file=sys.stderr)
 

@@ -1,19 +1,24 @@
 """What a run would cost, without asking anything."""
 
-import math
 from typing import Any, Unpack
 
 import attrs
 
-from bisketch.algorithms.confidence import edges_needed
+from bisketch.algorithms.algorithm import price_of, traits_of
 from bisketch.algorithms.paper import printed_queries
-from bisketch.algorithms.settings import Settings, checked_settings
+from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
 from bisketch.core.options import Asking, spelled_out
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.streams.opening.given_vertices import vertex_set
-from bisketch.zoo.builtin import PRICES, resolve
-from bisketch.zoo.results import ComponentsResult, CountResult, Record, Result, SampleResult
+from bisketch.streams.vertices.sets import VertexSet
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import UNCHOSEN, checked_settings, priced_methods, resolve
+from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.results import Record
+
+#: The allowances of rounds that are priced. The last stands for as many as a search takes.
+_ALLOWANCES = (1, 2, 3, 10**6)
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -31,6 +36,10 @@ class Cost(Record):
     at_most: bool
     #: For the paper's method: the queries with its printed constants.
     printed_queries: float | None
+    #: Whether `queries` is an average, which a graph may exceed.
+    expected: bool = False
+    #: The cheapest method at each number of rounds that saves queries.
+    by_rounds: list[dict[str, Any]] = attrs.field(factory=list, eq=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in super().to_dict().items() if value is not None}
@@ -45,52 +54,55 @@ def plan(task: str, *, vertices: Any, **options: Unpack[Asking]) -> Cost:
     >>> plan("count", vertices=2**20, oracle="or").queries
     7534
     """
-    return cost_of(checked_settings(task, **options), vertex_set(vertices).size)
+    settings, given = checked_settings(task, **options), vertex_set(vertices)
+    return attrs.evolve(cost_of(settings, given), by_rounds=_by_rounds(settings, given))
 
 
-def cost_of(settings: Settings, vertices: int) -> Cost:
-    algorithm, settings = resolve(settings)
-    if (design := algorithm.one_round(vertices, settings)) is not None:
-        asked = design.plan
-        queries, rounds, size = asked.queries, 1, asked.sketch_bytes
-    elif algorithm in PRICES:
-        queries, rounds, largest = PRICES[algorithm](vertices, settings)
-        size = 4 * largest
-    else:
+def cost_of(asked: Settings, vertices: VertexSet) -> Cost:
+    algorithm, settings = resolve(asked, vertices, is_priced=True)
+    with registry.blaming(*values_behind(algorithm)):
+        design = algorithm.one_round(vertices.size, settings)
+        price = price_of(algorithm, vertices.size, settings)
+    if asked.method == UNCHOSEN and (guess := traits_of(algorithm).guess):
+        price = guess(vertices.size, settings)
+    if price is None:
         raise InputError(
             "this method chooses each round from the answers before it, so its cost depends on "
             "the graph; `bisketch compare` measures it"
         )
-    is_paper = settings.method == "paper"
+    size = design.plan.sketch_bytes if design else 4 * price.largest_round
+    has_counters = algorithm.streams and (design is None or design.plan.has_counters)
+    is_printed = (
+        settings.constants is not None and "of" not in registry.task_named(settings.task).options
+    )
     return Cost(
         task=settings.task,
         oracle=settings.oracle,
         method=settings.method,
-        vertices=vertices,
-        queries=queries,
-        rounds=rounds,
-        sketch_bytes=size,
-        pairs=pair_count(vertices),
-        at_most=rounds > 1,
-        printed_queries=printed_queries(settings.task, vertices, settings.epsilon)
-        if is_paper
+        vertices=vertices.size,
+        queries=price.queries,
+        rounds=price.rounds,
+        sketch_bytes=size if has_counters else 0,
+        pairs=pair_count(vertices.size),
+        at_most=price.rounds > 1 and not price.expected,
+        expected=price.expected,
+        printed_queries=printed_queries(settings.task, vertices.size, settings.epsilon)
+        if is_printed
         else None,
     )
 
 
-def search_price(result: Result) -> float:
-    """About what a search would have asked for this result, from fits to the benchmarks."""
-    pairs, bits = pair_count(result.vertices), math.log2(max(result.vertices, 2))
-    if isinstance(result, ComponentsResult):
-        return bits + (result.vertices - result.components) * (bits + 2)
-    if isinstance(result, SampleResult):
-        return min(max(len(result.edges), 100) * (bits + 4), pairs)
-    edges = max(result.estimate if isinstance(result, CountResult) else len(result.edges), 1)
-    each = max(math.log2(max(pairs / edges, 1)), 0) + 2
-    if isinstance(result, CountResult):
-        # The interval shows the accuracy that was asked for.
-        epsilon = max(1 - result.estimate / max(result.high, 1), 0) or 0.1
-        wanted = edges_needed(epsilon, 0.05)
-        if edges > wanted:
-            return min(wanted * min(each + 3, 20) + 5 * math.sqrt(edges), wanted * pairs / edges)
-    return min(bits + edges * each, pairs)
+def _by_rounds(asked: Settings, vertices: VertexSet) -> list[dict[str, Any]]:
+    rows: list[dict[str, Any]] = []
+    numbered = attrs.evolve(
+        resolve(asked, vertices, is_priced=True)[1], edges=asked.edges, constants=None
+    )
+    for limit in _ALLOWANCES:
+        settings = attrs.evolve(numbered, watch=asked.watch._replace(max_rounds=limit))
+        offers = [x for x in priced_methods(settings, vertices.size) if x[1].rounds <= limit]
+        if offers:
+            method, price = min(offers, key=lambda offer: offer[1].queries)
+            if not rows or price.queries < rows[-1]["queries"]:
+                facts = {name: getattr(price, name) for name in ("rounds", "queries", "expected")}
+                rows.append({"method": method.method, **facts})
+    return rows

@@ -7,7 +7,7 @@ from typing import Any
 from bisketch.core.extras import require_extra
 
 # Okabe and Ito's colours, which stay distinct with colour blindness.
-COLOURS = {"bis": "#0072B2", "or": "#E69F00", "linear": "#009E73", "is": "#CC79A7"}
+PALETTE = ["#0072B2", "#E69F00", "#CC79A7", "#009E73", "#D55E00", "#56B4E9", "#000000"]
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
@@ -20,20 +20,18 @@ def panels_of(size: tuple[float, float], rows: int, columns: int, **sharing: Any
     return panels
 
 
-def new_axes(columns: int = 1, width: float = 8.0) -> Any:
-    return panels_of((width, 4.4), 1, columns, sharey=True)
-
-
 def encode(figure: Any, format: str) -> bytes:
     figure.savefig(buffer := io.BytesIO(), format=format, dpi=110)
     return buffer.getvalue()
 
 
-def add_legend(axes: Any, panels: Sequence[Any] = ()) -> None:
+def add_legend(axes: Any, panels: Sequence[Any] = (), columns: int = 3) -> None:
     entries: dict[str, Any] = {}
     for panel in panels or [axes]:
         handles, labels = panel.get_legend_handles_labels()
         entries |= zip(labels, handles, strict=True)
-    legend = axes.figure.legend(entries.values(), entries, loc="outside right upper", frameon=False)
+    legend = axes.figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+    )
     for text in legend.get_texts():
         text.set(parse_math=False, fontsize=9)

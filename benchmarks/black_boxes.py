@@ -12,11 +12,11 @@ import numpy as np
 
 import bisketch
 from bisketch.core.errors import collecting_warnings
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.oracles.models.noise import Noisy
+from bisketch.running import perform as run_task
 from bisketch.streams import generators
 from bisketch.streams.updates.graph import DynamicGraph
-from bisketch.tasks import run as run_task
+from bisketch.zoo.registry import model_named
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table
 
@@ -48,7 +48,7 @@ def _is_right(task: str, found: Any, graph: DynamicGraph) -> bool:
 def _trial(
     graph: DynamicGraph, task: str, model: str, noise: dict[str, float], seed: int
 ) -> tuple[bool, int]:
-    oracle = Noisy(ORACLES[model](graph, threads=1), **noise, seed=seed)
+    oracle = Noisy(model_named(model).over(graph, threads=1), **noise, seed=seed)
     found = run_task(task, oracle, method="search", seed=seed)
     return _is_right(task, found, graph), found.queries
 
@@ -72,7 +72,7 @@ def _noise(options: Options, graph: DynamicGraph) -> Iterator[list[Any]]:
 
 
 def _warned(graph: DynamicGraph, noise: dict[str, float], seed: int) -> tuple[bool, int]:
-    hidden = Noisy(ORACLES["bis"](graph, threads=1), **noise, seed=seed)
+    hidden = Noisy(model_named("bis").over(graph, threads=1), **noise, seed=seed)
     hidden.false_yes, hidden.false_no, hidden.is_black_box = 0, 0, True
     with collecting_warnings() as warnings:
         queries = bisketch.count_edges(hidden, method="search", epsilon=0.15, seed=seed).queries

@@ -8,8 +8,8 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 import bisketch
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import DynamicGraph, generators
+from bisketch.zoo.registry import model_named
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table, shared_graphs
 
@@ -37,7 +37,7 @@ def _trials(graph: DynamicGraph, oracle: str, seeds: int) -> Any:
     truth = csgraph.connected_components(matrix, directed=False)[1].tolist()
 
     def trial(seed: int) -> tuple[bool, bool, float, int]:
-        found = bisketch.connected_components(ORACLES[oracle](graph, threads=1), seed=seed)
+        found = bisketch.connected_components(model_named(oracle).over(graph, threads=1), seed=seed)
         right = list(found.labels.values()) == truth
         return found.certified, right, found.queries / graph.vertices, found.rounds
 

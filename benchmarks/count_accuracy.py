@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 import bisketch
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import DynamicGraph
+from bisketch.zoo.registry import model_named
 
 from .common import Options, over_seeds, print_table
 from .families import counting_graphs
@@ -28,7 +28,9 @@ def trials(graph: DynamicGraph, seeds: int, oracle: str, **options: Any) -> Any:
     edges = graph.edge_count()
 
     def trial(seed: int) -> tuple[float, bool, int, int]:
-        found = bisketch.count_edges(ORACLES[oracle](graph, threads=1), seed=seed, **options)
+        found = bisketch.count_edges(
+            model_named(oracle).over(graph, threads=1), seed=seed, **options
+        )
         return (
             found.estimate / edges - 1,
             found.low <= edges <= found.high,

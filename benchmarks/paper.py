@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import bisketch
-from bisketch.comparison.scoring import degree_class_distance
 from bisketch.oracles import BISOracle
 from bisketch.streams import DynamicGraph, generators
+from bisketch.zoo.tasks.sample import degree_class_distance
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table, shared_graphs
 from .count_accuracy import trials
@@ -28,7 +28,12 @@ def _row(name: str, graph: DynamicGraph, seeds: int) -> list[Any]:
 
     drawn = np.vstack([found.edges for found in over_seeds(seeds, sample)])
     non_edges = np.mean(graph.multiplicity(drawn[:, 0], drawn[:, 1]) == 0)
-    shares = np.median(np.abs(errors)), held.mean(), degree_class_distance(drawn, graph), non_edges
+    shares = (
+        np.median(np.abs(errors)),
+        held.mean(),
+        degree_class_distance(drawn, graph.frozen()),
+        non_edges,
+    )
     return [name, int(queries[0]), f"{seconds:.1f}", *(f"{share:.1%}" for share in shares)]
 
 

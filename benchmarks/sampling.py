@@ -8,10 +8,10 @@ from scipy import stats
 
 import bisketch
 from bisketch.algorithms import recover_element
-from bisketch.comparison.scoring import degree_class_distance
 from bisketch.oracles import ORVector
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import DynamicGraph, generators
+from bisketch.zoo.registry import model_named
+from bisketch.zoo.tasks.sample import degree_class_distance
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table, shared_graphs
 
@@ -32,7 +32,7 @@ def _recovery(options: Options) -> Iterator[list[Any]]:
 
 def _draws(graph: DynamicGraph, oracle: str, seeds: int) -> tuple[Any, list[Any]]:
     def sample(seed: int) -> Any:
-        return bisketch.sample_edges(ORACLES[oracle](graph, threads=1), DRAWS, seed=seed)
+        return bisketch.sample_edges(model_named(oracle).over(graph, threads=1), DRAWS, seed=seed)
 
     found = over_seeds(seeds, sample)
     drawn = np.vstack([one.edges for one in found])
@@ -59,7 +59,7 @@ def _tuned(options: Options) -> Iterator[list[Any]]:
     for name, small in shared_graphs().items():
         graph = graph_of(small.edges(), VERTICES)
         drawn, facts = _draws(graph, "bis", seeds)
-        yield [name, "BIS", *facts, f"{degree_class_distance(drawn, graph):.3f}"]
+        yield [name, "BIS", *facts, f"{degree_class_distance(drawn, graph.frozen()):.3f}"]
 
 
 def run(options: Options) -> None:

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 import bisketch
-from bisketch.comparison.scoring import degree_class_distance
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import generators
 from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.zoo.registry import model_named
+from bisketch.zoo.tasks.sample import degree_class_distance
 
 from .common import (
     FIRST_SEED,
@@ -73,11 +73,19 @@ def _samples(options: Options) -> Iterator[list[Any]]:
         hub = np.quantile(degrees[graph.edges()].min(axis=1), 0.9)
         shares = (f"{np.mean(degrees[x].min(axis=1) >= hub):.1%}" for x in (drawn, graph.edges()))
         queries = int(np.mean([one.queries for one in found]))
-        yield [name, queries, non_edges, f"{degree_class_distance(drawn, graph):.3f}", *shares]
+        yield [
+            name,
+            queries,
+            non_edges,
+            f"{degree_class_distance(drawn, graph.frozen()):.3f}",
+            *shares,
+        ]
 
 
 def _sample(graph: DynamicGraph, seed: int) -> Any:
-    return bisketch.sample_edges(ORACLES["bis"](graph, threads=1), 100, method="search", seed=seed)
+    return bisketch.sample_edges(
+        model_named("bis").over(graph, threads=1), 100, method="search", seed=seed
+    )
 
 
 def _listing_ratios(graph: DynamicGraph) -> list[float]:
@@ -85,13 +93,18 @@ def _listing_ratios(graph: DynamicGraph) -> list[float]:
     bound = (
         math.lgamma(pairs + 1) - math.lgamma(edges + 1) - math.lgamma(pairs - edges + 1)
     ) / math.log(2)
-    found = [bisketch.list_edges(ORACLES[model](graph), seed=FIRST_SEED) for model in ("bis", "is")]
+    found = [
+        bisketch.list_edges(model_named(model).over(graph), seed=FIRST_SEED)
+        for model in ("bis", "is")
+    ]
     assert all(np.array_equal(one.edges, graph.edges()) for one in found)
     return [one.queries / bound for one in found]
 
 
 def _forest_ratio(graph: DynamicGraph) -> float:
-    found = bisketch.connected_components(ORACLES["bis"](graph), method="search", seed=FIRST_SEED)
+    found = bisketch.connected_components(
+        model_named("bis").over(graph), method="search", seed=FIRST_SEED
+    )
     assert found.certified
     assert found.components == graph.component_count()
     return found.queries / (graph.vertices * (math.log2(graph.vertices) + 3))
@@ -106,7 +119,7 @@ def _lists() -> Iterator[list[Any]]:
 
 def _own_time() -> Iterator[list[Any]]:
     edges = generators.gnm(1 << 17, 200_000, FIRST_SEED)
-    oracles = [ORACLES["bis"](graph_of(edges, 1 << power)) for power in (17, 20)]
+    oracles = [model_named("bis").over(graph_of(edges, 1 << power)) for power in (17, 20)]
     small, large = (
         best_seconds(partial(bisketch.count_edges, x, method="search")) for x in oracles
     )

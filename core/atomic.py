@@ -4,10 +4,13 @@ import os
 import re
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from .errors import InputError
 
 _DESCRIPTOR = re.compile(r"/(?:dev|proc/[^/]+(?:/task/\d+)?)/fd/(\d+)")
 _MOST_LINKS = 40
@@ -65,3 +68,19 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def require_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse, before any work is done, a file that `atomic_write` could not write."""
+    if is_stream(path) and not os.path.isdir(path):
+        return
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(os.path.realpath(path))):
+        raise InputError(f"cannot write {path}: name a file in a folder that exists")
+    try:
+        # Only trying shows a read-only disk, a name that is too long, or a folder such as /proc.
+        with tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))):
+            pass
+        with suppress(FileNotFoundError):
+            os.stat(path)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}; name another file") from None

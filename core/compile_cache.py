@@ -8,6 +8,7 @@ import logging
 import pickle
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from types import CodeType, FunctionType
 from typing import Any
 
@@ -26,6 +27,8 @@ def _parts(value: Any, seen: set[int]) -> Iterator[object]:
         seen.add(id(value))
         yield from _code_parts(value.__code__, value.__globals__, seen)
         yield from _parts(value.__defaults__, seen)
+    elif isinstance(value, partial):
+        yield from _parts((value.func, value.args), seen)
     elif isinstance(value, np.ndarray):
         yield value.dtype.str, value.shape, value.tobytes()
     elif isinstance(value, tuple):
@@ -49,6 +52,11 @@ def _code_parts(code: CodeType, scope: dict[str, Any], seen: set[int]) -> Iterat
 
 def _digest(*parts: object) -> bytes:
     return hashlib.sha256(repr(parts).encode()).digest()
+
+
+def code_digest(functions: tuple[Any, ...]) -> bytes:
+    """Changes with the functions' code, and with the helpers and constants that they reach."""
+    return _digest(*_parts(functions, set()))
 
 
 class _CheckedFiles:

@@ -26,6 +26,14 @@ class BudgetError(BisketchError):
     """An oracle was asked for more queries or rounds than it allows."""
 
 
+class PluginError(InputError):
+    """A registered model, task or algorithm is at fault."""
+
+
+class WaitingError(BisketchError):
+    """A sheet has rows without an answer. Fill them in, and run the same again."""
+
+
 class SketchFileError(InputError):
     """A saved sketch is damaged, foreign or too new."""
 

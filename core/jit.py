@@ -101,6 +101,13 @@ def _bump(_typing: Any, array: Any, index: Any, amount: Any) -> Any:
     return numba.void(array, numba.uint64, numba.int64), emit
 
 
+def _float_bits(_typing: Any, word: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(builder.sitofp(arguments[0], ir.FloatType()), ir.IntType(32))
+
+    return numba.uint32(numba.uint32), emit
+
+
 def _in_32_bits(instruction: str) -> Callable[[Word, Word], Word]:
     """numba widens arithmetic to 64 bits, which halves the vector lanes and triples a product."""
 
@@ -129,3 +136,5 @@ trailing_zeros: Callable[[Word], Word] = intrinsic(_trailing_zeros)
 load_word: Callable[[Array, Word], Word] = intrinsic(_load_word)
 count_ones: Callable[[Word], Word] = intrinsic(_count_ones)
 prefetch: Callable[[Array, Word], None] = intrinsic(_prefetch)
+#: The bits of the float32 nearest to a number below 2^31: a logarithm in one vector instruction.
+float_bits: Callable[[Word], Word] = intrinsic(_float_bits)

@@ -90,15 +90,23 @@ class Model(TypedDict, total=False):
         str | None,
         Declared(
             None,
-            "The query model. A sketch takes bis, or linear for components.",
-            "bis|or|is|linear",
+            "The query model: bis, or, is, linear, cut, local or a plug-in's.",
+            "MODEL",
         ),
     ]
 
 
 class Method(Model, total=False):
-    method: Annotated[
-        str, Declared("tuned", "tuned, search, paper, adaptive, all-pairs or sampled-pairs.", "M")
+    method: Annotated[str, Declared("tuned", "The algorithm; `bisketch zoo` lists them.", "M")]
+    rounds: Annotated[
+        int | None,
+        Declared(
+            None, "At most so many. Without --method, the cheapest one within them.", "R", int
+        ),
+    ]
+    max_queries: Annotated[
+        int | None,
+        Declared(None, "A search stops here, fitted fits itself in, and others refuse.", "Q", int),
     ]
     #: `PaperConstants`, for the paper's method.
     constants: Annotated[Any, Declared(None)]
@@ -106,7 +114,10 @@ class Method(Model, total=False):
 
 class Draws(TypedDict, total=False):
     k: Annotated[
-        int | None, Declared(None, "How many edges a sample draws.", None, int, ("-k", "--k"))
+        int | None,
+        Declared(
+            None, "The edges to draw, or the largest cut to look for.", None, int, ("-k", "--k")
+        ),
     ]
 
 
@@ -117,7 +128,13 @@ class EdgeRange(TypedDict, total=False):
     ]
 
 
-class Asking(Method, Accuracy, Draws, EdgeRange, total=False):
+class Targets(TypedDict, total=False):
+    of: Annotated[
+        Any, Declared(None, "The vertices whose degrees are wanted; all if unset.", "A,B")
+    ]
+
+
+class Asking(Method, Accuracy, Draws, EdgeRange, Targets, total=False):
     """What decides which queries are asked."""
 
 
@@ -133,10 +150,6 @@ class Holding(Threads, total=False):
 
 
 class Running(Loading, Holding, total=False):
-    max_queries: Annotated[
-        int | None,
-        Declared(None, "A search stops here with what it knows. Other methods refuse.", "Q", int),
-    ]
     via: Annotated[
         str | None,
         Declared(None, "Who answers: the stream or the graph in memory.", "sketch|graph"),
@@ -179,6 +192,9 @@ class ComponentsOptions(Method, Confidence, Running, total=False): ...
 class EdgesOptions(Method, Confidence, Running, total=False): ...
 
 
+class RunOptions(Asking, Running, total=False): ...
+
+
 class SketchOptions(Asking, Vertices, Holding, total=False): ...
 
 
@@ -187,6 +203,9 @@ class StreamOptions(SketchOptions, Reading, total=False):
 
 
 class CompareOptions(Accuracy, Loading, Threads, total=False): ...
+
+
+class SweepOptions(CompareOptions, Draws, Targets, total=False): ...
 
 
 def declarations(group: type) -> dict[str, Declared]:

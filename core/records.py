@@ -9,6 +9,7 @@ class Restorable:
     """For attrs classes without slots. A field that a pickle lacks takes its default."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        fields = attrs.fields(type(self))  # type: ignore[arg-type]
-        self.__dict__.update({f.name: f.default for f in fields if f.default is not attrs.NOTHING})
-        self.__dict__.update(state)
+        for field in attrs.fields(type(self)):  # type: ignore[arg-type]
+            if (default := field.default) is not attrs.NOTHING:
+                vars(self)[field.name] = getattr(default, "factory", lambda x=default: x)()
+        vars(self).update(state)

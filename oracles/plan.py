@@ -11,8 +11,7 @@ import numpy as np
 
 from bisketch.core.jit import Array
 from bisketch.streams.updates.batch import Batch
-
-from .queries import Query
+from bisketch.streams.updates.graph import Graph
 
 #: One flat array for each block: Booleans (True where there is an edge) or Linear sums.
 Answers: TypeAlias = list[Array]
@@ -43,12 +42,23 @@ class Block(ABC):
         return False
 
     @abstractmethod
-    def queries(self) -> Iterator[tuple[int, Query]]:
+    def queries(self) -> Iterator[tuple[int, Any]]:
         """Each query with its position, leaving out those that cover no pair."""
 
-    @abstractmethod
     def add(self, counters: Array, batch: Batch) -> None:
-        """Add each update to the counter of every query that covers its edge."""
+        """Add each update to the counter of every query that covers its edge.
+
+        A block that has this method can be a sketch.
+        """
+        raise NotImplementedError
+
+    @property
+    def has_counters(self) -> bool:
+        return type(self).add is not Block.add
+
+    def answers_on(self, graph: Graph) -> Array | None:
+        """For a block without counters: its answers, if it has a faster way than its model's."""
+        return None
 
     def identity(self) -> list[Any]:
         """A fixed tag and the values that decide the queries, for the plan's fingerprint.
@@ -56,7 +66,9 @@ class Block(ABC):
         Saved sketches depend on these, so each of our blocks and samplers spells its own out.
         This default serves a user's block.
         """
-        return [type(self).__name__, *attrs.astuple(self, recurse=False)]  # type: ignore[arg-type]
+        kind = type(self)
+        values = attrs.astuple(self, recurse=False) if attrs.has(kind) else vars(self).values()  # type: ignore[arg-type]
+        return [kind.__name__, *values]
 
     def touched(self) -> Array | None:
         """The sorted vertices that the queries mention, if they are listed."""
@@ -84,6 +96,10 @@ class Plan:
         return sum(block.size for block in self.blocks)
 
     @property
+    def has_counters(self) -> bool:
+        return all(block.has_counters for block in self.blocks)
+
+    @property
     def sketch_bytes(self) -> int:
         return sum(block.size * (8 if block.numeric else 4) for block in self.blocks)
 
@@ -96,4 +112,8 @@ class Plan:
 def _describe(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return hashlib.sha256(value.astype("<i8").tobytes()).hexdigest()
+    if isinstance(value, list | tuple):
+        return list(map(_describe, value))
+    if isinstance(value, np.generic):
+        return value.item()
     return list(map(_describe, value.identity())) if hasattr(value, "identity") else value

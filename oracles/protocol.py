@@ -10,7 +10,7 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 
 from .plan import Answers, Plan
-from .queries import MODEL_NAMES
+from .queries import model_name
 
 
 class Oracle(ABC):
@@ -53,7 +53,7 @@ class Oracle(ABC):
     def ask(self, plan: Plan) -> Answers:
         """Answer a whole plan as one round. A plan over budget is refused unasked."""
         if not all(self.model in block.models for block in plan.blocks):
-            raise InputError(f"{MODEL_NAMES[self.model]} queries cannot answer this plan")
+            raise InputError(f"{model_name(self.model)} queries cannot answer this plan")
         if not plan.queries:
             return [block.blank_answers() for block in plan.blocks]
         for unit, needed, allowed in (

@@ -6,8 +6,13 @@ import numpy as np
 
 from bisketch.core.jit import Array
 
+#: The models whose queries are sums over pairs, so that a stream can be counted into them.
 MODELS = ("bis", "or", "is", "linear")
-MODEL_NAMES = {"bis": "BIS", "or": "OR", "is": "IS", "linear": "Linear"}
+
+
+def model_name(model: str) -> str:
+    """A model's name as a sentence spells it."""
+    return {"bis": "BIS", "or": "OR", "is": "IS", "linear": "Linear"}.get(model, model)
 
 
 class LinearQuery(NamedTuple):

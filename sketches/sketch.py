@@ -11,11 +11,11 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.streams.vertices.sets import HashedLabels
-from bisketch.zoo.requirements import sketch_settings
 from bisketch.zoo.results import Result
 
 from .events import Events
 from .holding.counters import CounterSketch
+from .requirements import pipe_policy, sketch_settings
 from .state import SketchState
 from .storage.file import SketchReader
 from .storage.saving import read_state, state_bytes, write_state
@@ -24,7 +24,7 @@ from .storage.saving import read_state, state_bytes, write_state
 class Sketch:
     """Counters that answer one round of queries about the updates seen so far.
 
-    `task` is "count", "sample" or "components". `vertices` is a count, the labels, or a file
+    `task` is any that has a one-round method. `vertices` is a count, the labels, or a file
     of labels; left out, a count hashes its labels. The oracle is "bis", or "linear" for
     components. Sketches with equal arguments can be added and subtracted.
 
@@ -42,7 +42,7 @@ class Sketch:
     @spelled_out
     def __init__(self, task: str, **options: Unpack[SketchOptions]) -> None:
         settings, given = sketch_settings(task, **options), options.get("vertices")
-        if given is None and settings.task != "count":
+        if given is None and pipe_policy(settings) != "hash":
             raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
         vertices = HashedLabels() if given is None else vertex_set(given)
         state = SketchState(settings, vertices, options.get("threads"), options.get("form"))

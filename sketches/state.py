@@ -6,28 +6,30 @@ from contextlib import closing
 from functools import partial
 from typing import Self
 
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.builtin import resolve
-from bisketch.zoo.requirements import check_vertices
-from bisketch.zoo.results import Result, result_of, warned
+from bisketch.zoo.choosing import resolve
+from bisketch.zoo.finishing import result_of
+from bisketch.zoo.pairings import methods_of, values_behind
+from bisketch.zoo.registry import blaming
+from bisketch.zoo.results import Result
 
 from .holding.counters import SMALL_BYTES, CounterSketch
 from .holding.forms import HybridSketch
 from .holding.undo import Undo
+from .requirements import sketch_design
 
 
 class SketchState:
     def __init__(
         self, settings: Settings, vertices: VertexSet, threads: int | None, form: str | None = None
     ) -> None:
-        check_vertices(settings, vertices)
-        design = resolve(settings)[0].one_round(vertices.size, settings)
-        if design is None:
-            raise InputError("a method of several rounds has no sketch")
+        algorithm, settings = resolve(settings, vertices, one_pass=True)
+        design = sketch_design(algorithm, settings, vertices.size)
         self.settings, self.vertex_set, self._design = settings, vertices, design
         self.counters = HybridSketch(design.plan, threads, form)
         self.updates = 0
@@ -65,9 +67,16 @@ class SketchState:
                 raise
 
     def result(self) -> Result:
-        outcome = self._design.decode(self.counters.answers())
+        algorithm, answers = self.algorithm, self.counters.answers()
+        with blaming(*values_behind(algorithm)):
+            outcome = self._design.decode(answers)
         cost = self.counters.plan.queries, 1, self.passes
-        return warned(result_of(outcome, self.settings, self.vertex_set, cost))
+        return result_of(outcome, algorithm, self.settings, self.vertex_set, cost)
+
+    @property
+    def algorithm(self) -> Algorithm:
+        """Looked up, so that a state stays small when it is sent between processes."""
+        return methods_of(self.settings.task, self.settings.oracle)[self.settings.method.lower()]
 
     def differences(self, other: "SketchState") -> list[str]:
         ours, theirs = (x.settings.as_dict() for x in (self, other))
@@ -75,10 +84,12 @@ class SketchState:
             ours["vertex set"], theirs["vertex set"] = (
                 x.vertex_set.describe() for x in (self, other)
             )
+        if ours == theirs and self.counters.plan.fingerprint() != other.counters.plan.fingerprint():
+            return ["their plans, though their options are equal; a design must follow its seed"]
         return [
-            f"{key} {ours[key]} against {key} {theirs[key]}"
-            for key in ours
-            if ours[key] != theirs[key]
+            f"{key} {ours.get(key)} against {key} {theirs.get(key)}"
+            for key in ours | theirs
+            if ours.get(key) != theirs.get(key)
         ]
 
     def combine(self, other: "SketchState", sign: int) -> None:

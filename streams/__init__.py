@@ -3,13 +3,14 @@
 from . import generators
 from .stream import EdgeStream, open_stream
 from .updates.batch import Batch
-from .updates.graph import DynamicGraph
+from .updates.graph import DynamicGraph, Graph
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
 __all__ = [
     "Batch",
     "DynamicGraph",
     "EdgeStream",
+    "Graph",
     "HashedLabels",
     "VertexRange",
     "VertexSet",

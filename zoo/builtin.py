@@ -1,68 +1,159 @@
-"""Which algorithm serves each task, oracle and method, and why some pairings have none."""
+"""The models, tasks and algorithms that come with bisketch. They enter as a plug-in's do.
 
+For each task and model, the method named tuned is the default, or else the first.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import attrs
 
-from bisketch.algorithms.algorithm import Algorithm, Design, Price, Run
+from bisketch.algorithms import bipartite, degrees, edge_connectivity
+from bisketch.algorithms.algorithm import Algorithm, Design, Price, Run, with_traits
+from bisketch.algorithms.components import tuned_bis as two_round_components
 from bisketch.algorithms.components.all_pairs import AllPairsComponents
 from bisketch.algorithms.components.search import search_components
-from bisketch.algorithms.components.tuned_bis import price as two_round_price
-from bisketch.algorithms.components.tuned_bis import tuned_components
 from bisketch.algorithms.components.tuned_linear import LinearComponents
+from bisketch.algorithms.count import fitted
 from bisketch.algorithms.count.adaptive import adaptive_count, adaptive_price
 from bisketch.algorithms.count.all_pairs import AllPairsCount
+from bisketch.algorithms.count.cut import cut_count
+from bisketch.algorithms.count.local import local_count
 from bisketch.algorithms.count.sampled_pairs import sampled_pairs_count
 from bisketch.algorithms.count.search import search_count
 from bisketch.algorithms.count.tuned_bis import tuned_count
 from bisketch.algorithms.count.tuned_or import distinct_count
 from bisketch.algorithms.edges.all_pairs import AllPairsEdges
 from bisketch.algorithms.edges.search import search_edges
-from bisketch.algorithms.outcomes import AnyOutcome
-from bisketch.algorithms.paper.connectivity import connectivity_bis
-from bisketch.algorithms.paper.connectivity import price as paper_price
+from bisketch.algorithms.paper import connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
 from bisketch.algorithms.paper.sampling import Sampling
 from bisketch.algorithms.sample.all_pairs import AllPairsSample
+from bisketch.algorithms.sample.cut import cut_sample
+from bisketch.algorithms.sample.local import local_sample
 from bisketch.algorithms.sample.sampled_pairs import sampled_pairs_sample
 from bisketch.algorithms.sample.search import search_sample
 from bisketch.algorithms.sample.tuned_bis import tuned_sample
 from bisketch.algorithms.sample.tuned_or import pair_sample
+from bisketch.algorithms.search.guesses import count_guess, sample_guess, spanning_guess
 from bisketch.algorithms.settings import Settings
-from bisketch.core.checks import one_of
-from bisketch.core.errors import InputError
-from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.models import references
+from bisketch.oracles.models.adapters import BISOracle, ISOracle, LinearOracle, OROracle
+from bisketch.oracles.models.cut import BISFromCut, cut_size
+from bisketch.oracles.models.local import look_up
+from bisketch.oracles.models.reductions import BISFromOR, ISFromBIS, ISFromOR, ORFromLinear
 from bisketch.oracles.queries import MODELS
 
-ALGORITHMS: list[Algorithm] = []
-#: Upper bounds on what the algorithms of a few rounds cost.
-PRICES: dict[Algorithm, Price] = {}
-_BIS, _IS, _STRONG, _BIS_OR = ("bis",), ("is",), ("or", "linear"), ("bis", "or")
+from .registry import register
+from .tasks.bipartite import BIPARTITE
+from .tasks.components import COMPONENTS
+from .tasks.count import COUNT
+from .tasks.degrees import DEGREES
+from .tasks.edge_connectivity import EDGE_CONNECTIVITY
+from .tasks.edges import EDGES
+from .tasks.sample import SAMPLE
+from .values import Model
+
+for _model in (
+    Model(
+        "bis",
+        "Does an edge join these two disjoint sets of vertices?",
+        references.any_between,
+        {"is": ISFromBIS},
+        oracle=BISOracle,
+    ),
+    Model(
+        "or",
+        "Is any of these pairs an edge?",
+        references.any_among,
+        {"bis": BISFromOR, "is": ISFromOR},
+        oracle=OROracle,
+    ),
+    Model(
+        "is",
+        "Does an edge lie inside this set of vertices?",
+        references.any_inside,
+        oracle=ISOracle,
+    ),
+    Model(
+        "linear",
+        "What is this weighted sum of the pairs' multiplicities?",
+        references.weighted_sum,
+        {"or": ORFromLinear},
+        oracle=LinearOracle,
+    ),
+    Model(
+        "cut", "How many edges run between these two disjoint sets?", cut_size, {"bis": BISFromCut}
+    ),
+    Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up),
+):
+    register(_model)
+for _task in (COUNT, SAMPLE, COMPONENTS, EDGES, DEGREES, BIPARTITE, EDGE_CONNECTIVITY):
+    register(_task)
+
+_BIS, _IS, _LINEAR, _STRONG, _BIS_OR = (
+    ("bis",),
+    ("is",),
+    ("linear",),
+    ("or", "linear"),
+    ("bis", "or"),
+)
+_PAPER = ("constants",)
 
 
-def _one_round(task: str, oracles: tuple[str, ...], method: str, design: Design) -> None:
-    def run(oracle: Oracle, settings: Settings) -> AnyOutcome:
-        return design(oracle.vertices, settings).run(oracle)
-
-    ALGORITHMS.extend(Algorithm(task, o, method, run, streams=True, design=design) for o in oracles)
-
-
-def _few_rounds(task: str, oracles: tuple[str, ...], method: str, run: Run, price: Price) -> None:
-    for oracle in oracles:
-        ALGORITHMS.append(Algorithm(task, oracle, method, run, streams=True))
-        PRICES[ALGORITHMS[-1]] = price
+def _one_round(
+    task: str, models: Iterable[str], method: str, design: Design, **traits: Any
+) -> None:
+    for model in models:
+        algorithm = Algorithm.from_design(task, model, method, design)
+        register(with_traits(attrs.evolve(algorithm, streams=model in MODELS), **traits))
 
 
-def _many_rounds(task: str, oracles: tuple[str, ...], method: str, run: Run) -> None:
-    ALGORITHMS.extend(Algorithm(task, oracle, method, run) for oracle in oracles)
+def _in_rounds(
+    task: str,
+    model: str,
+    method: str,
+    run: Run,
+    rounds: int,
+    price: Callable[[int, Settings], tuple[Any, ...]],
+    **traits: Any,
+) -> Algorithm:
+    algorithm = Algorithm(task, model, method, run, streams=True)
+    return with_traits(algorithm, rounds=rounds, price=lambda *x: Price(*price(*x)), **traits)
 
 
-_one_round("count", _BIS, "tuned", lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges))
-_few_rounds("count", _BIS, "adaptive", adaptive_count, adaptive_price)
-_one_round("count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed))
+def _many_rounds(task: str, models: Iterable[str], method: str, run: Run, **traits: Any) -> None:
+    for model in models:
+        register(with_traits(Algorithm(task, model, method, run), **traits))
+
+
+def _search(task: str, run: Run, guess: Any) -> None:
+    """IS queries came before the other searches, and keep that first name as their default."""
+    _many_rounds(task, _IS, "adaptive", run, is_search=True, same_as="search")
+    _many_rounds(task, MODELS, "search", run, is_search=True, guess=guess)
+
+
+_BUDGETED = ("max_queries",)
+_one_round(
+    "count",
+    _BIS,
+    "tuned",
+    lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges),
+    takes=("edges",),
+)
+_TWO_ROUNDS = _in_rounds(
+    "count", "bis", "fitted", fitted.two_round_count, 2, fitted.two_round_price, takes=_BUDGETED
+)
+_one_round("count", _BIS, "fitted", fitted.fitted_count, takes=_BUDGETED, forms=(_TWO_ROUNDS,))
+register(_in_rounds("count", "bis", "adaptive", adaptive_count, 3, adaptive_price))
+_one_round(
+    "count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed), takes=_PAPER
+)
 _one_round("count", _STRONG, "tuned", lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed))
-_many_rounds("count", MODELS, "search", search_count)
-_many_rounds("count", _IS, "adaptive", search_count)
+_one_round("count", ["cut"], "tuned", cut_count, takes=_BUDGETED)
+_many_rounds("count", ["local"], "tuned", local_count, takes=_BUDGETED)
+_search("count", search_count, count_guess)
 _one_round("count", MODELS, "all-pairs", lambda n, _: AllPairsCount(n))
 _many_rounds(
     "count",
@@ -72,82 +163,72 @@ _many_rounds(
 )
 
 _one_round("sample", _BIS, "tuned", lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed))
-_one_round("sample", _BIS, "paper", lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed))
+_one_round(
+    "sample",
+    _BIS,
+    "paper",
+    lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed),
+    takes=_PAPER,
+)
 _one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
-_many_rounds("sample", MODELS, "search", search_sample)
-_many_rounds("sample", _IS, "adaptive", search_sample)
+_many_rounds("sample", ["cut"], "tuned", cut_sample)
+_many_rounds("sample", ["local"], "tuned", local_sample)
+_search("sample", search_sample, sample_guess)
 _one_round("sample", MODELS, "all-pairs", lambda n, s: AllPairsSample(n, s.draws, s.seed))
 _many_rounds(
     "sample", MODELS, "sampled-pairs", lambda o, s: sampled_pairs_sample(o, s.draws, s.seed)
 )
 
-_few_rounds(
-    "components",
-    _BIS_OR,
-    "tuned",
-    lambda o, s: tuned_components(o, s.seed),
-    lambda n, _: two_round_price(n),
+for _name in _BIS_OR:
+    register(
+        _in_rounds(
+            "components",
+            _name,
+            "tuned",
+            lambda o, s: two_round_components.tuned_components(o, s.seed),
+            2,
+            lambda n, _: two_round_components.price(n),
+        )
+    )
+    register(
+        _in_rounds(
+            "components",
+            _name,
+            "paper",
+            lambda o, s: connectivity.connectivity_bis(o, constants=s.constants, seed=s.seed),
+            2,
+            lambda n, s: connectivity.price(n, s.paper_constants),
+            takes=_PAPER,
+        )
+    )
+_one_round("components", _LINEAR, "tuned", lambda n, s: LinearComponents(n, s.delta, s.seed))
+_one_round(
+    "components", _LINEAR, "compact", lambda n, s: LinearComponents(n, s.delta, s.seed, True)
 )
-_few_rounds(
-    "components",
-    _BIS_OR,
-    "paper",
-    lambda o, s: connectivity_bis(o, constants=s.constants, seed=s.seed),
-    lambda n, s: paper_price(n, s.paper_constants),
-)
-_one_round("components", ("linear",), "tuned", lambda n, s: LinearComponents(n, s.delta, s.seed))
-_many_rounds("components", MODELS, "search", search_components)
-_many_rounds("components", _IS, "adaptive", search_components)
+_search("components", search_components, spanning_guess)
 _one_round("components", MODELS, "all-pairs", lambda n, _: AllPairsComponents(n))
 
-_many_rounds("edges", MODELS, "search", search_edges)
+_many_rounds("edges", MODELS, "search", search_edges, is_search=True, guess=spanning_guess)
 _one_round("edges", MODELS, "all-pairs", lambda n, _: AllPairsEdges(n))
 
-#: These keep to a budget themselves, and return what they know.
-SEARCHES = {algorithm.run for algorithm in ALGORITHMS if algorithm.method == "search"}
-METHODS = tuple(dict.fromkeys(algorithm.method for algorithm in ALGORITHMS))
-ONE_ROUND_CONNECTIVITY = (
-    "one round of BIS or OR queries cannot decide connectivity in fewer than about n^2 "
-    "(Assadi et al., ESA 2021)"
+_one_round("degrees", _BIS, "tuned", degrees.tuned_degrees)
+_one_round("degrees", _BIS, "paper", degrees.paper_degrees, takes=_PAPER)
+_one_round("degrees", ["cut"], "tuned", degrees.cut_degrees)
+_one_round("degrees", ["local"], "tuned", degrees.local_degrees)
+_one_round("degrees", _BIS + _IS, "all-pairs", degrees.pairwise_degrees)
+
+_one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover)
+_one_round("bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True))
+_many_rounds("bipartite", MODELS, "search", bipartite.search_bipartite, guess=spanning_guess)
+_one_round("bipartite", MODELS, "all-pairs", lambda n, _: bipartite.AllPairsBipartite(n))
+
+_PEELED, _LISTED = edge_connectivity.peeled_forests, edge_connectivity.search_connectivity
+_one_round("edge-connectivity", _LINEAR, "tuned", _PEELED)
+_one_round("edge-connectivity", _LINEAR, "compact", partial(_PEELED, compact=True))
+_many_rounds("edge-connectivity", MODELS, "search", _LISTED, is_search=True, guess=spanning_guess)
+_one_round(
+    "edge-connectivity",
+    MODELS,
+    "all-pairs",
+    lambda n, s: edge_connectivity.AllPairsConnectivity(n, s.draws),
 )
-
-
-def lookup(task: str, oracle: str, method: str) -> Algorithm | None:
-    wanted = task, oracle, method
-    return next((a for a in ALGORITHMS if (a.task, a.oracle, a.method) == wanted), None)
-
-
-def why_not(task: str, oracle: str, method: str) -> str:
-    """The reason that `lookup` finds nothing."""
-    if task == "edges":
-        return "listing every edge takes a search, or every pair"
-    if method == "sampled-pairs":
-        return "random pairs would miss a bridge, so they cannot decide connectivity"
-    if oracle == "is" and method == "paper":
-        return "the paper needs BIS queries, which IS simulates only between independent sets"
-    if oracle == "is":
-        return "the IS algorithms are adaptive, and there is no one-round version"
-    if method == "paper":
-        return "the paper's algorithms ask BIS queries, and a stronger model has a cheaper way"
-    if task == "components" and oracle != "linear":
-        return "the tuned method is already adaptive, with two rounds"
-    if oracle == "bis":
-        return "BIS sampling takes one round, or a search"
-    return "one round of such queries already does this cheaply"
-
-
-def resolve(settings: Settings) -> tuple[Algorithm, Settings]:
-    """The algorithm, and the settings with the method that it really is."""
-    one_of("method", settings.method, METHODS)
-    if (settings.task, settings.method) == ("edges", "tuned"):
-        settings = attrs.evolve(settings, method="search")
-    if (settings.oracle, settings.method) == ("is", "tuned"):
-        settings = attrs.evolve(settings, method="adaptive")
-    key: Any = settings.task, settings.oracle, settings.method
-    if (algorithm := lookup(*key)) is None:
-        methods = [a.method for a in ALGORITHMS if (a.task, a.oracle) == key[:2]]
-        raise InputError(
-            f"{settings.task} has no method {settings.method} for the {settings.oracle} oracle: "
-            f"{why_not(*key)}. Choose --method {' or '.join(methods)}"
-        )
-    return algorithm, settings

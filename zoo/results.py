@@ -1,14 +1,13 @@
 """Results, in the user's own labels. Attributes and JSON keys have the same names."""
 
+import dataclasses
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, TypeAlias
 
 import attrs
 import numpy as np
 
-from bisketch.algorithms.outcomes import AnyOutcome, Components, Count, EdgeListing, Sample
-from bisketch.algorithms.settings import Settings
-from bisketch.core.errors import warn
 from bisketch.core.jit import Array
 from bisketch.core.records import Restorable
 from bisketch.streams.vertices.sets import VertexSet
@@ -23,7 +22,7 @@ class Record(Restorable):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class _Run(Record):
+class RunFacts(Record):
     oracle: str
     method: str
     seed: int
@@ -33,13 +32,16 @@ class _Run(Record):
     passes: int
     #: What the result leaves out, if anything, as when a search stops early.
     missing: str | None = None
+    #: The pairs that could be edges, if the vertices are on two sides.
+    pairs: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        return {k: value for k, value in super().to_dict().items() if value or k != "missing"}
+        unset = [name for name in ("missing", "pairs") if not getattr(self, name)]
+        return {k: value for k, value in super().to_dict().items() if k not in unset}
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class CountResult(_Run):
+class CountResult(RunFacts):
     estimate: float
     #: An interval that holds the truth with confidence 1 - delta.
     low: float
@@ -50,7 +52,7 @@ class CountResult(_Run):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class SampleResult(_Run):
+class SampleResult(RunFacts):
     #: Pairs of labels, drawn with replacement.
     edges: list[tuple[Any, Any]]
     #: Whether the answers prove each pair to be an edge.
@@ -62,7 +64,7 @@ class SampleResult(_Run):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class ComponentsResult(_Run):
+class ComponentsResult(RunFacts):
     components: int
     connected: bool
     #: Whether the answers rule out any edge between two components. If not, there may be fewer.
@@ -80,7 +82,7 @@ class ComponentsResult(_Run):
     @cached_property
     def forest(self) -> list[tuple[Any, Any]] | None:
         """A spanning forest, or None where the queries were about whole supernodes."""
-        return None if self._forest is None else _labelled(self._forest, self._vertex_set)
+        return None if self._forest is None else labelled(self._forest, self._vertex_set)
 
     def same_component(self, u: Any, v: Any) -> bool:
         first, second = map(self._vertex_set.number, (u, v))
@@ -88,7 +90,7 @@ class ComponentsResult(_Run):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class EdgesResult(_Run):
+class EdgesResult(RunFacts):
     #: Pairs of labels.
     edges: list[tuple[Any, Any]]
     #: Whether the answers prove that there is no other edge.
@@ -106,55 +108,38 @@ class Info(Record):
     format: str
 
 
-Result: TypeAlias = CountResult | SampleResult | ComponentsResult | EdgesResult
+@attrs.frozen(kw_only=True, slots=False)
+class ValueResult(RunFacts):
+    #: What the algorithm of a plug-in's own task returned.
+    value: Any
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"value": plain(self.value)}
 
 
-def _labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:
+#: Whatever a task gives: a subclass of `RunFacts`.
+Result: TypeAlias = Any
+
+
+def labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:
+    pairs = np.reshape(pairs, (-1, 2)).astype(np.int64, copy=False)
     return list(zip(vertices.labels(pairs[:, 0]), vertices.labels(pairs[:, 1]), strict=True))
 
 
-def result_of(
-    outcome: AnyOutcome, settings: Settings, vertices: VertexSet, cost: tuple[int, int, int]
-) -> Result:
-    """`cost` is the queries, rounds and passes that the oracle counted."""
-    run: dict[str, Any] = dict(zip(("queries", "rounds", "passes"), cost, strict=True))
-    run.update(oracle=settings.oracle, method=settings.method, seed=settings.seed)
-    run.update(vertices=vertices.size, missing=outcome.missing)
-    match outcome:
-        case Count():
-            return CountResult(**run | attrs.asdict(outcome))
-        case Sample():
-            failure = "no query isolated an edge, which is rare; try another seed"
-            reason = "the graph has no edges" if outcome.empty else outcome.missing or failure
-            return SampleResult(
-                **run,
-                edges=_labelled(outcome.edges, vertices),
-                certain=outcome.certain,
-                effective_draws=round(float(outcome.effective_draws), 1),
-                reason=None if len(outcome.edges) else reason,
-            )
-        case EdgeListing():
-            edges = _labelled(outcome.edges, vertices)
-            return EdgesResult(**run, edges=edges, complete=outcome.complete)
-        case Components():
-            count = int(outcome.labels.max(initial=-1)) + 1
-            return ComponentsResult(
-                **run,
-                components=count,
-                connected=count == 1,
-                certified=bool(outcome.certified),
-                numbers=outcome.labels,
-                forest=outcome.forest,
-                vertex_set=vertices,
-            )
-
-
-def warned(result: Result, is_doubted: bool = False) -> Result:
-    """`is_doubted` says that the oracle, and not bad luck, may be why there is no certificate."""
-    if isinstance(result, CountResult) and result.contradicted:
-        warn("the answers contradict the range given as --edges; widen it, or leave it out")
-    if result.missing:
-        warn(result.missing)
-    elif isinstance(result, ComponentsResult) and not result.certified and not is_doubted:
-        warn("NOT CERTIFIED: some components may be joined by unseen edges; try another --seed")
-    return result
+def plain(value: Any) -> Any:
+    """Any value as one that JSON can hold."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if attrs.has(type(value)):
+        value = attrs.asdict(value, recurse=False)
+    elif dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = dataclasses.asdict(value)
+    if isinstance(value, Mapping):
+        return {
+            k if isinstance(k, str | int) else str(plain(k)): plain(x) for k, x in value.items()
+        }
+    if isinstance(value, set | frozenset):
+        return sorted(map(plain, value), key=repr)
+    if isinstance(value, list | tuple):
+        return list(map(plain, value))
+    return value if value is None or isinstance(value, str | int | float) else str(value)

@@ -12,18 +12,22 @@ from bisketch.core.union_find import root_of, unite
 from bisketch.oracles.blocks import Incidence
 from bisketch.oracles.blocks.cuts import cut_cells
 from bisketch.oracles.plan import Answers, Plan
-from bisketch.oracles.samplers.fingerprints import ColumnShape, Fingerprinted, read_cell
+from bisketch.oracles.samplers.fingerprints import ColumnShape, Compact, Fingerprinted, read_cell
 
 from ..outcomes import Components, OneRound
 
 _COLUMNS = 4
 #: The columns keep any one small cut apart except with chance 2^-10 / n.
 _CONFIDENCE_BITS = 10
+#: With 3 head bits, up to a fifth of the runs are not certified.
+_COMPACT_COLUMNS, _COMPACT_HEAD_BITS = 5, 4
+#: Five compact columns are calibrated to fail less often than this.
+_COMPACT_DELTA = 0.01
 
 
 @attrs.frozen
 class LinearComponents(OneRound[Components]):
-    """Few wide columns, so that an update touches eight cells whatever n is.
+    """Few wide columns, so that an update touches eight cells whatever n is, or ten if `compact`.
 
     The proof takes a fresh column for each of Boruvka's rounds. These are reused in turn,
     which is calibrated; a failure shows as a cut that is not empty, and is reported.
@@ -32,28 +36,36 @@ class LinearComponents(OneRound[Components]):
     vertices: int
     delta: float
     seed: int
+    compact: bool = False
+    kind: type[Incidence] = Incidence
 
     @property
-    def _blocks(self) -> list[Incidence]:
-        bits = max((self.vertices - 1).bit_length(), 2)
-        head_bits = math.ceil((bits + _CONFIDENCE_BITS) / _COLUMNS)
-        extra = max(math.ceil((-math.log2(self.delta) - _CONFIDENCE_BITS) / head_bits), 0)
+    def blocks(self) -> list[Incidence]:
+        bits, column = max((self.vertices - 1).bit_length(), 2), Fingerprinted
+        if self.compact:
+            column, head_bits = Compact, _COMPACT_HEAD_BITS
+            count, more_bits = _COMPACT_COLUMNS, math.log2(_COMPACT_DELTA / self.delta)
+        else:
+            head_bits = math.ceil((bits + _CONFIDENCE_BITS) / _COLUMNS)
+            count, more_bits = _COLUMNS, -math.log2(self.delta) - _CONFIDENCE_BITS
         # Once each vertex has joined some random neighbours, cuts have O(n) edges, not n^2.
         return [
-            Incidence(
-                self.vertices, Fingerprinted(head_bits, bits + 2, derive(self.seed, "cut", i))
-            )
-            for i in range(_COLUMNS + extra)
+            self.kind(self.vertices, column(head_bits, bits + 2, derive(self.seed, "cut", i)))
+            for i in range(count + max(math.ceil(more_bits / head_bits), 0))
         ]
 
     @property
     def plan(self) -> Plan:
-        return Plan(self._blocks)
+        return Plan(self.blocks)
 
     def decode(self, answers: Answers) -> Components:
-        blocks = self._blocks
+        return self.spanned(answers)[0]
+
+    def spanned(self, answers: Answers) -> tuple[Components, Array]:
+        """The components, and the multiplicity of each edge of their forest."""
+        blocks = self.blocks
         parent, unfinished = np.arange(self.vertices), np.ones(self.vertices, bool)
-        forest = np.empty((self.vertices, 2), np.int64)
+        forest = np.empty((self.vertices, 3), np.int64)
         joined = idle = turn = 0
         while True:
             roots = _flatten(parent).copy()
@@ -62,7 +74,9 @@ class LinearComponents(OneRound[Components]):
             if not waiting.any() or idle == len(blocks):
                 # A root is its component's first vertex, so counting roots numbers them in order.
                 labels = np.cumsum(roots == np.arange(self.vertices))[roots] - 1
-                return Components(labels, not waiting.any(), forest[:joined])
+                return Components(labels, not waiting.any(), forest[:joined, :2]), forest[
+                    :joined, 2
+                ]
             block, before = blocks[turn % len(blocks)], joined
             shape = block.column.parameters(), block.vertex_bits
             unfinished[waiting] = False
@@ -111,6 +125,6 @@ def _join_across(
         if (value > 0) != (roots[low] == root):
             return -1
         if unite(parent, low, high):
-            forest[joined, 0], forest[joined, 1] = low, high
+            forest[joined, 0], forest[joined, 1], forest[joined, 2] = low, high, abs(value)
             joined += 1
     return joined

@@ -13,7 +13,7 @@ from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.samplers.ladder import Ladder
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
 
-from ..count.tuned_or import likeliest_size, pair_ladder
+from ..distinct import ladder_for, likeliest_sizes
 from ..draws import draw_from
 from ..element_recovery import REPETITION_FAILURE
 from ..outcomes import OneRound, Sample, no_edges
@@ -43,7 +43,11 @@ class PairSample(OneRound[Sample]):
     def _ladders(self) -> list[Ladder]:
         """A rough count, which says how often independent draws would repeat an edge."""
         seed = derive(self.seed, "pair sample count")
-        return [pair_ladder(self.vertices, min(8 * self.k, 1024), seed)] if self.k > 1 else []
+        return (
+            [ladder_for(pair_count(self.vertices), min(8 * self.k, 1024), seed)]
+            if self.k > 1
+            else []
+        )
 
     @property
     def plan(self) -> Plan:
@@ -57,7 +61,7 @@ class PairSample(OneRound[Sample]):
         found = np.unique(np.concatenate([single.element for single in singles]))
         population = float(len(found))
         if self._ladders and all(single.crowded.any() for single in singles):
-            population = likeliest_size(self._ladders, answers[len(singles) :])
+            population = likeliest_sizes(self._ladders, answers[len(singles) :]).item()
         return draw_from(pair_at(found), population, self.k, self.seed)
 
 

@@ -9,21 +9,22 @@ import numpy as np
 from bisketch.core.errors import warn
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
+from bisketch.core.wording import plural
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.blocks.spans import Spans
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.order import Order, Shuffle
 
-from ..outcomes import AnyOutcome, Interrupted
+from ..outcomes import Interrupted, Outcome
 from ..settings import Settings, votes_for
 
-_Outcome = TypeVar("_Outcome", bound=AnyOutcome)
+_Outcome = TypeVar("_Outcome", bound=Outcome)
 #: Of a black box, one query in so many is asked twice, and a few inferred edges are asked alone.
 _RECHECK_EVERY, _MOST_RECHECKS, _EDGES_CHECKED = 20, 290, 10
 
 
-class _OutOfQueriesError(Exception):
+class _OverBudgetError(Exception):
     pass
 
 
@@ -38,7 +39,7 @@ class Search:
         self.sees_inside = settings.oracle == "is" and not oracle.sides
         self.noise = oracle.false_yes + oracle.false_no
         self._votes = votes_for(oracle, settings)
-        self.asked = 0
+        self.asked = self._rounds = 0
         #: What the progress report says.
         self.status: Callable[[], str] = lambda: f"{self.edge_count:,} edges found"
         self._edges: list[Array] = [np.empty((0, 2), np.int64)]
@@ -88,15 +89,18 @@ class Search:
         try:
             work()
             self._check_edges()
-        except _OutOfQueriesError:
-            stop = f"stopped by the budget of {self.settings.watch.max_queries:,} queries"
+        except _OverBudgetError as budget:
+            stop = f"stopped by the budget of {budget}"
         except KeyboardInterrupt:
             raise Interrupted(self._judged(known("interrupted"))) from None
         return self._judged(known(stop))
 
     def _round(self, order: Order, bounds: Array) -> Array:
         if len(bounds) > self.affordable:
-            raise _OutOfQueriesError
+            raise _OverBudgetError(f"{self.settings.watch.max_queries:,} queries")
+        if self._rounds == self.settings.watch.max_rounds:
+            raise _OverBudgetError(plural(self._rounds, "round"))
+        self._rounds += 1
         [answers] = self.oracle.ask(Plan([Spans(order, bounds, self.settings.oracle == "is")]))
         self.asked += len(bounds)
         if report := self.settings.watch.report:
@@ -127,7 +131,7 @@ class Search:
                 "off. If the test is sometimes wrong, declare how often with false_yes and "
                 "false_no (--false-yes, --false-no). If not, more than pairs may be at fault"
             )
-        return outcome.doubted() if self._contradictions or self.noise else outcome  # type: ignore[return-value]
+        return outcome.doubted() if self._contradictions or self.noise else outcome
 
 
 def as_bounds(pairs: Array) -> Array:

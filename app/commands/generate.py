@@ -5,12 +5,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from . import options as o
+
 FAMILY_HELP = (
     "matching, star, path, clique, biclique, ladder, gnm, power-law, barbell or clique-ring. "
     "Join several with + for their union."
 )
 
 
+@o.with_flags()
 def generate(
     family: Annotated[str, Argument(metavar="FAMILY", help=FAMILY_HELP)],
     output: Annotated[

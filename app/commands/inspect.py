@@ -38,6 +38,7 @@ def plan(
     from .. import costs, wording
     from .output import print_facts, print_json
 
+    o.default_to_bis(task, options)
     cost = costs.plan(task, vertices=o.parse_vertices(vertices), **options)
     if json:
         print_json(cost)

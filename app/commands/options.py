@@ -1,5 +1,6 @@
 """Turn the library's groups of options into flags."""
 
+import csv
 import inspect
 import re
 from collections.abc import Callable
@@ -10,18 +11,26 @@ from typer import Argument, Context, Option
 from bisketch.core.options import Declared, declarations
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A graph file, or - for standard input.")]
-Task = Annotated[str, Option("--task", metavar="count|sample|components", help="What to learn.")]
+Task = Annotated[str, Option("--task", metavar="T", help="What to learn; see `bisketch zoo`.")]
 Json = Annotated[bool, Option("--json", help="Print JSON.")]
 LabelsFile = Annotated[
-    str | None, Option("--labels", metavar="FILE", help="Write vertex,component as CSV.")
+    str | None, Option("--labels", metavar="FILE", help="Write the result's rows as CSV.")
 ]
 _Command = Callable[..., None]
+_PLUGIN_HELP = "Load your own models, tasks and algorithms; repeatable."
+_PLUGIN = inspect.Parameter(
+    "plugin",
+    inspect.Parameter.KEYWORD_ONLY,
+    default=None,
+    annotation=Annotated[list[str] | None, Option(metavar="FILE.py|MODULE", help=_PLUGIN_HELP)],
+)
 
 
 def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Command]:
-    """Give a command a flag for each option of these groups.
+    """Give a command `--plugin`, and a flag for each option of these groups.
 
-    Its `**options` then holds those that the user gave, and `own_defaults`.
+    Its `**options` then holds those that the user gave. `own_defaults` are for the help. A
+    parameter named `extras` gets what the plug-ins offer besides their registered values.
     """
     shared = {
         name: declared._replace(default=own_defaults.get(name, declared.default))
@@ -32,17 +41,23 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
 
     def decorate(command: _Command) -> _Command:
         def run(context: Context, **arguments: Any) -> None:
-            for name in shared.keys() - own_defaults.keys():
+            from bisketch.zoo.plugins import plugins_loaded
+
+            for name in shared:
                 if getattr(context.get_parameter_source(name), "name", None) == "DEFAULT":
                     del arguments[name]
             if "vertices" in arguments.keys() & shared.keys():
                 arguments["vertices"] = parse_vertices(arguments["vertices"])
-            command(**arguments)
+            if "of" in arguments:
+                arguments["of"] = next(csv.reader([arguments["of"]], skipinitialspace=True), [])
+            with plugins_loaded(arguments.pop("plugin") or []) as extras:
+                command(**arguments, **({"extras": extras} if "extras" in parameters else {}))
 
         context, _ = inspect.signature(run).parameters.values()
-        *own, _ = inspect.signature(command).parameters.values()
+        parameters = inspect.signature(command).parameters
+        own = [x for x in parameters.values() if x.name not in ("options", "extras")]
         flags = [_flag(name, declared) for name, declared in shared.items()]
-        run.__signature__ = inspect.Signature([context, *own, *flags])  # type: ignore[attr-defined]
+        run.__signature__ = inspect.Signature([context, *own, *flags, _PLUGIN])  # type: ignore[attr-defined]
         run.__name__, run.__doc__ = command.__name__, command.__doc__
         return run
 
@@ -64,3 +79,12 @@ def parse_vertices(text: str) -> int | str:
         return int(re.sub(r"[_,]", "", text))
     power = re.fullmatch(r"([0-9]{1,3})(?:\^|\*\*)([0-9]{1,2})", text)
     return int(int(power[1]) ** int(power[2])) if power else text
+
+
+def default_to_bis(task: str, options: dict[str, Any]) -> None:
+    """The named commands and `plan` ask BIS queries, wherever BIS has the method."""
+    from bisketch.zoo.pairings import own_algorithms
+
+    method = options.get("method", "tuned").lower()
+    if any(x.method == method for x in own_algorithms(task.lower(), "bis")):
+        options.setdefault("oracle", "bis")

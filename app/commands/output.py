@@ -13,10 +13,11 @@ from typing import Any
 from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-from bisketch.core.atomic import atomic_write, is_open_as
+from bisketch.core.atomic import atomic_write, is_open_as, require_writable
 from bisketch.core.errors import InputError
 from bisketch.core.notes import kept_notes
-from bisketch.zoo.results import ComponentsResult, EdgesResult, Result, SampleResult
+from bisketch.zoo import registry
+from bisketch.zoo.results import Result
 
 from .. import wording
 
@@ -42,29 +43,40 @@ def print_facts(facts: Mapping[str, object]) -> None:
     print_notes()
 
 
-def print_result(result: Result, as_json: bool, output: str | None = None) -> None:
-    """`output` takes the components' labels, or a list of edges."""
-    if output is not None and isinstance(result, ComponentsResult):
-        _write_table(["vertex", "component"], list(result.labels.items()), output)
-    elif output is not None and isinstance(result, EdgesResult):
-        _write_table(["source", "target"], result.edges, output)
-    elif output is not None:
-        raise InputError("--labels writes components, so it needs that task")
-    with summary_beside(output):
-        _print_summary(result, as_json, output)
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Two columns of names, and then numbers."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(*(f"{x:{'<' if i < 2 else '>'}{widths[i]}}" for i, x in enumerate(row)), sep="  ")
 
 
-def _print_summary(result: Result, as_json: bool, output: str | None) -> None:
-    if as_json:
-        print_json(result)
-    elif isinstance(result, SampleResult | EdgesResult) and output is None:
-        # As comments, the summary leaves the output readable as an edge list.
-        print(*(f"# {line}" for line in wording.summary(result)), sep="\n")
-        print_notes("# ")
-        sys.stdout.writelines(f"{line}\n" for line in wording.edge_lines(result))
-    else:
-        print(*wording.summary(result), sep="\n")
-        print_notes()
+def print_result(name: str, result: Result, as_json: bool, output: str | None = None) -> None:
+    """`output` takes the result's rows. If they cannot be written there, they are printed."""
+    task = registry.task_named(name)
+    table = (
+        task.table(result) if output is not None or (task.prints_table and not as_json) else None
+    )
+    try:
+        if output is not None:
+            if table is None:
+                raise InputError(f"a {task.name} result has no rows to write to {output}")
+            _write_table(list(table[0]), list(table[1]), output)
+            table = None
+    finally:
+        with summary_beside(output):
+            # As comments, the summary leaves the rows readable as an edge list.
+            prefix = "" if table is None else "# "
+            print_json(result) if as_json else print(
+                *(prefix + x for x in wording.summary(task, result)), sep="\n"
+            )
+            if not as_json:
+                print_notes(prefix)
+            if table is not None and not as_json:
+                sys.stdout.writelines(f"{line}\n" for line in row_lines(table[1]))
+
+
+def row_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
+    return ("\t".join(map(wording.printable, row)) for row in rows)
 
 
 def spreadsheet_text(label: Any) -> Any:
@@ -72,7 +84,7 @@ def spreadsheet_text(label: Any) -> Any:
     return "'" + label if risky or str(label).startswith(("\t", "\r")) else label
 
 
-def _write_table(headings: list[str], rows: Sequence[tuple[Any, ...]], path: str) -> None:
+def _write_table(headings: list[str], rows: Sequence[Sequence[Any]], path: str) -> None:
     text = io.StringIO()
     # Quoting every text keeps a semicolon inside a label from starting a new cell.
     needs_quotes = any(isinstance(x, str) and (";" in x or "\t" in x) for row in rows for x in row)
@@ -109,8 +121,9 @@ def check_output(path: str | None, inputs: Iterable[Any]) -> None:
     """Refuse at once an output that cannot be written or would replace an input."""
     if path is None:
         return
-    if (path != "-" and os.path.isdir(path)) or not os.path.isdir(os.path.dirname(path) or "."):
-        raise InputError(f"cannot write {path}: name a file in a folder that exists")
+    if path != "-":
+        require_writable(path)
+    inputs = [*inputs, *(name for _, name in registry.plugged_in())]
     read = {_regular_file(name, 0) for name in inputs if isinstance(name, str)}
     if _regular_file(path, 1) in read - {None}:
         name = "standard output" if path == "-" else path

@@ -58,7 +58,7 @@ def replay(
         for line in kept_notes() if sys.stderr.isatty() else []:
             print(wording.printable(line), file=sys.stderr)
         for snapshot in steps:
-            print_json(snapshot) if json else _print_snapshot(snapshot)
+            print_json(snapshot) if json else _print_snapshot(task, snapshot)
     if plot:
         title = wording.printable(Path(source).name) + (f", window {window}" if window else "")
         write_file(
@@ -69,13 +69,14 @@ def replay(
 def _figure_format(path: str, task: str) -> str:
     from bisketch.core.errors import InputError
     from bisketch.core.extras import require_extra
+    from bisketch.zoo.registry import task_named
 
     from ..plots import FIGURE_FORMATS
     from .output import is_standard_output
 
     require_extra("matplotlib", "plot")
-    if task == "sample":
-        raise InputError("--plot draws a count or the components; samples have no single value")
+    if not task_named(task).has_point:
+        raise InputError(f"--plot draws one value, such as a count; a {task} has no single value")
     if is_standard_output(path) and not Path(path).suffix:
         return "png"
     if (suffix := Path(path).suffix[1:].lower()) not in FIGURE_FORMATS:
@@ -83,19 +84,20 @@ def _figure_format(path: str, task: str) -> str:
     return suffix
 
 
-def _print_snapshot(snapshot: "Snapshot") -> None:
-    from bisketch.zoo.results import SampleResult
+def _print_snapshot(name: str, snapshot: "Snapshot") -> None:
+    from bisketch.core.wording import printable
+    from bisketch.zoo.registry import task_named
 
-    from .. import wording
+    from .output import row_lines
 
     when = ""
     if snapshot.time is not None:
         dated = 1e8 < snapshot.time < 1e11
         moment = datetime.fromtimestamp(snapshot.time, UTC) if dated else None
         when = f"{moment:%Y-%m-%d %H:%M:%S}  " if moment else f"time {snapshot.time:.15g}  "
-    truth = "" if snapshot.truth is None else f"; truth {snapshot.truth:,}"
-    print(f"{snapshot.updates:>11,}  {when}{wording.headline(snapshot.result)}{truth}")
-    if isinstance(snapshot.result, SampleResult):
-        for line in wording.edge_lines(snapshot.result):
-            print(" " * 13 + line)
+    task, result, truth = task_named(name), snapshot.result, snapshot.truth
+    truth = "" if truth is None else f"; truth {format(truth, ',' * (type(truth) is int))}"
+    print(printable(f"{snapshot.updates:>11,}  {when}{task.headline(result)}{truth}"))
+    if task.prints_table and (table := task.table(result)):
+        sys.stdout.writelines(f"{'':13}{line}\n" for line in row_lines(table[1]))
     sys.stdout.flush()

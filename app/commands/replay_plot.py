@@ -7,7 +7,7 @@ import numpy as np
 
 from bisketch.core.jit import Array
 
-from ..plots import COLOURS, add_legend, new_axes
+from ..plots import PALETTE, add_legend, panels_of
 
 
 def _abscissa(updates: Array, times: Array) -> tuple[Any, str]:
@@ -22,16 +22,16 @@ def _abscissa(updates: Array, times: Array) -> tuple[Any, str]:
 
 
 def replay_figure(points: list[list[float]], task: str, title: str) -> Any:
-    [axes] = new_axes()
+    [axes] = panels_of((8, 4.4), 1, 1)
     updates, times, values, low, high, truth = np.array(points).T
-    (x, label), colour = _abscissa(updates, times), COLOURS["bis"]
-    if task == "count":
+    (x, label), colour = _abscissa(updates, times), PALETTE[0]
+    if (low < high).any():
         axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0, label="interval")
     axes.plot(x, values, color=colour, marker="." * (len(x) < 30), label="sketch")
     if not np.isnan(truth).all():
         axes.plot(x, truth, "--", color="black", linewidth=1, label="truth")
     axes.set(xlabel=label, ylim=(0, None))
-    axes.set_ylabel("edges" if task == "count" else "components")
+    axes.set_ylabel("edges" if task == "count" else task, parse_math=False)
     axes.set_title(title, parse_math=False, loc="left")
     add_legend(axes)
     return axes.figure

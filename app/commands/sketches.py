@@ -28,10 +28,10 @@ def sketch(
     **options: Any,
 ) -> None:
     """Save a sketch of one or more sources. Shards need equal options and --vertices to merge."""
+    from bisketch.sketches.requirements import sketch_settings
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sharding.shards import sketch_sources
     from bisketch.sketches.sketch import as_sketch
-    from bisketch.zoo.requirements import sketch_settings
 
     from .output import check_output, progress_bar
 
@@ -45,6 +45,7 @@ def sketch(
     _save(made, output, json)
 
 
+@o.with_flags()
 def merge(
     sketches: Annotated[list[str], Argument(metavar="SKETCH...", help="Saved sketches.")],
     output: Output,
@@ -82,7 +83,8 @@ def query(
     from .output import check_output, print_result
 
     check_output(labels, [sketch])
-    print_result(_load(sketch, **options).result(), json, labels)
+    loaded = _load(sketch, **options)
+    print_result(loaded.task, loaded.result(), json, labels)
 
 
 def _load(path: str, threads: int | None = None) -> "Sketch":

@@ -1,4 +1,4 @@
-"""count, sample, components and edges."""
+"""count, sample, components and edges, and run for any task."""
 
 import os
 import signal
@@ -14,6 +14,7 @@ from bisketch.core.options import (
     CountOptions,
     Draws,
     EdgesOptions,
+    RunOptions,
     SampleOptions,
     among,
 )
@@ -43,7 +44,9 @@ def sample(source: Source = None, json: o.Json = False, **options: Any) -> None:
 def components(
     source: Source = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
 ) -> None:
-    """Find the connected components. --oracle linear needs only one pass."""
+    """Find the connected components. --oracle linear needs only one pass, so a pipe gets it."""
+    if not _is_pipe(source) or options.keys() & {"via", "method", "rounds"}:
+        o.default_to_bis("components", options)
     _run("components", source, json, labels, options)
 
 
@@ -58,6 +61,28 @@ def edges(
 ) -> None:
     """List every edge, and prove that none is left."""
     _run("edges", source, json, output, options)
+
+
+@o.with_flags(RunOptions, Commanding)
+def run(
+    task: Annotated[str, Argument(metavar="TASK", help="Any that `bisketch zoo` lists.")],
+    source: Source = None,
+    output: Annotated[
+        str | None, Option("-o", "--output", metavar="FILE", help="Write the result's rows as CSV.")
+    ] = None,
+    json: o.Json = False,
+    **options: Any,
+) -> None:
+    """Run any task, such as degrees, bipartite, edge-connectivity or a plug-in's."""
+    _run(task.lower(), source, json, output, options)
+
+
+def _is_pipe(source: str | None) -> bool:
+    from bisketch.core.atomic import is_stream
+
+    return source is not None and (
+        source == "-" or (is_stream(source) and not os.path.isdir(source))
+    )
 
 
 @contextmanager
@@ -79,9 +104,10 @@ def _run(
 ) -> None:
     from bisketch.algorithms.outcomes import Interrupted
     from bisketch.core.errors import InputError
+    from bisketch.zoo.choosing import usual_model
 
     from ..asking import ask
-    from ..tasks import run
+    from ..running import perform
     from .output import check_output, print_result, progress_bar
 
     if source is None and "ask" not in options:
@@ -100,6 +126,9 @@ def _run(
         output and journal and os.path.realpath(output) == os.path.realpath(journal)
     ):
         raise InputError("the journal needs a file of its own")
+    is_unspecified = not options.keys() & {"oracle", "vertices", "via"}
+    if _is_pipe(source) and is_unspecified and usual_model(task) == "linear":
+        options["via"] = "graph"  # That sketch needs its vertices first, so the pipe is held.
     try:
         with progress_bar(task) as advance:
 
@@ -110,8 +139,8 @@ def _run(
                 with _ending_as_on_ctrl_c():
                     result = ask(task, report, options)
             else:
-                result = run(task, source, report, progress=advance, **options)
+                result = perform(task, source, report, progress=advance, **options)
     except Interrupted as interruption:
-        print_result(interruption.known, json)
+        print_result(task, interruption.known, json)
         raise Exit(_INTERRUPTED) from None
-    print_result(result, json, output)
+    print_result(task, result, json, output)

@@ -1,9 +1,10 @@
-"""Every task, model and method on one graph.
+"""Sweeps over every task, model and method, and the page that shows them.
 
 This folder installs as `bisketch.comparison`, because `bisketch.compare` is the function.
 """
 
 from .measuring import Comparison, compare
-from .rows import Row
+from .rows import Row, Run
+from .sweeping import Sweep, sweep
 
-__all__ = ["Comparison", "Row", "compare"]
+__all__ = ["Comparison", "Row", "Run", "Sweep", "compare", "sweep"]

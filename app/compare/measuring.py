@@ -1,56 +1,46 @@
-"""Run every task, oracle and method on one graph, and hold each against the exact answer."""
+"""`compare`: a sweep at one point, with its runs averaged."""
 
 import statistics
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias, Unpack
+from typing import Any, Unpack
 
 import attrs
+import numpy as np
 
-from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.settings import TASKS, Settings, checked_settings
-from bisketch.algorithms.solving import solve
+from bisketch.algorithms.algorithm import Algorithm, traits_of
 from bisketch.core.checks import whole
-from bisketch.core.errors import BudgetError, InputError, TooLargeError
-from bisketch.core.jit import Array
-from bisketch.core.options import CompareOptions, Loading, among, spelled_out
+from bisketch.core.errors import InputError
+from bisketch.core.options import CompareOptions, spelled_out
 from bisketch.oracles.blocks.pairs import pair_count
-from bisketch.oracles.models.adapters import ORACLES
-from bisketch.oracles.plan import Answers, Plan
-from bisketch.oracles.protocol import Oracle
-from bisketch.oracles.queries import MODELS
-from bisketch.sketches.holding.stream_replay import StreamReplay
-from bisketch.streams.stream import open_stream
-from bisketch.streams.updates.graph import DynamicGraph
-from bisketch.zoo.builtin import ALGORITHMS, ONE_ROUND_CONNECTIVITY, lookup, resolve, why_not
+from bisketch.oracles.queries import MODELS, model_name
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.pairings import methods_of, own_algorithms, why_not
 
-from .report import render
-from .rows import Findings, Row
-from .scoring import error_of
+from .curves import grouped
+from .jobs import OracleBuilder
+from .planning import Pairing, jobs_for, pairings
+from .report import comparison_page
+from .rows import Findings, Row, Run
+from .subjects import Subject, load
+from .sweeping import MOST_QUERIES
+from .workers import run_all
 
-OracleBuilder: TypeAlias = Callable[[Array, int], Oracle]
-#: A query that is written out costs about this many times one that a kernel answers.
-_WRITTEN_OUT_COST = 50
 #: Counts are also run at these multiples of epsilon, to trace error against queries.
-_SWEEP = (2, 4)
-_LISTING = "edges", "bis", "search"
+_LOOSER = (2, 4)
+_LISTING = Pairing("edges", "bis", "search")
+_WITHOUT_EPSILON = ("paper", "all-pairs")
+#: A user may expect these of any model, so a row says why one is absent.
+_EXPECTED = ("tuned", "adaptive", "paper")
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class Comparison(Findings):
+    """Means over the seeds, in `rows`, and the `runs` behind them."""
+
     def to_html(self) -> str:
         """One self-contained page. It needs the `plot` extra."""
-        return render(self)
-
-
-@attrs.frozen
-class _Trial:
-    algorithm: Algorithm
-    settings: Settings
-    #: The oracle's name in the table, and how to build it if it is the user's.
-    oracle: str
-    build: OracleBuilder | None = None
-    in_sweep: bool = False
+        return comparison_page(self)
 
 
 @spelled_out
@@ -59,14 +49,14 @@ def compare(
     *,
     seeds: int = 3,
     k: int = 300,
-    tasks: Iterable[str] = TASKS,
-    max_queries: int = 150_000_000,
+    tasks: Iterable[str] | None = None,
+    max_queries: int = MOST_QUERIES,
     algorithms: Iterable[Algorithm] = (),
     oracles: Mapping[str, OracleBuilder] | None = None,
     on_trial: Callable[[str, int, int], None] | None = None,
     **options: Unpack[CompareOptions],
 ) -> Comparison:
-    """Measure every pairing on `source`, which is held in memory.
+    """Measure every registered pairing on `source`, which is held in memory.
 
     `algorithms` adds your own. `oracles` maps a name to `build(edges, vertices)`, whose oracle
     runs its model's algorithms. A run stops at `max_queries`, or at a fiftieth of that if its
@@ -76,34 +66,40 @@ def compare(
     >>> min(row.queries for row in found.rows if row.queries)
     3
     """
-    tasks = [checked_settings(task).task for task in tasks]
-    base = checked_settings("sample", k=k, **options)
-    threads = options.get("threads")
-    seeds, max_queries = whole("seeds", seeds, 1), whole("max_queries", max_queries, 1)
-    stream = open_stream(source, pipe="hold", **among(Loading, options))
-    graph = DynamicGraph(stream.vertices, stream)
-    ORACLES["bis"](graph).answer(Plan([]))  # It refuses a stream that deletes absent edges.
-    trials = [
-        t for t in _trials(base, list(algorithms), oracles or {}, graph) if t.settings.task in tasks
+    names = [
+        registry.task_named(x).name.lower() for x in (registry.tasks() if tasks is None else tasks)
     ]
-
-    measured = []
-    for done, trial in enumerate(trials):
-        if on_trial:
-            on_trial(
-                f"{trial.settings.task} {trial.oracle} {trial.algorithm.method}", done, len(trials)
-            )
-        measured.append((trial, _measure(trial, graph, seeds, max_queries, threads)))
-    rows = [row for trial, row in measured if not trial.in_sweep] + list(
-        _refusals(tasks, base.epsilon)
+    base = checked_settings("sample", k=k, **options)
+    seeds, cap = whole("seeds", seeds, 1), whole("max_queries", max_queries, 1)
+    subject = source if isinstance(source, Subject) else load(source, options)
+    chosen = _chosen(names, list(algorithms), oracles or {}, subject)
+    counts = [
+        x for x in chosen if x.task == "count" and x.method not in _WITHOUT_EPSILON and not x.build
+    ]
+    points = [([x], base.epsilon, seeds) for x in chosen] + [([_LISTING], base.epsilon, 1)] * (
+        _LISTING not in chosen
     )
-    listings = [row for row in rows if (row.task, row.oracle, row.method) == _LISTING]
-    if not listings:
-        trial = _Trial(*resolve(attrs.evolve(base, task="edges", method="search")), "bis")
-        listings = [_measure(trial, graph, 1, max_queries, threads)]
+    points += [
+        ([x], base.epsilon * f, seeds) for f in _LOOSER if base.epsilon * f < 1 for x in counts
+    ]
+    runs: list[Run] = []
+    for done, (pairing, epsilon, repeats) in enumerate(points):
+        if on_trial:
+            on_trial(f"{pairing[0].task} {pairing[0].model} {pairing[0].method}", done, len(points))
+        given = {**options, "k": k if pairing[0].task == "sample" else None}
+        jobs = list(jobs_for(subject, pairing, ("epsilon", epsilon), repeats, cap, given))
+        for run in run_all(jobs, 1, options.get("threads")):
+            runs.append(run)
+            if run.reason:
+                break
+    rows = [_mean(group) for group in grouped(runs, "task", "oracle", "method", "value").values()]
+    listing = next(x for x in rows if (x.task, x.oracle, x.method) == attrs.astuple(_LISTING)[:3])
+    usual = [row for row in rows if row.epsilon == base.epsilon and row.task in names]
+    absent = [row for task in names for row in _absent(task, usual, chosen, base.epsilon)]
+    graph = subject.graph()
     return Comparison(
-        listing=listings[0].queries,
-        source=stream.source.name,
+        listing=listing.queries,
+        source=subject.name,
         vertices=graph.vertices,
         edges=graph.edge_count(),
         components=graph.component_count(),
@@ -112,89 +108,88 @@ def compare(
         epsilon=base.epsilon,
         delta=base.delta,
         k=k,
-        rows=sorted(rows, key=lambda row: TASKS.index(row.task)),
-        sweep=[row for trial, row in measured if trial.in_sweep and not row.reason],
+        rows=sorted(usual + absent, key=lambda row: names.index(row.task)),
+        sweep=[row for row in rows if row.epsilon != base.epsilon and not row.reason],
+        runs=[run for run in runs if run.task in names],
     )
 
 
-def _trials(
-    base: Settings,
-    extra: list[Algorithm],
-    oracles: Mapping[str, OracleBuilder],
-    graph: DynamicGraph,
-) -> Iterator[_Trial]:
-    # A question about one pair is the same in every model, so the baselines run once.
-    built_in = [a for a in ALGORITHMS if a.oracle == "bis" or not a.method.endswith("pairs")]
-    models = {name: build(graph.edges(), graph.vertices).model for name, build in oracles.items()}
-    for algorithm in built_in + extra:
-        if algorithm.task not in TASKS or algorithm.oracle not in MODELS:
+def _chosen(
+    tasks: list[str], extra: list[Algorithm], oracles: Mapping[str, OracleBuilder], subject: Subject
+) -> list[Pairing]:
+    chosen = [pairing for task in tasks for pairing in pairings(task)]
+    for algorithm in extra:
+        task, model = algorithm.task.lower(), algorithm.oracle.lower()
+        if task not in registry.tasks() or model not in registry.models():
             raise InputError(f"the algorithm {algorithm.method!r} has an unknown task or oracle")
-        settings = attrs.evolve(base, task=algorithm.task, oracle=algorithm.oracle)
-        yield _Trial(algorithm, settings, algorithm.oracle)
-        if algorithm.method in ("paper", "all-pairs"):  # These do not depend on epsilon.
-            continue
-        for name in (name for name, model in models.items() if model == algorithm.oracle):
-            yield _Trial(algorithm, settings, name, oracles[name])
-        for looser in (base.epsilon * factor for factor in _SWEEP if algorithm.task == "count"):
-            if looser < 1:
-                swept = attrs.evolve(settings, epsilon=looser)
-                yield _Trial(algorithm, swept, algorithm.oracle, in_sweep=True)
+        if task in tasks and (holder := registry.holder_of(algorithm)) is not algorithm:
+            chosen.append(
+                Pairing(task, model, algorithm.method + " (yours)" * bool(holder), algorithm)
+            )
+    for name, build in oracles.items():
+        model = build(subject.graph().edges(), subject.vertex_set.size).model
+        if model not in registry.models():
+            raise InputError(
+                f"the oracle {name!r} is of the model {model!r}; register that as a Model, or "
+                f"choose {', '.join(registry.models())}"
+            )
+        suited = (x for x in chosen[:] if x.model == model and not x.build)
+        chosen += [
+            attrs.evolve(x, build=build, name=name)
+            for x in suited
+            if x.method not in _WITHOUT_EPSILON
+        ]
+    return chosen
 
 
-def _refusals(tasks: list[str], epsilon: float) -> Iterator[Row]:
-    pairings = [(o, m) for o in MODELS for m in ("tuned", "adaptive", "paper")]
-    for task in (task for task in tasks if task != "edges"):
-        reasons = {
-            (oracle, method): why_not(task, oracle, method)
-            for oracle, method in [*pairings, ("bis", "sampled-pairs")]
-            if lookup(task, oracle, method) is None
-        }
-        if task == "components":
-            reasons |= {(oracle, "one-round"): ONE_ROUND_CONNECTIVITY for oracle in ("bis", "or")}
-        for (oracle, method), reason in reasons.items():
-            yield Row(task=task, oracle=oracle, method=method, epsilon=epsilon, reason=reason)
+def _mean(runs: list[Run]) -> Row:
+    first, reasons = runs[0], [run.reason for run in runs if run.reason]
+    row = Row(task=first.task, oracle=first.oracle, method=first.method, epsilon=first.epsilon)
+    if reasons:
+        return attrs.evolve(row, reason=reasons[0])
 
+    def mean(name: str) -> float:
+        return float(np.mean([getattr(run, name) for run in runs]))
 
-class _MeteredReplay(StreamReplay):
-    largest_sketch = 0
-
-    def respond(self, plan: Plan) -> Answers:
-        self.largest_sketch = max(self.largest_sketch, plan.sketch_bytes)
-        return super().respond(plan)
-
-
-def _measure(
-    trial: _Trial, graph: DynamicGraph, seeds: int, max_queries: int, threads: int | None
-) -> Row:
-    algorithm, settings, edges = trial.algorithm, trial.settings, graph.edges()
-    row = Row(
-        task=settings.task, oracle=trial.oracle, method=algorithm.method, epsilon=settings.epsilon
-    )
-    as_sketch = algorithm.streams and trial.build is None
-    outcomes, seconds, costs = [], [], []
-    for seed in range(settings.seed, settings.seed + seeds):
-        replay = _MeteredReplay(open_stream(edges, graph.vertices), threads)
-        if trial.build:
-            oracle = trial.build(edges, graph.vertices)
-        else:
-            oracle = ORACLES[algorithm.oracle](replay if as_sketch else graph, threads=threads)
-        oracle.max_queries = max_queries // (1 if as_sketch else _WRITTEN_OUT_COST)
-        start = time.perf_counter()
-        try:
-            outcomes.append(solve(algorithm, oracle, attrs.evolve(settings, seed=seed)))
-        except BudgetError as error:
-            return attrs.evolve(row, reason=f"too costly for this graph: {error} (--max-queries)")
-        except TooLargeError as error:
-            return attrs.evolve(row, reason=f"too costly for this graph: {error}")
-        seconds.append(time.perf_counter() - start)
-        costs.append((oracle.queries, oracle.rounds, oracle.passes, replay.largest_sketch))
-    queries, rounds, passes, size = (round(statistics.mean(x)) for x in zip(*costs, strict=True))
+    is_sketch = first.sketch_bytes is not None
     return attrs.evolve(
         row,
-        queries=queries,
-        rounds=rounds,
-        passes=passes if as_sketch else None,
-        sketch_bytes=size if as_sketch else None,
-        seconds=statistics.median(seconds),
-        error=error_of(settings.task, outcomes, graph),
+        queries=round(mean("queries")),
+        rounds=round(mean("rounds")),
+        passes=round(mean("rounds")) if is_sketch else None,
+        sketch_bytes=round(mean("sketch_bytes")) if is_sketch else None,
+        seconds=statistics.median(run.seconds or 0 for run in runs),
+        error=mean("error"),
+        ran=first.ran,
     )
+
+
+def _absent(task: str, rows: list[Row], chosen: list[Pairing], epsilon: float) -> Iterator[Row]:
+    """The rows of methods under their older names, and of those that do not exist."""
+    models = {x.name or x.model: x.model for x in chosen}
+    present = {(row.oracle, row.method): row for row in rows if row.task == task}
+    for (oracle, method), row in present.items():
+        for alias in own_algorithms(task, models[oracle]):
+            if traits_of(alias).same_as == method:
+                yield attrs.evolve(row, method=alias.method)
+    if not any(x.method == "paper" for x in own_algorithms(task)):
+        return
+    for model in MODELS:
+        own, offered = [x.method for x in own_algorithms(task, model)], methods_of(task, model)
+        for method in (*_EXPECTED, *["sampled-pairs"] * (model == "bis"), "one-round"):
+            if method in own or (model, method) in present:
+                continue
+            if method in offered:
+                through = model_name(traits_of(offered[method]).through or "")
+                reason: str | None = (
+                    f"it is the {through} method, by a reduction; `sweep --oracle` runs it"
+                )
+            else:
+                is_named = method != "one-round"
+                reason = (
+                    why_not(task, model, method)
+                    if is_named
+                    else registry.task_named(task).why_not(model, method)
+                )
+            if reason:
+                yield Row(task=task, oracle=model, method=method, epsilon=epsilon, reason=reason)

@@ -1,111 +1,94 @@
-"""The rows of a comparison as cells and sentences."""
+"""A study as cells and sentences."""
 
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 from bisketch.core.memory import format_bytes
-from bisketch.oracles.queries import MODEL_NAMES
-from bisketch.zoo.builtin import METHODS
+from bisketch.core.wording import plural, printable
+from bisketch.oracles.queries import model_name
 
-from ..wording import plural, printable
-from .rows import Findings, Row
+from .curves import Point, Study, cheapest, grouped
+from .rows import Row, Run
 
-ROW_HEADINGS = ["oracle", "method", "queries", "rounds", "passes", "sketch", "seconds", "error"]
-
-
-def row_cells(row: Row) -> list[str]:
-    def cell(value: Any, shape: str) -> str:
-        return "-" if value is None else format(value, shape)
-
-    size = "-" if row.sketch_bytes is None else format_bytes(row.sketch_bytes)
-    counts = [cell(count, ",") for count in (row.queries, row.rounds, row.passes)]
-    names = [printable(MODEL_NAMES.get(row.oracle, row.oracle)), printable(row.method)]
-    return [*names, *counts, size, cell(row.seconds, ".2f"), cell(row.error, ".1%")]
+_HEADINGS = ["oracle", "method", "queries", "rounds", "sketch", "seconds", "error"]
 
 
-PRICE_HEADINGS = ["task", "one round", "two or three rounds", "many rounds", "listing every edge"]
-_VERBS = {
-    "count": "Counting edges",
-    "sample": "Sampling edges",
-    "components": "Finding components",
-    "edges": "Listing every edge",
-}
+def title(study: Study) -> str:
+    return printable(f"{study.first.task} on {study.first.source}, over {study.first.over}")
 
 
-def shown_rows(found: Findings, task: str) -> list[Row]:
-    """The rows with figures. With IS queries, `adaptive` is another name for `search`."""
-    rows = [row for row in found.rows if row.task == task and not row.reason]
-    searches = {(row.oracle, row.queries) for row in rows if row.method == "search"}
-    return [r for r in rows if r.method != "adaptive" or (r.oracle, r.queries) not in searches]
-
-
-def tasks_of(found: Findings) -> list[str]:
-    return list(dict.fromkeys(row.task for row in found.rows))
-
-
-def _cheapest(found: Findings, task: str, oracle: str, rounds: range) -> Row | None:
-    """Of the catalogued methods, since a user's own may promise less."""
-    rows = [r for r in shown_rows(found, task) if r.oracle == oracle and r.method in METHODS]
-    # On a tiny graph a search may end in a round or two, but it cannot promise to.
-    rows = [r for r in rows if (4 if _is_open_ended(r) else min(r.rounds or 1, 3)) in rounds]
-    return min(rows, key=lambda row: row.queries or 0, default=None)
-
-
-def _is_open_ended(row: Row) -> bool:
-    return row.method in ("search", "sampled-pairs")
-
-
-_ONE, _FEW, _MANY, _ANY = range(1, 2), range(2, 4), range(4, 5), range(1, 5)
-
-
-def price_cells(found: Findings) -> list[list[str]]:
-    """For each task, the fewest BIS queries at each allowance of rounds."""
-
-    def cell(row: Row | None) -> str:
-        return "-" if row is None else f"{row.queries:,} ({row.method})"
-
-    listing = "-" if found.listing is None else f"{found.listing:,}"
-    return [
-        [task, *(cell(_cheapest(found, task, "bis", r)) for r in (_ONE, _FEW, _MANY)), listing]
-        for task in tasks_of(found)
-    ]
-
-
-def conclusions(found: Findings) -> list[str]:
-    sentences, against_is = [], []
-    for task in tasks_of(found):
-        one, many = (_cheapest(found, task, "bis", rounds) for rounds in (_ONE, _MANY))
-        if one and many and one.queries and many.queries:
-            sentences.append(
-                f"{_VERBS[task]} takes {one.queries:,} BIS queries in one round, and "
-                f"{many.queries:,} in {plural(many.rounds or 0, 'round')}: one round costs "
-                f"{_times(one.queries / many.queries)} as much."
-            )
-        bis, weaker = (_cheapest(found, task, oracle, _ANY) for oracle in ("bis", "is"))
-        if bis and weaker and bis.queries and weaker.queries:
-            against_is.append(f"{_times(weaker.queries / bis.queries)} for {task}")
-    if against_is:
-        sentences.append(
-            f"IS queries, against the cheapest BIS method, cost {', '.join(against_is)}."
+def table(study: Study, by_value: bool = True) -> list[list[str]]:
+    """The headings, and then a row for each point."""
+    rows = [[*_HEADINGS, study.first.over + " allowed" * (study.first.over in _HEADINGS)]]
+    for x in study.points:
+        names = [printable(model_name(x.oracle)), printable(x.name + ", stopped" * x.is_stopped)]
+        size = "-" if x.sketch_bytes is None else format_bytes(x.sketch_bytes)
+        counts = [f"{x.queries.mean:,.0f}", f"{x.rounds.mean:,.0f}", size]
+        rows.append(
+            [*names, *counts, f"{x.seconds:.2f}", f"{x.error.mean:.1%}", f"{x.value:,.10g}"]
         )
-    return sentences
+    return [[*row[:2], *row[-1:] * by_value, *row[2:-1]] for row in rows]
 
 
-def _times(ratio: float) -> str:
-    return f"{ratio:,.{int(ratio < 100)}f} times"
+def conclusions(study: Study) -> Iterator[str]:
+    """A sentence for each model that has a result."""
+    over = study.first.over
+    for (model,), points in grouped(study.points, "oracle").items():
+        if over == "queries":
+            said = _reach(points, study.first.epsilon)
+        elif over == "rounds" or len({run.value for run in study.runs}) == 1:
+            said = _price_of_one_round(points)
+        else:
+            said = _growth(points, over)
+        yield printable(f"{model_name(model)}: {said}.")
 
 
-def not_run(found: Findings) -> dict[str, list[str]]:
+def _cost(point: Point) -> str:
+    queries = plural(round(point.queries.mean), "query", "queries")
+    return f"{queries} in {plural(round(point.rounds.mean), 'round')} ({point.ran})"
+
+
+def _reach(points: list[Point], epsilon: float) -> str:
+    if good := [point for point in points if point.error.mean <= epsilon]:
+        best = min(good, key=lambda point: point.queries.mean)
+        return f"the mean error is first within {epsilon:g} at {_cost(best)}: {best.error.mean:.1%}"
+    best = min(points, key=lambda point: point.error.mean)
+    return f"the mean error is at best {best.error.mean:.1%}, at {_cost(best)}"
+
+
+def _price_of_one_round(points: list[Point]) -> str:
+    one, best = cheapest(x for x in points if x.rounds.high <= 1), cheapest(points)
+    if best is None:
+        return "no method finished"
+    if one is None:
+        return f"{_cost(best)}, and no method of one round ran"
+    if one.queries.mean <= best.queries.mean or not best.queries.mean:
+        return f"{_cost(one)}, and more rounds saved nothing"
+    ratio = one.queries.mean / best.queries.mean
+    times = f"{ratio:,.{int(ratio < 100)}f} times"
+    return f"{_cost(one)}, or {_cost(best)}: one round costs {times} as much"
+
+
+def _growth(points: list[Point], over: str) -> str:
+    ends = [cheapest(group) for _, group in sorted(grouped(points, "value").items())]
+    found = list(filter(None, ends))
+    shown = [f"{_cost(x)} at {over} {x.value:,.10g}" for x in found[:1] + found[1:][-1:]]
+    return ", and ".join(shown) or "no method finished"
+
+
+def not_run(runs: Iterable[Run | Row]) -> dict[str, list[str]]:
     """The pairings that have no figures, under each reason."""
-    pairings: dict[str, list[str]] = {}
-    for row in found.rows:
-        if row.reason:
-            pairings.setdefault(row.reason, []).append(" ".join([row.task, *row_cells(row)[:2]]))
-    return pairings
+    pairings: dict[str, dict[str, None]] = {}
+    for run in runs:
+        if run.reason:
+            name = printable(f"{run.task} {model_name(run.oracle)} {run.method}")
+            pairings.setdefault(printable(run.reason), {})[name] = None
+    return {reason: list(names) for reason, names in pairings.items()}
 
 
-def not_run_note(found: Findings) -> str:
-    reasons = not_run(found)
-    costly = [name for why, names in reasons.items() if "too costly" in why for name in names]
-    absent = plural(sum(map(len, reasons.values())) - len(costly), "pairing")
-    beyond = f", and these need over --max-queries: {', '.join(costly)}" if costly else ""
-    return f"Not run: {absent} with no such algorithm{beyond}."
+def not_run_note(reasons: dict[str, list[str]]) -> str:
+    names = {name for group in reasons.values() for name in group}
+    costly = sorted(
+        {name for why, group in reasons.items() if "too costly" in why for name in group}
+    )
+    beyond = f", of which these need over --max-queries: {', '.join(costly)}" if costly else ""
+    return f"Not run, at some value or at all: {plural(len(names), 'pairing')}{beyond}."

@@ -1,10 +1,57 @@
-"""What a comparison found."""
+"""What a sweep and a comparison found."""
 
 from typing import Any
 
 import attrs
 
 from bisketch.zoo.results import Record
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class Run(Record):
+    """One row of a sweep's file. A method that could not run has a `reason` and no figures."""
+
+    source: str
+    task: str
+    oracle: str
+    method: str
+    seed: int = 0
+    #: What is swept, and its value in this run.
+    over: str = "epsilon"
+    value: float | None = None
+    queries: int | None = None
+    rounds: int | None = None
+    error: float | None = None
+    seconds: float | None = None
+    #: The result, where it is one number.
+    estimate: float | None = None
+    #: The method that really ran: on a small graph, most ask every pair.
+    ran: str | None = None
+    reason: str | None = None
+    #: The limit on queries, if that was the reason.
+    cap: int | None = None
+    #: What the result leaves out, as when a budget stopped a search.
+    missing: str | None = None
+    vertices: int = 0
+    edges: int = 0
+    epsilon: float = 0.1
+    #: The counters of the largest round, if a stream could answer.
+    sketch_bytes: int | None = None
+    #: The other options that decide the run.
+    options: str = ""
+    #: What the model asks and what the error means, so that a page needs no plug-in.
+    question: str = ""
+    meaning: str = ""
+    #: Digests of the graph, and of the plug-ins' code.
+    graph: str = ""
+    code: str = ""
+    version: int = 1
+
+    @property
+    def place(self) -> tuple[Any, ...]:
+        """A sweep's file has one row for each of these."""
+        where = self.source, self.task, self.oracle, self.method, self.over, self.value
+        return *where, self.seed, self.epsilon, self.options
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -23,6 +70,8 @@ class Row(Record):
     seconds: float | None = None
     error: float | None = None
     reason: str | None = None
+    #: The method that really ran.
+    ran: str | None = None
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -41,6 +90,17 @@ class Findings(Record):
     sweep: list[Row]
     #: The BIS queries that list every edge, unless that was too costly.
     listing: int | None = None
+    #: Each run behind the rows.
+    runs: list[Run] = attrs.field(factory=list, repr=False, eq=False)
 
     def to_dict(self) -> dict[str, Any]:
-        return attrs.asdict(self)
+        return attrs.asdict(self, filter=lambda field, _: field.name != "runs")
+
+    def each_run(self) -> list[Run]:
+        """A pickle may hold only the means, which then stand for the runs."""
+        graph = {name: getattr(self, name) for name in ("source", "vertices", "edges")}
+        means = (row.to_dict() for row in self.rows + self.sweep)
+        return self.runs or [
+            Run(**graph, value=x["epsilon"], **{k: v for k, v in x.items() if k != "passes"})
+            for x in means
+        ]

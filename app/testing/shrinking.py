@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .strategies import Graph
+from bisketch.streams.updates.graph import Graph
 
 
 def smallest(graph: Graph, fails: Callable[[Graph], bool]) -> Graph:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from bisketch.core.checks import whole
 from bisketch.core.jit import Array
 from bisketch.streams import generators
+from bisketch.streams.updates.graph import Graph
 
 _Edge = tuple[int, int]
 _MOST_VERTICES = 48
@@ -23,19 +24,7 @@ _SHAPES: list[Callable[[int], Array]] = [
 ]
 
 
-@attrs.frozen(eq=False, repr=False)
-class Graph:
-    vertices: int
-    #: Sorted, distinct rows (u, v) with u < v.
-    edges: Array
-
-    def __repr__(self) -> str:
-        values = attrs.asdict(self).items()
-        shown = ", ".join(f"{name}={np.asarray(value).tolist()}" for name, value in values)
-        return f"{type(self).__name__}({shown})"
-
-
-@attrs.frozen(eq=False, repr=False)
+@attrs.frozen(eq=False, repr=False, slots=False)
 class Stream(Graph):
     #: Rows (u, v, delta) that end at `edges`, and never delete an absent edge.
     updates: Array

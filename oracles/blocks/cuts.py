@@ -13,6 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, prefetch, trailing_zeros
 from bisketch.core.memory import require_memory
+from bisketch.streams.updates.batch import Batch, edge_keys
 
 from ..plan import Block, Plan
 from ..samplers.fingerprints import ColumnShape, cell_and_tag
@@ -30,7 +31,14 @@ class HeldSums(NDArrayOperatorsMixin):
     """A block's answers, computed when they are read. It stands in for their array."""
 
     def __init__(self, block: Incidence, keys: Array, counts: Array) -> None:
-        self.block, self.keys, self.counts = block, keys, counts
+        self.block, self._edges = block, (keys, counts)
+
+    def without(self, keys: Array) -> "HeldSums":
+        kept = ~np.isin(self._edges[0], keys)
+        return HeldSums(self.block, *(column[kept] for column in self._edges))
+
+    def own_edges(self) -> tuple[Array, Array]:
+        return self.block.own_edges(*self._edges)
 
     @cached_property
     def _whole(self) -> Array:
@@ -73,6 +81,14 @@ def held_answer_bytes(plan: Plan, at_once: int = 1) -> int:
     return max(lazy, default=0) + kept + sum(scratch)
 
 
+def sums_without(block: Incidence, sums: Any, edges: Array, counts: Array) -> Any:
+    """The answers that the block would get if these edges, of these multiplicities, were gone."""
+    if isinstance(sums, HeldSums):
+        return sums.without(edge_keys(*edges.T))
+    block.add(rest := np.array(sums, np.int64), Batch(edges[:, 0], edges[:, 1], -counts))
+    return rest
+
+
 def cut_cells(
     block: Incidence, sums: Array | HeldSums, sets: Array, wanted: Array
 ) -> Iterator[Array]:
@@ -84,12 +100,13 @@ def cut_cells(
     if isinstance(sums, HeldSums):
         names = np.where(wanted, sets, -1).astype(np.int32 if len(sets) < 2**31 else np.int64)
         stops = np.zeros(len(sets) + 1, np.int64)
-        size = _count_crossings(sums.keys, names, stops)
-        crossing = np.zeros(size + _LOOKAHEAD, np.uint32 if len(sums.keys) < 2**31 else np.uint64)
-        _list_crossings(sums.keys, names, stops, crossing)
+        keys, counts = sums.own_edges()
+        size = _count_crossings(keys, names, stops)
+        crossing = np.zeros(size + _LOOKAHEAD, np.uint32 if len(keys) < 2**31 else np.uint64)
+        _list_crossings(keys, names, stops, crossing)
         shape = block.vertex_bits, cells, block.column.parameters()
         fill, total = (
-            partial(_from_edges, sums.keys, sums.counts, crossing, stops, *shape),
+            partial(_from_edges, keys, counts, crossing, stops, *shape),
             len(sets),
         )
     else:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, bump, kernel, prefetch
-from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 
 from ..plan import Block
 from ..queries import LinearQuery, Query
@@ -66,6 +66,38 @@ class Incidence(Block):
 
     def identity(self) -> list[Any]:
         return ["Incidence", self.vertices, self.column]
+
+    def own_edges(self, keys: Array, counts: Array) -> tuple[Array, Array]:
+        """The graph's edges and multiplicities, as those that this block's cells hold."""
+        return keys, counts
+
+
+@attrs.frozen
+class CoverIncidence(Incidence):
+    """The same for the double cover, where the edge u - v becomes u - v' and v - u'.
+
+    `vertices` counts both copies, and v' is v plus half of it.
+    """
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        batch, half = batch[batch.u != batch.v], self.vertices // 2
+        for low, high in ((batch.u, batch.v), (batch.v, batch.u)):
+            super().add(counters, Batch(low, high + np.uint32(half), batch.delta))
+
+    def own_edges(self, keys: Array, counts: Array) -> tuple[Array, Array]:
+        (u, v), half = endpoints(keys), np.uint32(self.vertices // 2)
+        return edge_keys(np.r_[u, v], np.r_[v, u] + half), np.tile(counts, 2)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        half = self.vertices // 2
+        for position, query in super().queries():
+            assert isinstance(query, LinearQuery)
+            low, high = query.pairs.T
+            if (real := (low < half) & (high >= half) & (high != low + half)).any():
+                yield position, LinearQuery(query.pairs[real] % half, query.coefficients[real])
+
+    def identity(self) -> list[Any]:
+        return ["CoverIncidence", self.vertices, self.column]
 
 
 @kernel

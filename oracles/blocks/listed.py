@@ -81,7 +81,7 @@ class VertexSets(Block):
 
     def add(self, counters: Array, batch: Batch) -> None:
         vertices, starts, queries, sides = self._index
-        u, v = _ranks(vertices, np.r_[batch.u, batch.v]).reshape(2, -1)
+        u, v = ranks_among(vertices, np.r_[batch.u, batch.v]).reshape(2, -1)
         _add_shared_queries(counters, u, v, batch.delta, starts, queries, sides)
 
     def queries(self) -> Iterator[tuple[int, Query]]:
@@ -161,7 +161,7 @@ def _joined(sets: Sequence[Array]) -> Array:
     return np.concatenate(flat, dtype=np.int64, casting="unsafe")
 
 
-def _ranks(vertices: Array, wanted: Array) -> Array:
+def ranks_among(vertices: Array, wanted: Array) -> Array:
     """The position of each wanted vertex in the sorted `vertices`, or -1."""
     if not len(vertices):
         return np.full(len(wanted), -1)

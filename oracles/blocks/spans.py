@@ -1,5 +1,6 @@
 """The block of a search: queries between, or inside, two spans of a seeded order."""
 
+import weakref
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -62,14 +63,21 @@ class ArcIndex:
     def __init__(self, edges: Batch) -> None:
         self._edges = edges
         self._shuffle: Shuffle | None = None
-        self._sorted: tuple[Order, Array, Array] | None = None
+        self._sorted: tuple[weakref.ref[Order], Array, Array] | None = None
 
     def answer(self, block: Spans) -> Array:
+        return _any_arc(*self._sorted_in(block.order), block.bounds, block.inside)
+
+    def count(self, block: Spans) -> Array:
+        arcs = self._sorted_in(block.order)[0]
+        return _weigh(arcs, np.broadcast_to(np.int64(1), len(arcs)), block.bounds, block.inside)
+
+    def _sorted_in(self, order: Order) -> tuple[Array, Array]:
         held = self._sorted
-        if held is None or held[0] is not block.order:
-            arcs = np.sort(self.arcs_in(block.order)[0])
-            held = self._sorted = block.order, arcs, _nearest_ends(arcs)
-        return _any_arc(*held[1:], block.bounds, block.inside)
+        if held is None or held[0]() is not order:
+            arcs = np.sort(self.arcs_in(order)[0])
+            held = self._sorted = weakref.ref(order), arcs, _nearest_ends(arcs)
+        return held[1:]
 
     def arcs_in(self, order: Order) -> tuple[Array, Array]:
         """Keys (from, to) of positions, one way and then the other, and which edges they are."""

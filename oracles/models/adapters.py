@@ -1,18 +1,25 @@
-"""The four query models, each over a graph or an edge stream."""
+"""Query models over a graph or an edge stream."""
 
+from collections.abc import Callable
 from typing import Any
 
+from bisketch.core.errors import InputError
+from bisketch.core.jit import Array
 from bisketch.streams.stream import open_stream
-from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexRange
 
-from ..plan import Answers, Plan
+from ..plan import Answers, Block, Plan
 from ..protocol import Oracle
 from .questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
+from .references import answers_by, any_among, any_between, any_inside, weighted_sum
 from .responders import GraphResponder, Responder
 
 
 class _OverEdges(Oracle):
+    #: The model's plain answer to one query, for a block that has no quicker way.
+    _reference: Callable[[Graph, Any], int]
+
     def __init__(
         self,
         source: Any,
@@ -37,25 +44,49 @@ class _OverEdges(Oracle):
         return self._responder.passes
 
     def answer(self, plan: Plan) -> Answers:
-        return self._responder.respond(plan)
+        counted = iter(self._responder.respond(Plan(x for x in plan.blocks if x.has_counters)))
+        return [next(counted) if x.has_counters else self._uncounted(x) for x in plan.blocks]
+
+    def _uncounted(self, block: Block) -> Array:
+        if not isinstance(self._responder, GraphResponder):
+            raise InputError(
+                f"{type(block).__name__} has no counters for a stream; use --via graph"
+            )
+        graph = self._responder.graph()
+        if (answers := block.answers_on(graph)) is not None:
+            return answers
+        return answers_by(self._reference, self.model, block, graph)
+
+
+class ModelOracle(_OverEdges):
+    """Any model, from its name and its plain `answer(graph, query)`."""
+
+    def __init__(
+        self, model: str, answer: Callable[[Graph, Any], int], source: Any, **options: Any
+    ) -> None:
+        self.model, self._reference = model, answer
+        super().__init__(source, **options)
 
 
 class BISOracle(_OverEdges, BISQuestions):
     """Is there an edge between these two disjoint sets of vertices?"""
 
+    _reference = staticmethod(any_between)
+
 
 class ISOracle(_OverEdges, ISQuestions):
     """Is there an edge inside this set of vertices?"""
+
+    _reference = staticmethod(any_inside)
 
 
 class OROracle(_OverEdges, ORQuestions):
     """Is any of these pairs an edge?"""
 
+    _reference = staticmethod(any_among)
+
 
 class LinearOracle(_OverEdges, LinearQuestions):
     """What is this weighted sum of the pairs' multiplicities?"""
 
-
-ORACLES: dict[str, type[_OverEdges]] = {
-    oracle.model: oracle for oracle in (BISOracle, OROracle, ISOracle, LinearOracle)
-}
+    _reference = staticmethod(weighted_sum)

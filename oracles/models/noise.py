@@ -1,7 +1,5 @@
 """Add errors to an oracle's answers, and take them out again."""
 
-from typing import Any
-
 import numpy as np
 
 from bisketch.core.checks import whole
@@ -11,13 +9,11 @@ from bisketch.core.memory import require_memory
 from ..plan import Answers, Plan
 from ..protocol import Oracle
 from ..votes import checked_rates, fixed_votes
-from .questions import BISQuestions, ISQuestions, ORQuestions, Questions
+from .questions import YES_OR_NO, AnyQuestions
 from .reductions import Reduction
 
-_QUESTIONS: dict[str, Any] = {"bis": BISQuestions, "is": ISQuestions, "or": ORQuestions}
 
-
-class Noisy(Reduction, Questions):
+class Noisy(Reduction, AnyQuestions):
     """A yes/no oracle with simulated errors, independent from query to query, and declared.
 
     Algorithms repeat queries until they regain their confidence, and claim no certainty.
@@ -28,7 +24,7 @@ class Noisy(Reduction, Questions):
     [(1, 2), (3, 4)]
     """
 
-    inner_models = tuple(_QUESTIONS)
+    inner_models = tuple(YES_OR_NO)
 
     def __init__(
         self, oracle: Oracle, false_yes: float = 0.0, false_no: float = 0.0, seed: int = 0
@@ -42,16 +38,12 @@ class Noisy(Reduction, Questions):
         )
         self._rng = np.random.default_rng(derive(whole("seed", seed, -(2**64), 2**64), "noise"))
 
-    def has_edge(self, *sets: Any) -> bool:
-        """One query in the terms of the inner oracle's model."""
-        return bool(_QUESTIONS[self.model].has_edge(self, *sets))
-
     def answer(self, plan: Plan) -> Answers:
         truths = self.inner.ask(plan)
         return [x ^ (self._rng.random(len(x)) < np.where(x, *self._flips[::-1])) for x in truths]
 
 
-class Repeating(Reduction):
+class Repeating(Reduction, AnyQuestions):
     """Asks each query of a noisy oracle several times in the same round, and takes a vote.
 
     All its answers are right with chance 1 - `risk`, by the union bound.

@@ -65,3 +65,14 @@ class LinearQuestions(Questions):
             raise InputError("a Linear query takes one whole coefficient for each pair")
         block = PairLists.of([pairs], [np.broadcast_to(weights, len(pairs))])
         return int(self.ask(Plan([block]))[0][0])
+
+
+YES_OR_NO: dict[str, Any] = {"bis": BISQuestions, "is": ISQuestions, "or": ORQuestions}
+
+
+class AnyQuestions(Questions):
+    """For an oracle that takes its model from another."""
+
+    def has_edge(self, *sets: Any) -> bool:
+        """One query in the terms of the inner oracle's model."""
+        return bool(YES_OR_NO[self.model].has_edge(self, *sets))

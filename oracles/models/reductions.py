@@ -12,20 +12,23 @@ from bisketch.core.jit import Array
 from ..blocks import Contracted, VertexSets
 from ..plan import Answers, Plan
 from ..protocol import Oracle
-from ..queries import MODEL_NAMES, MODELS, BISQuery, ISQuery, Query, in_model
+from ..queries import BISQuery, ISQuery, Query, in_model, model_name
 from ..votes import checked_rates
-from .questions import BISQuestions, ISQuestions, ORQuestions
+from .questions import AnyQuestions, BISQuestions, ISQuestions, LinearQuestions, ORQuestions
 
 
 class Reduction(Oracle):
     """An oracle that passes its queries on to another."""
 
-    inner_models: tuple[str, ...] = MODELS
+    #: Empty for any model.
+    inner_models: tuple[str, ...] = ()
+    #: Whether each query costs the inner oracle one, in the same round.
+    _is_one_for_one = False
 
     def __init__(self, inner: Oracle, vertices: int | None = None) -> None:
-        if inner.model not in self.inner_models:
-            wanted = " or ".join(MODEL_NAMES[model] for model in self.inner_models)
-            raise InputError(f"this needs a {wanted} oracle, not {MODEL_NAMES[inner.model]}")
+        if self.inner_models and inner.model not in self.inner_models:
+            wanted = " or ".join(model_name(model) for model in self.inner_models)
+            raise InputError(f"this needs a {wanted} oracle, not {model_name(inner.model)}")
         super().__init__(inner.vertex_set if vertices is None else vertices)
         self.inner = inner
         self.false_yes, self.false_no = inner.false_yes, inner.false_no
@@ -43,24 +46,39 @@ class Reduction(Oracle):
         return self.inner.ask(plan)
 
 
-class Budgeted(Reduction):
+class Budgeted(Reduction, AnyQuestions):
     """The same oracle, with a budget of its own."""
 
-    def __init__(self, inner: Oracle, max_queries: int) -> None:
+    def __init__(self, inner: Oracle, max_queries: int | None, max_rounds: int | None) -> None:
         super().__init__(inner)
-        self.model, self.max_queries = inner.model, max_queries
+        self.model, self.max_queries, self.max_rounds = inner.model, max_queries, max_rounds
+
+    total = LinearQuestions.total
+
+
+def is_one_for_one(simulation: Any) -> bool:
+    return getattr(simulation, "_is_one_for_one", False)
 
 
 class ORFromLinear(Reduction, ORQuestions):
     """Query for query: some pair is an edge when their multiplicities sum to more than 0."""
 
     inner_models = ("linear",)
+    _is_one_for_one = True
 
 
 class BISFromOR(Reduction, BISQuestions):
     """Query for query: BIS(L, R) is the OR over the pairs of L x R."""
 
     inner_models = ("or", "linear")
+    _is_one_for_one = True
+
+
+class ISFromOR(Reduction, ISQuestions):
+    """Query for query: IS(S) is the OR over the pairs inside S."""
+
+    inner_models = ("or", "linear")
+    _is_one_for_one = True
 
 
 class Supernodes(Reduction, BISQuestions):

@@ -10,7 +10,7 @@ from bisketch.core.memory import require_memory
 from bisketch.core.ranges import expand_ranges
 from bisketch.core.threads import THREADED_ROWS, map_threads, thread_count
 from bisketch.streams.updates.batch import MAX_DELTA, Batch, endpoints
-from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
 
 from ..blocks.cuts import HeldSums, held_answer_bytes, is_lazy
@@ -59,6 +59,12 @@ class GraphResponder:
         self._keys, self._counts = keys, counts
         self._present = Batch(*endpoints(keys), np.ones(len(keys), np.int32))
         self._arcs = ArcIndex(self._present)
+        self._frozen: Graph | None = None
+
+    def graph(self) -> Graph:
+        self._refresh()
+        self._frozen = self._frozen or self._graph.frozen()
+        return self._frozen
 
     def respond(self, plan: Plan) -> Answers:
         self._refresh()

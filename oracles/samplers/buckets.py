@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bisketch.core.hashing import hash_vertex, scaled, u32, u64
-from bisketch.core.jit import Array, Word, kernel, load_word, trailing_zeros
+from bisketch.core.jit import Array, Word, inline, kernel, load_word, trailing_zeros
 
 ALL = 1 << 32
 _NOWHERE = u32(ALL - 1)
@@ -103,6 +103,15 @@ def fill_slots(vertices: Array, shape: BucketShape, slots: Array) -> None:
             slots[i] = slots[i] if passes else _NOWHERE
 
 
+@inline
+def packed_flags(flags: Array, first: Word) -> Word:
+    """64 bytes of 0 or 1 as the bits of a word."""
+    word = u64(0)
+    for part in range(0, 64, 8):
+        word |= load_word(flags, first + part) * _PACK_FLAGS >> u64(56) << u64(part)
+    return word
+
+
 @kernel
 def gather_arcs(
     u: Array, v: Array, delta: Array, shape: BucketShape, slots: Array, arcs: Array, weights: Array
@@ -138,9 +147,7 @@ def _gather_side(
     for i in range(rows, rows + 64):
         flags[i] = 0
     for first in range(0, rows, 64):
-        chosen = u64(0)
-        for part in range(0, 64, 8):
-            chosen |= load_word(flags, first + part) * _PACK_FLAGS >> u64(56) << u64(part)
+        chosen = packed_flags(flags, first)
         while chosen:
             row, at = u64(first) + trailing_zeros(chosen), u64(size)
             arcs[0, at], arcs[1, at], arcs[2, at] = own[row], inside[row], outside[row]

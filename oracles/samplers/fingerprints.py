@@ -5,7 +5,7 @@ A tag is 40 hashed bits above the 24-bit number 1, so the second sum holds both 
 of the values and a fingerprint.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import attrs
 import numpy as np
@@ -16,8 +16,6 @@ from bisketch.core.jit import Array, Word, inline, kernel
 from .recovery import rung
 
 _COUNT_BITS = 24
-#: Four cells to an octave: a column then misses a large support about once in 700.
-_SPLIT = 2
 _POSITION_BITS = 62
 
 
@@ -28,6 +26,7 @@ class ColumnShape(NamedTuple):
     #: log2 of the narrowest and of the widest cell.
     narrowest: Word
     widest: Word
+    split: Word
 
 
 @attrs.frozen
@@ -38,17 +37,19 @@ class Fingerprinted:
     The rest halve down to 2^-`tail_bits`, which isolates one among many.
     """
 
+    #: Four cells to an octave: a column then misses a large support about once in 700.
+    split: ClassVar[int] = 2
     head_bits: int
     tail_bits: int
     seed: int
 
     @property
     def cells(self) -> int:
-        return (1 << self.head_bits) + ((self.tail_bits - self.head_bits) << _SPLIT)
+        return (1 << self.head_bits) + ((self.tail_bits - self.head_bits) << self.split)
 
     def parameters(self) -> ColumnShape:
         shifts = [_POSITION_BITS - self.tail_bits, _POSITION_BITS - self.head_bits]
-        return ColumnShape(*map(u64, [self.seed, *shifts]))
+        return ColumnShape(*map(u64, [self.seed, *shifts, self.split]))
 
     def locate(self, indices: Array) -> tuple[Array, Array]:
         """Each index's cell, and its coefficients in that cell's two sums."""
@@ -64,11 +65,23 @@ class Fingerprinted:
         return ["Fingerprinted", self.head_bits, self.tail_bits, self.seed]
 
 
+@attrs.frozen
+class Compact(Fingerprinted):
+    """One cell to an octave. It misses a large support about once in five."""
+
+    split = 0
+
+    def identity(self) -> list[Any]:
+        return ["Compact", self.head_bits, self.tail_bits, self.seed]
+
+
 @inline
 def cell_and_tag(index: Word, shape: ColumnShape) -> tuple[Word, Word]:
     bits = hash_element(index, shape.seed)
     position = bits >> u64(64 - _POSITION_BITS)
-    cell, _ = rung(position, _SPLIT, np.int64(shape.narrowest), np.int64(shape.widest))
+    cell, _ = rung(
+        position, np.int64(shape.split), np.int64(shape.narrowest), np.int64(shape.widest)
+    )
     return cell, bits << u64(_COUNT_BITS) | u64(1)
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from bisketch.core.atomic import atomic_write, is_stream
+from bisketch.core.atomic import atomic_write, is_stream, require_writable
 from bisketch.core.errors import InputError, SketchFileError
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, kernel
@@ -33,8 +33,7 @@ def read_checkpoint(path: str) -> tuple[dict[str, Any], dict[str, Array]] | None
     """None if there is none yet."""
     if os.path.isdir(path) or is_stream(path) or path == "-":
         raise InputError(f"the checkpoint {path} must be a regular file")
-    if not os.path.isdir(os.path.dirname(path) or "."):
-        raise InputError(f"cannot write {path}: name a file in a folder that exists")
+    require_writable(path)
     if not os.path.exists(path) or not os.path.getsize(path):
         return None
     try:

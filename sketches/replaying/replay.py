@@ -8,6 +8,7 @@ import re
 import time as clock
 from collections import deque
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from datetime import timedelta
 from itertools import chain
 from typing import Any, Unpack
@@ -15,10 +16,10 @@ from typing import Any, Unpack
 import attrs
 import numpy as np
 
-from bisketch.algorithms.settings import Settings, checked_settings
+from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import is_stream
 from bisketch.core.checks import whole
-from bisketch.core.errors import InputError
+from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.jit import Array
 from bisketch.core.options import Reading, StreamOptions, among, spelled_out
 from bisketch.streams.columns.times import is_in_days, parse_span
@@ -27,10 +28,13 @@ from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels, VertexRange
-from bisketch.zoo.requirements import pipe_policy, sketch_settings
-from bisketch.zoo.results import CountResult, Result
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import checked_settings, resolve
+from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.results import Result
 
 from ..holding.forms import checked_form
+from ..requirements import pipe_policy, sketch_settings
 from ..state import SketchState
 from ..storage.file import SketchReader
 from ..storage.saving import read_state
@@ -50,15 +54,15 @@ class Snapshot:
     updates: int
     #: The moment, or else the latest timestamp so far, in seconds since 1970, if times are read.
     time: float | None
-    #: With `check`: the true number of components for that task, and otherwise of edges.
-    truth: int | None
+    #: With `check`: the exact answer or, for a sample, the number of edges.
+    truth: Any
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "result"), name)
 
     def to_dict(self) -> dict[str, Any]:
         extras = {"updates": self.updates, "time": self.time, "truth": self.truth}
-        return self.result.to_dict() | {
+        return dict(self.result.to_dict()) | {
             k: value for k, value in extras.items() if value is not None
         }
 
@@ -105,11 +109,16 @@ def _pace(every: Any) -> Pace:
 
 def _warm_up(settings: Settings) -> None:
     """Load the kernels while a pipe is still silent, so that its first result is prompt too."""
-    if settings.method == "tuned":
-        usual = checked_settings(settings.task, oracle=settings.oracle)
-        toy = SketchState(usual, VertexRange(4096), 1)
-        toy.read(open_stream([("1", "2")], toy.vertex_set))
-        toy.result()
+    algorithm, own = resolve(settings, one_pass=True)
+    if own.constants is None and not registry.origins_among(values_behind(algorithm)):
+        of = settings.of and [1]
+        usual = checked_settings(
+            own.task, oracle=own.oracle, method=own.method, of=of, edges=own.edges
+        )
+        with suppress(BisketchError):
+            toy = SketchState(usual, VertexRange(4096), 1)
+            toy.read(open_stream([("1", "2")], toy.vertex_set))
+            toy.result()
 
 
 class Replay:
@@ -147,7 +156,9 @@ class Replay:
         }
         self._options = json.loads(
             json.dumps(
-                self._options | settings.as_dict() | {"form": checked_form(options.get("form"))}
+                self._options
+                | resolve(settings, one_pass=True)[1].as_dict()
+                | {"form": checked_form(options.get("form"))}
             )
         )
         self._require_same_options()
@@ -156,7 +167,7 @@ class Replay:
         self._stream = open_stream(
             source,
             options.get("vertices"),
-            pipe=pipe_policy(task),
+            pipe=pipe_policy(settings),
             timed=by_time or reading.get("time_column") is not None,
             in_days=is_in_days(window) or is_in_days(every),
             pace=pace,
@@ -205,9 +216,11 @@ class Replay:
             self._last = timeline.sketch.updates, result
         shot = Snapshot(self._last[1], timeline.updates, time, timeline.truth())
         if self.points is not None:
-            is_count = isinstance(shot.result, CountResult)
-            values = (shot.estimate, shot.low, shot.high) if is_count else (shot.components,) * 3
-            point = np.array([shot.updates, time, *values, shot.truth], float).tolist()
+            task = registry.task_named(timeline.sketch.settings.task)
+            if (values := task.point(shot.result)) is None:
+                raise InputError(f"--plot draws one value, and this {task.name} result has none")
+            truth = next(iter(shot.truth.values())) if isinstance(shot.truth, dict) else shot.truth
+            point = np.array([shot.updates, time, *values, truth], float).tolist()
             if self.points and np.array_equal(self.points[-1][:2], point[:2], equal_nan=True):
                 self.points.pop()
             self.points.append(point)

@@ -14,6 +14,7 @@ from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.updates.window import Window, latest_times
+from bisketch.zoo.registry import blaming, task_named
 
 from ..state import SketchState
 from ..storage.saving import state_bytes
@@ -53,15 +54,12 @@ class Timeline:
             DynamicGraph(stream.vertices) for _ in range(check * (1 + bool(span or pace.seconds)))
         ]
 
-    def truth(self) -> int | None:
+    def truth(self) -> Any:
         if not self._graphs:
             return None
-        graph = self._graphs[-1]
-        return (
-            graph.component_count()
-            if self.sketch.settings.task == "components"
-            else graph.edge_count()
-        )
+        task = task_named(self.sketch.settings.task)
+        with blaming(task):
+            return task.shown_truth(self._graphs[-1], self.sketch.vertex_set, self.sketch.settings)
 
     def pieces(self, batch: Batch) -> Iterator[Batch]:
         """A batch, cut after each row that may complete a result. `take` each before the next."""

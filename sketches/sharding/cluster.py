@@ -18,9 +18,10 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.stream import shared_declaration
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
-from bisketch.zoo.requirements import sketch_settings
+from bisketch.zoo import registry
 
 from ..holding.forms import checked_form
+from ..requirements import sketch_settings
 from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
 from .shards import warn_of_repeats
@@ -76,9 +77,8 @@ def _sketch_parts(
         vertices = shared_declaration([v if stated else None for v, stated in found])
         scanned = vertices is None
         vertices = vertices or union_of([v for v, _ in found], as_text=are_files)
-    tasks = _tasks(
-        partial(sketch_of, settings, {"vertices": vertices, "form": form}, reading), parts
-    )
+    options = {"vertices": vertices, "form": form, "plugins": registry.plugged_in()}
+    tasks = _tasks(partial(sketch_of, settings, options, reading), parts)
     merge = require_extra("dask", "dask").delayed(merged, pure=False)
     while len(tasks) > 1:
         pairs = zip(tasks[::2], tasks[1::2], strict=False)

@@ -16,6 +16,7 @@ from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
 from bisketch.streams.stream import open_source, scan_sources
 from bisketch.streams.vertices.sets import VertexSet
+from bisketch.zoo import registry
 
 from ..state import SketchState
 from .shards import sketch_sources
@@ -76,6 +77,7 @@ def vertices_in(reading: dict[str, Any], part: Any) -> tuple[VertexSet, bool]:
 def sketch_of(
     settings: Settings, options: dict[str, Any], reading: dict[str, Any], part: Any
 ) -> SketchState:
+    registry.adopt(options["plugins"])
     return sketch_sources([_opened(reading, part)], settings, threads=1, **options)
 
 

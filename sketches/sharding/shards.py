@@ -10,8 +10,8 @@ from bisketch.core.options import Reading, among
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import attach_vertices, open_source
-from bisketch.zoo.requirements import pipe_policy
 
+from ..requirements import pipe_policy
 from ..state import SketchState
 
 
@@ -22,7 +22,7 @@ def sketch_sources(sources: Sequence[Any], settings: Settings, **options: Any) -
     warn_of_repeats(sources)
     opened = [open_source(source, reading) for source in sources]
     given = None if vertices is None else vertex_set(vertices)
-    streams = attach_vertices(opened, given, pipe_policy(settings.task))
+    streams = attach_vertices(opened, given, pipe_policy(settings))
     state = SketchState(settings, streams[0].vertex_set, threads, options.get("form"))
     for stream in streams:
         state.read(stream)

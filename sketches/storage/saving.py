@@ -1,15 +1,18 @@
 """A sketch's state as the header and the tables of a file."""
 
 import io
-from typing import BinaryIO
+import os
+from typing import Any, BinaryIO
 
 from bisketch.algorithms.paper.constants import PaperConstants
-from bisketch.algorithms.settings import checked_settings
 from bisketch.core.checks import whole
-from bisketch.core.errors import SketchFileError
+from bisketch.core.errors import PluginError, SketchFileError, excerpt
 from bisketch.core.hashing import HASH_VERSION
 from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.sets import from_json
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.pairings import methods_of, values_behind
 
 from ..holding.counters import CounterSketch
 from ..state import SketchState
@@ -20,7 +23,7 @@ PLAN_VERSION = 1
 
 
 def write_state(state: SketchState, file: BinaryIO) -> None:
-    header = {
+    header: dict[str, Any] = {
         "hash_version": HASH_VERSION,
         "plan_version": PLAN_VERSION,
         "settings": state.settings.as_dict(),
@@ -29,6 +32,8 @@ def write_state(state: SketchState, file: BinaryIO) -> None:
         "updates": state.updates,
         "passes": state.passes,
     }
+    if origins := registry.origins_among(values_behind(state.algorithm)):
+        header["plugins"] = [os.path.basename(origin.name) for origin in origins]
     if isinstance(body := state.counters.body, Multiplicities):
         write_edges(file, header, *body.settled())
     else:
@@ -45,15 +50,23 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
             )
     try:
         settings = dict(header["settings"])
+        _require_registered(settings, reader)
         if settings["constants"] is not None:
             settings["constants"] = PaperConstants(**settings["constants"])
         vertices, form = from_json(header["vertices"]), "auto" if reader.is_sparse else "dense"
         state = SketchState(checked_settings(**settings), vertices, threads, form)
         state.updates = whole("updates", header["updates"], 0)
         state.passes = whole("passes", header["passes"], 1)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
+    except (SketchFileError, PluginError):
+        raise
+    except (KeyError, TypeError, ValueError, OverflowError, AttributeError) as error:
         raise reader.damaged(f"its header is not valid ({error})") from error
     if state.counters.plan.fingerprint() != header.get("fingerprint"):
+        if plugins := header.get("plugins"):
+            raise SketchFileError(
+                f"{reader.name} was made by other code of the plug-in {excerpt(plugins)}, which "
+                "now plans other queries; use that version, or sketch it again"
+            )
         raise reader.damaged("its plan's fingerprint is not the one that its settings give")
     if reader.is_sparse:
         state.counters.hold(*reader.edges(vertices.size))
@@ -61,6 +74,22 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         assert isinstance(state.counters.body, CounterSketch)
         state.counters.body.restore(reader.counters(state.counters.plan))
     return state
+
+
+def _require_registered(settings: dict[str, Any], reader: SketchReader) -> None:
+    task, model, method = (settings[name].lower() for name in ("task", "oracle", "method"))
+    if (
+        task in registry.tasks()
+        and model in registry.models()
+        and method in methods_of(task, model)
+    ):
+        return
+    plugins = reader.header.get("plugins")
+    source = f"the plug-in {', '.join(map(excerpt, plugins))}" if plugins else "a newer bisketch"
+    raise SketchFileError(
+        f"{reader.name} needs the method {excerpt(method)} for {excerpt(task)} by {excerpt(model)} "
+        f"queries, from {source}. A file never loads code; use --plugin, or import it"
+    )
 
 
 def state_bytes(state: SketchState) -> bytes:

@@ -1,18 +1,61 @@
 """The exact dynamic graph: ground truth, and what the in-memory oracles consult."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
+from bisketch.core.records import Restorable
 from bisketch.core.threads import thread_count
 from bisketch.core.union_find import unite
 
 from .batch import Batch, edge_keys, endpoints
 from .multiplicities import Multiplicities
+
+
+@attrs.frozen(eq=False, repr=False, slots=False)
+class Graph(Restorable):
+    """A fixed graph, as a model's `answer` and a task's `truth` see it."""
+
+    vertices: int
+    #: Sorted, distinct rows (u, v) with u < v.
+    edges: Array
+
+    def __repr__(self) -> str:
+        values = attrs.asdict(self).items()
+        shown = ", ".join(f"{name}={np.asarray(value).tolist()}" for name, value in values)
+        return f"{type(self).__name__}({shown})"
+
+    @cached_property
+    def batch(self) -> Batch:
+        """Each edge, inserted once."""
+        return Batch(self.edges[:, 0], self.edges[:, 1], np.ones(len(self.edges), np.int32))
+
+    @cached_property
+    def arcs(self) -> Array:
+        """Each edge both ways, as sorted keys: the tail in the high half, the head in the low."""
+        u, v = self.edges.astype(u64).T
+        return np.sort(np.concatenate([u << u64(32) | v, v << u64(32) | u]))
+
+    def arcs_from(self, vertices: Any) -> tuple[Array, Array]:
+        """Where each vertex's arcs start and stop."""
+        first = np.asarray(vertices, u64) << u64(32)
+        last = first | u64(0xFFFFFFFF)
+        return np.searchsorted(self.arcs, first), np.searchsorted(self.arcs, last, "right")
+
+    def degrees(self, vertices: Any) -> Array:
+        starts, stops = self.arcs_from(vertices)
+        return np.asarray(stops - starts)
+
+    def has_edges(self, pairs: Array) -> Array:
+        u, v = np.reshape(pairs, (-1, 2)).astype(u64).T
+        keys = u << u64(32) | v
+        return np.searchsorted(self.arcs, keys, "right") > np.searchsorted(self.arcs, keys)
 
 
 class DynamicGraph:
@@ -71,6 +114,11 @@ class DynamicGraph:
         """The present edges as sorted rows (u, v) with u < v."""
         keys, counts = self.multiplicities()
         return np.column_stack(endpoints(keys[counts > 0])).astype(np.int64)
+
+    def frozen(self) -> Graph:
+        edges = self.edges()
+        edges.flags.writeable = False  # A plug-in's function must not change what others see.
+        return Graph(self.vertices, edges)
 
     def edge_count(self) -> int:
         return int(np.count_nonzero(self.multiplicities()[1] > 0))

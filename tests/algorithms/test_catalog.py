@@ -1,12 +1,13 @@
-"""Every catalogued algorithm keeps its claims."""
+"""Every built-in algorithm keeps its claims."""
 
 from functools import partial
 
 import pytest
 
 from bisketch.testing import check_algorithm, graphs
-from bisketch.zoo.builtin import ALGORITHMS
+from bisketch.zoo import registry
 
+ALGORITHMS = registry.algorithms()
 each_algorithm = partial(
     pytest.mark.parametrize, "algorithm", ids=lambda a: f"{a.task}-{a.oracle}-{a.method}"
 )

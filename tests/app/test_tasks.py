@@ -4,7 +4,7 @@ import pytest
 import bisketch
 from bisketch.oracles import LinearOracle, OROracle
 from bisketch.streams import generators, open_stream
-from bisketch.zoo.builtin import ALGORITHMS
+from bisketch.zoo import registry
 from support import graph_of
 
 TASKS = {
@@ -13,6 +13,7 @@ TASKS = {
     "components": bisketch.connected_components,
     "edges": bisketch.list_edges,
 }
+ALGORITHMS = [algorithm for algorithm in registry.algorithms() if algorithm.task in TASKS]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS, ids=lambda a: f"{a.task}-{a.oracle}-{a.method}")

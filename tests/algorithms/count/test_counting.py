@@ -6,8 +6,8 @@ import bisketch
 from bisketch.algorithms.confidence import median_copies
 from bisketch.algorithms.tiers.meters import Meter
 from bisketch.oracles import BISOracle, Ladder
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import generators
+from bisketch.zoo.registry import model_named
 from support import graph_of, most_failures
 
 N = 1 << 14
@@ -15,7 +15,7 @@ FAMILIES = ["matching", "star", "clique", "biclique", "ladder", "power-law"]
 
 
 def misses(edges, oracle, seeds, vertices=N, epsilon=0.25, /, **options):
-    source = ORACLES[oracle](graph_of(edges, vertices), threads=1)
+    source = model_named(oracle).over(graph_of(edges, vertices), threads=1)
     found = [bisketch.count_edges(source, epsilon=epsilon, seed=s, **options) for s in range(seeds)]
     far = sum(abs(one.estimate / len(edges) - 1) > epsilon for one in found)
     return max(far, sum(not one.low <= len(edges) <= one.high for one in found)), found

@@ -6,15 +6,15 @@ import pytest
 import bisketch
 from bisketch.algorithms.draws import with_replacement
 from bisketch.oracles import BISOracle
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.streams import generators
+from bisketch.zoo.registry import model_named
 from support import graph_of, looks_uniform, most_failures, pairs_of
 
 
 @pytest.mark.parametrize("oracle", ["or", "linear", "is"])
 def test_sampling_is_uniform_edge_by_edge(oracle):
     edges = generators.union(generators.star(12), generators.clique(5), generators.matching(8))
-    source = ORACLES[oracle](graph_of(edges, 1000))
+    source = model_named(oracle).over(graph_of(edges, 1000))
     draws = (bisketch.sample_edges(source, 4, seed=seed).edges for seed in range(100))
     counts = Counter(edge for drawn in draws for edge in drawn)
     assert set(counts) == set(map(tuple, edges.tolist()))

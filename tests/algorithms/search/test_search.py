@@ -12,12 +12,12 @@ import bisketch
 from bisketch import BudgetError
 from bisketch.algorithms.search.diagonals import Diagonals
 from bisketch.algorithms.search.session import Search
-from bisketch.algorithms.settings import checked_settings
 from bisketch.oracles import BISFunction, BISOracle, ISOracle
-from bisketch.oracles.models.adapters import ORACLES
 from bisketch.sketches import StreamReplay
 from bisketch.streams import generators, open_stream
 from bisketch.testing.strategies import Graph
+from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.registry import model_named
 from support import (
     adjacency,
     graph_of,
@@ -54,7 +54,7 @@ def test_sampling_is_even_edge_by_edge(oracle):
     # Two joined hubs, whose edge a one-round sample draws too rarely, and much else.
     hubs = np.vstack([generators.union(generators.star(150), generators.star(150)), [[0, 151]]])
     edges = generators.union(hubs, generators.clique(20), generators.matching(200))
-    source = ORACLES[oracle](graph_of(edges, 4000))
+    source = model_named(oracle).over(graph_of(edges, 4000))
     runs = [bisketch.sample_edges(source, 20, method="search", seed=s) for s in range(300)]
     counts = Counter(edge for run in runs for edge in run.edges)
     assert set(counts) <= set(pairs_of(edges))
@@ -66,7 +66,7 @@ def test_sampling_is_even_edge_by_edge(oracle):
 def test_listing_and_components(family, oracle, ratio):
     edges = generators.family(family, 1500)
     n = generators.vertex_count(edges) * (2 if family == "clique" else 1)
-    source = ORACLES[oracle](graph_of(edges, n))
+    source = model_named(oracle).over(graph_of(edges, n))
     listed = bisketch.list_edges(source, seed=5)
     assert (listed.edges, listed.complete) == (pairs_of(edges), True)
     assert listed.queries <= ratio * information_bound(n, len(edges))

@@ -63,7 +63,9 @@ def test_pipes(run):
     assert run("count", "-", "--json", stdin=text).records[0]["estimate"] == 1
     assert run("info", "-", "--json", stdin=text).records[0]["components"] == 2
     assert "--vertices" in run("sample", "-", stdin=text).err
-    refused = run("components", "-", "--vertices", 3, stdin="0 1\n")
+    assert "2 components" in run("components", "-", "--vertices", 3, stdin="0 1\n").out
+    assert "2 components" in run("components", "-", stdin=text).out
+    refused = run("components", "-", "--vertices", 3, "--oracle", "bis", stdin="0 1\n")
     assert "two passes" in refused.err
     assert "--oracle linear" in refused.err
     assert (

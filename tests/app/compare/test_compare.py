@@ -6,10 +6,10 @@ import pytest
 
 import bisketch
 from bisketch.algorithms import Count
-from bisketch.comparison.scoring import degree_class_distance
 from bisketch.oracles import ISFromBIS
 from bisketch.oracles.models.adapters import BISOracle
 from bisketch.streams import generators
+from bisketch.zoo.tasks.sample import degree_class_distance
 from support import graph_of
 
 
@@ -84,9 +84,9 @@ def test_own_algorithms_and_oracles_join():
 
 def test_distance_by_degree_class():
     graph = graph_of(generators.union(generators.star(6), generators.matching(6)))
-    assert degree_class_distance(graph.edges(), graph) == 0
-    assert degree_class_distance(np.array([[0, 1]]), graph) == pytest.approx(0.5)
-    assert degree_class_distance(np.array([[1, 2]]), graph) == pytest.approx(1)
+    assert degree_class_distance(graph.edges(), graph.frozen()) == 0
+    assert degree_class_distance(np.array([[0, 1]]), graph.frozen()) == pytest.approx(0.5)
+    assert degree_class_distance(np.array([[1, 2]]), graph.frozen()) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("family", ["star", "power-law"])

@@ -1,0 +1,160 @@
+"""The fitted BIS count, in one round or two. Its confidence is calibrated, not proved."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+
+import attrs
+import numpy as np
+
+from bisketch.core.hashing import derive
+from bisketch.oracles.blocks.lattice import LatticeRow
+from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.plan import Answers, Plan
+from bisketch.oracles.protocol import Oracle
+
+from ..algorithm import Price
+from ..confidence import two_sided_z
+from ..lattice.fit import fit
+from ..lattice.rows import lattice, lattice_bits, row_copies, spread_of, trials_for
+from ..lattice.tally import tally
+from ..outcomes import Count, OneRound
+from ..settings import Settings
+from .all_pairs import AllPairsCount
+from .tuned_bis import CALIBRATED_DELTA, proven_edges
+
+#: Up to this many edges, the cells that they hit count them better than the fit does.
+_HANDFUL, _HANDFUL_TRIALS = 10, 2048
+#: The first of two rounds gets this share of the trials.
+_COARSE_SHARE, _FEWEST_COARSE = 1 / 64, 32
+#: The second asks the rates whose load lies between these, and at most so many of them.
+_FAINTEST, _FULLEST, _MOST_RATES = 0.04, 2.0, 30
+#: A hub gives a row a load of at most its left rate, and is measured well below that.
+_FAINTEST_HUB = {4: 0.006, 6: 0.012}
+
+
+def _confidence(delta: float) -> float:
+    """How much wider an interval is than at the calibrated delta. A larger delta buys nothing."""
+    return max(two_sided_z(delta) / two_sided_z(CALIBRATED_DELTA), 1)
+
+
+def _wanted_trials(settings: Settings) -> int:
+    return trials_for(math.log1p(settings.epsilon) / _confidence(settings.delta))
+
+
+def _affordable(trials: int, budget: float, rows: Callable[[int], list[LatticeRow]]) -> int:
+    def cost(count: int) -> int:
+        return Plan(rows(count)).queries
+
+    if cost(trials) <= budget:
+        return trials
+    trials = max(bisect_right(range(trials), budget, key=cost) - 1, 0)
+    while trials and cost(trials) > budget:  # Rounding makes the cost only nearly monotone.
+        trials -= 1
+    return trials
+
+
+@attrs.frozen
+class FittedCount(OneRound[Count]):
+    vertices: int
+    rows: list[LatticeRow]
+    trials: int
+    #: The log of the factor that the interval spans either way.
+    spread: float
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self.rows)
+
+    def decode(self, answers: Answers) -> Count:
+        least, most = proven_edges(answers) if answers else 0, pair_count(self.vertices)
+        estimate = float(least)
+        if least > (_HANDFUL if self.trials >= _HANDFUL_TRIALS else 0):
+            found = fit(tally(self.rows, answers), lattice_bits(self.vertices), self.trials)
+            # Rounded, so that the last bits of a machine's linear algebra do not show.
+            estimate = float(f"{min(max(found.edges, least), most):.6g}")
+        if self.spread == math.inf:
+            return Count(min(estimate, most), float(least), float(most))
+        factor = math.exp(self.spread)
+        above = 1 / (2 - factor) if factor < 1.25 else factor * 16 / 15
+        unseen = 0 if self.trials >= _HANDFUL_TRIALS else factor - 1
+        low, high = max(estimate / factor, least), max(estimate * above, unseen)
+        return Count(min(estimate, most), float(min(low, most)), float(min(high, most)))
+
+
+def _spread(trials: int, settings: Settings) -> float:
+    if trials >= _wanted_trials(settings):
+        return math.log1p(settings.epsilon)
+    return spread_of(trials) * _confidence(settings.delta)
+
+
+def _budget(settings: Settings) -> float:
+    return math.inf if settings.max_queries is None else settings.max_queries
+
+
+def fitted_count(vertices: int, settings: Settings) -> OneRound[Count]:
+    """The lattice that epsilon calls for or the budget allows, or every pair if that is cheaper."""
+    seed, budget = derive(settings.seed, "fitted"), _budget(settings)
+    trials = _affordable(_wanted_trials(settings), budget, lambda x: lattice(vertices, x, seed))
+    count = FittedCount(
+        vertices, lattice(vertices, trials, seed), trials, _spread(trials, settings)
+    )
+    wanted = Plan(lattice(vertices, _wanted_trials(settings), seed)).queries
+    return AllPairsCount(vertices) if pair_count(vertices) <= min(wanted, budget) else count
+
+
+def _coarse_round(vertices: int, settings: Settings) -> tuple[FittedCount, int] | None:
+    """The first round and the most queries for both, unless one round is as good."""
+    wanted, seed = _wanted_trials(settings), derive(settings.seed, "coarse")
+    budget = min(_budget(settings), (_MOST_RATES + 1.5) * wanted)
+    trials = max(int(budget / _MOST_RATES * _COARSE_SHARE), _FEWEST_COARSE)
+    coarse = FittedCount(vertices, lattice(vertices, trials, seed), trials, math.inf)
+    is_worth_it = (
+        4 * coarse.plan.queries
+        < budget
+        < min(pair_count(vertices), Plan(lattice(vertices, wanted, seed)).queries)
+    )
+    return (coarse, int(budget)) if is_worth_it else None
+
+
+def two_round_price(vertices: int, settings: Settings) -> Price:
+    if (planned := _coarse_round(vertices, settings)) is None:
+        return Price(queries := fitted_count(vertices, settings).plan.queries, 1, queries)
+    return Price(planned[1], 2, planned[1] - planned[0].plan.queries)
+
+
+def two_round_count(oracle: Oracle, settings: Settings) -> Count:
+    """A coarse lattice shows which rates are neither empty nor full. Only those are asked well."""
+    if (planned := _coarse_round(n := oracle.vertices, settings)) is None:
+        return fitted_count(n, settings).run(oracle)
+    (coarse, budget), seed = planned, derive(settings.seed, "fine")
+    first = oracle.ask(coarse.plan)
+    bands = list(_bands(coarse, first))
+
+    def rows(trials: int) -> list[LatticeRow]:
+        return [
+            x for bits, band in bands if trials for x in row_copies(n, bits, trials, seed, band)
+        ]
+
+    room = budget - coarse.plan.queries
+    trials = _affordable(wanted := _wanted_trials(settings), room, rows)
+    # Many rates matter only where a graph has many small degrees, and those are measured well.
+    worth = trials if budget == settings.max_queries else wanted
+    fine = FittedCount(n, rows(trials), trials, _spread(worth, settings))
+    return fine.decode(oracle.ask(fine.plan))
+
+
+def _bands(coarse: FittedCount, answers: Answers) -> Iterator[tuple[int, tuple[int, int]]]:
+    """For each left rate that matters: its first and last right rate, as powers of a half."""
+    seen = tally(coarse.rows, answers)
+    loads = fit(seen, lattice_bits(coarse.vertices), coarse.trials).loads
+    left, right = (np.round(-np.log2(x)).astype(int) for x in (seen.left, seen.right))
+    for bits in np.unique(left).tolist():
+        row = (left == bits) & (right >= bits - 1)
+        # On a small graph every load is faint, and the highest ones serve.
+        faintest = _FAINTEST_HUB.get(bits, _FAINTEST)
+        faintest = min(faintest, loads[row].max() / 32) if bits <= 8 else faintest
+        if len(
+            levels := right[row & (loads >= faintest) & (loads <= max(_FULLEST, 2 * loads.min()))]
+        ):
+            yield bits, (int(levels.min()), int(levels.max()))

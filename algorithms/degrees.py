@@ -1,0 +1,153 @@
+"""The degrees of given vertices, in one round."""
+
+from functools import cached_property
+
+import attrs
+import numpy as np
+
+from bisketch.core.hashing import derive
+from bisketch.core.jit import Array
+from bisketch.core.memory import require_memory
+from bisketch.oracles.blocks import VertexSets
+from bisketch.oracles.blocks.stars import Stars
+from bisketch.oracles.models.cut import Isolations
+from bisketch.oracles.models.local import Lookups
+from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.samplers.ladder import Ladder
+
+from . import draws
+from .distinct import distinct_sizes, measuring_ladders
+from .outcomes import OneRound, Outcome
+from .paper.constants import PaperConstants
+from .paper.neighborhood_size import sizes_from, subsamples
+from .settings import Settings
+
+
+@attrs.frozen(eq=False, slots=False)
+class Degrees(Outcome):
+    """An estimate for each vertex of `settings.targets`, in that order."""
+
+    vertices: Array
+    degrees: Array
+    exact: bool = False
+    _CLAIM = "exact"
+
+
+@attrs.frozen(eq=False, slots=False)
+class MeasuredDegrees(OneRound[Degrees]):
+    """Algorithm 1's halving sets of neighbours, read by their likelihood as the OR count is."""
+
+    vertices: int
+    targets: Array
+    epsilon: float
+    delta: float
+    seed: int
+
+    @cached_property
+    def _ladders(self) -> list[Ladder]:
+        return measuring_ladders(self.vertices, self.epsilon, self.delta, derive(self.seed, "of"))
+
+    @property
+    def plan(self) -> Plan:
+        alone = np.arange(len(self.targets))
+        return Plan(Stars(self.vertices, self.targets, alone, cells) for cells in self._ladders)
+
+    def decode(self, answers: Answers) -> Degrees:
+        sizes = distinct_sizes(self._ladders, answers, self.epsilon)[0]
+        return Degrees(self.targets, np.minimum(sizes, self.vertices - 1))
+
+
+@attrs.frozen(eq=False)
+class PaperDegrees(OneRound[Degrees]):
+    """Algorithm 2 with the given vertices as its set S. While they are few, each is a group."""
+
+    vertices: int
+    targets: Array
+    constants: PaperConstants
+    seed: int
+
+    @property
+    def _rows(self) -> list[Stars]:
+        count, groups = len(self.targets), self.constants.groups
+        seeds = [derive(self.seed, "of", row) for row in range(self.constants.rows)]
+        return [
+            Stars(
+                self.vertices,
+                self.targets,
+                np.arange(count) if count <= groups else draws.below(groups, derive(seed), count),
+                subsamples(self.vertices, self.constants, seed),
+            )
+            for seed in seeds
+        ]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self._rows)
+
+    def decode(self, answers: Answers) -> Degrees:
+        rows = zip(self._rows, answers, strict=True)
+        sizes = np.sort(
+            [sizes_from(x, row.cells, self.constants)[row.groups] for row, x in rows], 0
+        )
+        if len(self.targets) <= self.constants.groups:  # No row errs more one way than the other.
+            return Degrees(self.targets, np.median(sizes, axis=0))
+        return Degrees(self.targets, sizes[1 if len(sizes) > 2 else 0])
+
+
+@attrs.frozen(eq=False)
+class ExactDegrees(OneRound[Degrees]):
+    """From a block whose answers are the degrees themselves."""
+
+    targets: Array
+    block: Block
+
+    @property
+    def plan(self) -> Plan:
+        return Plan([self.block])
+
+    def decode(self, answers: Answers) -> Degrees:
+        return Degrees(self.targets, answers[0].astype(float), exact=True)
+
+
+@attrs.frozen(eq=False)
+class PairByPair(OneRound[Degrees]):
+    vertices: int
+    targets: Array
+
+    @property
+    def plan(self) -> Plan:
+        u, v = (
+            np.repeat(self.targets, self.vertices),
+            np.tile(np.arange(self.vertices), len(self.targets)),
+        )
+        return Plan([VertexSets.single_pairs(np.column_stack([u, v])[u != v])])
+
+    def decode(self, answers: Answers) -> Degrees:
+        rows = answers[0].reshape(len(self.targets), max(self.vertices - 1, 0))
+        return Degrees(self.targets, rows.sum(axis=1, dtype=float), exact=True)
+
+
+def pairwise_degrees(vertices: int, settings: Settings) -> PairByPair:
+    targets = settings.targets(vertices)
+    require_memory(100 * vertices * len(targets), "listing each pair of these vertices")
+    return PairByPair(vertices, targets)
+
+
+def tuned_degrees(vertices: int, settings: Settings) -> OneRound[Degrees]:
+    targets = settings.targets(vertices)
+    measured = MeasuredDegrees(vertices, targets, settings.epsilon, settings.delta, settings.seed)
+    is_dearer = measured.plan.queries >= len(targets) * (vertices - 1)
+    return pairwise_degrees(vertices, settings) if is_dearer else measured
+
+
+def paper_degrees(vertices: int, settings: Settings) -> PaperDegrees:
+    targets = settings.targets(vertices)
+    return PaperDegrees(vertices, targets, settings.paper_constants, settings.seed)
+
+
+def cut_degrees(vertices: int, settings: Settings) -> ExactDegrees:
+    return ExactDegrees(targets := settings.targets(vertices), Isolations(vertices, targets))
+
+
+def local_degrees(vertices: int, settings: Settings) -> ExactDegrees:
+    return ExactDegrees(targets := settings.targets(vertices), Lookups(targets))

@@ -1,0 +1,78 @@
+"""The fewest edges whose removal disconnects the graph, or k if that takes k or more."""
+
+import attrs
+import numpy as np
+
+from bisketch.core.hashing import derive
+from bisketch.core.jit import Array
+from bisketch.oracles.blocks.cuts import sums_without
+from bisketch.oracles.blocks.pairs import pair_at
+from bisketch.oracles.plan import Answers, Plan
+from bisketch.oracles.protocol import Oracle
+
+from .components.tuned_linear import LinearComponents
+from .edges.search import search_edges
+from .minimum_cut import minimum_cut
+from .outcomes import OneRound, Outcome
+from .pairs import EveryPair
+from .settings import Settings
+
+
+@attrs.frozen(slots=False)
+class Connectivity(Outcome):
+    """The smaller of `k` and the minimum cut. A repeated edge counts once."""
+
+    connectivity: int
+    k: int
+    #: Whether the answers prove it. If not, the truth may be larger.
+    certified: bool
+    _CLAIM = "certified"
+
+
+def _of_subgraph(vertices: int, edges: Array, k: int, holds_small_cuts: bool) -> Connectivity:
+    found = minimum_cut(vertices, edges, k)
+    return Connectivity(found, k, holds_small_cuts or found == k)
+
+
+@attrs.frozen
+class PeeledForests(OneRound[Connectivity]):
+    """Ahn, Guha and McGregor: k forests, each of what the others left, keep the small cuts."""
+
+    sketches: tuple[LinearComponents, ...]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(block for sketch in self.sketches for block in sketch.blocks)
+
+    def decode(self, answers: Answers) -> Connectivity:
+        edges: Array = np.empty((0, 2), np.int64)
+        counts: Array = np.empty(0, np.int64)
+        remaining, are_whole = iter(answers), True
+        for sketch in self.sketches:
+            rest = [sums_without(block, next(remaining), edges, counts) for block in sketch.blocks]
+            found, multiplicities = sketch.spanned(rest)
+            assert found.forest is not None
+            edges, counts = np.vstack([edges, found.forest]), np.r_[counts, multiplicities]
+            are_whole &= found.certified
+        return _of_subgraph(self.sketches[0].vertices, edges, len(self.sketches), are_whole)
+
+
+def peeled_forests(vertices: int, settings: Settings, compact: bool = False) -> PeeledForests:
+    seeds = (derive(settings.seed, "forest", index) for index in range(settings.draws))
+    return PeeledForests(
+        tuple(LinearComponents(vertices, settings.delta, x, compact) for x in seeds)
+    )
+
+
+@attrs.frozen
+class AllPairsConnectivity(EveryPair[Connectivity]):
+    k: int
+
+    def decode(self, answers: Answers) -> Connectivity:
+        return _of_subgraph(self.vertices, pair_at(np.flatnonzero(answers[0])), self.k, True)
+
+
+def search_connectivity(oracle: Oracle, settings: Settings) -> Connectivity:
+    listed = search_edges(oracle, settings)
+    found = _of_subgraph(oracle.vertices, listed.edges, settings.draws, listed.complete)
+    return attrs.evolve(found, certified=listed.complete, missing=listed.missing)

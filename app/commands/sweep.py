@@ -1,0 +1,107 @@
+"""sweep."""
+
+import os
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from bisketch.core.options import SweepOptions
+
+from . import options as o
+
+_OVER_HELP = "queries, rounds, epsilon, noise, or a family's vertices or edges."
+_SOURCES_HELP = "Graph files, or families that `generate` knows. With none, the CSV is redrawn."
+
+
+def _narrowing(metavar: str, what: str) -> Any:
+    return Option(metavar=metavar, help=f"Only this {what}; repeatable.")
+
+
+@o.with_flags(SweepOptions)
+def sweep(
+    output: Annotated[
+        str,
+        Option("-o", "--output", metavar="FILE", help="The CSV of runs. Missing rows are added."),
+    ],
+    sources: Annotated[
+        list[str] | None, Argument(metavar="[SOURCE]...", help=_SOURCES_HELP)
+    ] = None,
+    over: Annotated[str | None, Option(metavar="NAME=A,B,C", help=_OVER_HELP)] = None,
+    task: Annotated[
+        list[str] | None, Option(metavar="T", help="count if unset; repeatable.")
+    ] = None,
+    seeds: Annotated[int, Option(help="Runs of each method at each value.")] = 3,
+    oracle: Annotated[list[str] | None, _narrowing("MODEL", "model")] = None,
+    method: Annotated[list[str] | None, _narrowing("M", "method")] = None,
+    html: Annotated[
+        str | None, Option(metavar="FILE", help="Draw the CSV's runs as a page.")
+    ] = None,
+    svg: Annotated[
+        str | None, Option(metavar="FOLDER", help="Save the page's plots there.")
+    ] = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Processes; all cores if unset.")] = None,
+    edges: Annotated[
+        int | None, Option(help="The size of a generated family; 20,000 if unset.")
+    ] = None,
+    max_queries: Annotated[int, Option(help="Give up a run that needs more.")] = 150_000_000,
+    json: o.Json = False,
+    **options: Any,
+) -> None:
+    """Run every model's methods over a range of one option, and keep a row for each run."""
+    from bisketch.core.errors import InputError
+    from bisketch.core.extras import require_extra
+    from bisketch.core.wording import plural, printable
+
+    from .. import comparison
+    from ..comparison import curves, phrases
+    from .output import check_output, print_json, progress_bar, summary_beside, write_file
+
+    inputs = [*(sources or []), options.get("vertices")]
+    if output == "-" or (html and os.path.realpath(html) == os.path.realpath(output)):
+        raise InputError("the runs need a file of their own")
+    if bool(sources) != bool(over):
+        raise InputError("give a SOURCE and --over NAME=A,B,C, or neither to redraw the CSV")
+    if sources:
+        check_output(output, inputs)
+    check_output(html, inputs)
+    if html or svg:
+        require_extra("matplotlib", "plot")
+    if svg:
+        os.makedirs(svg, exist_ok=True)
+        check_output(os.path.join(svg, "plot.svg"), [])
+    found = None
+    if sources:
+        with progress_bar("sweep") as advance:
+            found = comparison.sweep(
+                *sources,
+                over=over,
+                task=_names(task) or "count",
+                seeds=seeds,
+                output=output,
+                oracle=_names(oracle),
+                method=_names(method),
+                jobs=jobs,
+                edges=edges,
+                max_queries=max_queries,
+                on_run=lambda done, total: advance(done, total, f"{done:,} of {total:,} runs"),
+                **options,
+            )
+    everything = comparison.Sweep.load(output)
+    shown = found or everything
+    with summary_beside(html):
+        if json:
+            print_json(shown)
+        else:
+            print(
+                f"{plural(len(everything.runs), 'run')} in {printable(output)}, {shown.made:,} new"
+            )
+            for study in curves.studies(shown.runs):
+                print("", phrases.title(study), *phrases.conclusions(study), sep="\n")
+    if html:
+        write_file(html, everything.to_html().encode())
+    for name, content in everything.figures().items() if svg else ():
+        write_file(os.path.join(str(svg), name), content)
+
+
+def _names(given: list[str] | None) -> list[str]:
+    return [name.strip() for names in given or () for name in names.split(",")]

@@ -1,0 +1,69 @@
+"""zoo and recover."""
+
+import json as json_text
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from bisketch.core.options import Confidence, Loading
+
+from . import options as o
+
+
+@o.with_flags()
+def zoo(json: o.Json = False) -> None:
+    """List the query models, and each task's methods by model."""
+    from bisketch.core.wording import printable
+    from bisketch.zoo import registry
+    from bisketch.zoo.listing import described_methods
+
+    models = {name: model.question for name, model in registry.models().items()}
+    tasks = {name: task.summary for name, task in registry.tasks().items()}
+    methods = [row for task in tasks for row in described_methods(task)]
+    if json:
+        return print(json_text.dumps({"models": models, "tasks": tasks, "algorithms": methods}))
+    width = max(map(len, models))
+    print("models", *(printable(f"  {x:<{width}}  {models[x]}") for x in models), sep="\n")
+    for task, summary in tasks.items():
+        print("\n" + printable(f"{task}: {summary}"))
+        for model in models:
+            rows = [row for row in methods if (row["task"], row["oracle"]) == (task, model)]
+            if own := [_phrase(row) for row in rows if not row["through"]]:
+                print(printable(f"  {model:<{width}}  {', '.join(own)}"))
+            if others := [row["method"] for row in rows if row["through"]]:
+                name = "" if own else model
+                print(printable(f"  {name:<{width}}  by a reduction: {', '.join(others)}"))
+
+
+def _phrase(row: dict[str, Any]) -> str:
+    rounds = " or ".join(map(str, row["rounds"])) or "many"
+    return f"{row['method']} ({rounds} round{'s' * (rounds != '1')}{', sketch' * row['sketch']})"
+
+
+@o.with_flags(Confidence, Loading)
+def recover(
+    source: o.Source,
+    vertex: Annotated[str, Option(metavar="LABEL", help="Whose neighbour to draw.")],
+    seeds: Annotated[int, Option(help="How many times.")] = 200,
+    json: o.Json = False,
+    **options: Any,
+) -> None:
+    """Draw a neighbour by BIS queries, by their sketch and by OR-query recovery, and compare."""
+    from .. import recovering
+    from .output import print_facts, print_json
+
+    found = recovering.recover(source, vertex, seeds, **options)
+    chance = found.uniformity_p
+    facts = {
+        "degree": found.degree,
+        "queries": f"{found.queries:,} in each trial, in one round",
+        "agree": f"BIS, its sketch and OR recovery, in {found.agree:,} of {found.trials:,} trials",
+        "found": found.found,
+        "failed": found.failed,
+        "uniform": "too few draws to test"
+        if chance is None
+        else f"p = {chance:.2g}, by chi-squared",
+    }
+    print_json(found) if json else print_facts(facts)
+    if found.agree < found.trials:
+        raise Exit(1)

@@ -1,0 +1,119 @@
+"""One run of a sweep: what it is, and its measurement."""
+
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+import attrs
+
+from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.solving import solve
+from bisketch.core.errors import (
+    BudgetError,
+    InputError,
+    PluginError,
+    TooLargeError,
+    collecting_warnings,
+)
+from bisketch.core.jit import Array
+from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.models.noise import Noisy
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.queries import MODELS
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import resolve
+from bisketch.zoo.finishing import result_of
+from bisketch.zoo.pairings import values_behind
+
+from .rows import Run
+from .subjects import Meter, Subject
+
+OracleBuilder: TypeAlias = Callable[[Array, int], Oracle]
+#: A query that is written out costs about this many times one that a kernel answers, and one
+#: that a plug-in's model answers in Python this many.
+_WRITTEN_OUT_COST, _PLAIN_ANSWER_COST = 50, 750
+_ALWAYS_AFFORDABLE = 200_000
+
+
+@attrs.frozen(eq=False)
+class Job:
+    #: Its row, still without figures.
+    row: Run
+    subject: Subject
+    settings: Settings
+    #: The run is given up past this many queries. It is no budget, since no method plans by it.
+    cap: int | None
+    #: One that is not registered.
+    algorithm: Algorithm | None = None
+    build: OracleBuilder | None = None
+    noise: float = 0.0
+
+
+#: The last graph, with its indexes.
+_meters: dict[tuple[str, int | None], Meter] = {}
+
+
+def forget_graph() -> None:
+    _meters.clear()
+
+
+def measure(job: Job, threads: int | None) -> Run:
+    try:
+        with collecting_warnings():
+            return _measured(job, threads)
+    except PluginError:
+        raise
+    except BudgetError as error:
+        if job.cap is not None and "rounds" not in str(error):
+            reason = f"too costly for this graph: {error} (--max-queries)"
+            return attrs.evolve(job.row, reason=reason, cap=job.cap)
+        reason = str(error)
+    except TooLargeError as error:
+        reason = f"too costly for this graph: {error}"
+    except InputError as error:
+        reason = str(error)
+    return attrs.evolve(job.row, reason=reason)
+
+
+def _measured(job: Job, threads: int | None) -> Run:
+    vertices, key = job.subject.vertex_set, (job.subject.digest, threads)
+    if (meter := _meters.get(key)) is None:
+        forget_graph()
+        meter = _meters[key] = Meter(job.subject.graph(), vertices, 0, threads)
+    graph, meter.largest_sketch = meter.graph(), 0
+    algorithm, settings = resolve(job.settings, vertices, given=job.algorithm)
+    task, model = registry.task_named(settings.task), registry.model_named(settings.oracle)
+    with registry.blaming(*values_behind(algorithm)):
+        oracle = job.build(graph.edges, graph.vertices) if job.build else model.over(meter)
+        is_counted = algorithm.streams and settings.oracle in MODELS and not job.build
+        if job.cap is not None and registry.origin_of(model):
+            oracle.max_queries = max(
+                job.cap // _PLAIN_ANSWER_COST, min(job.cap, _ALWAYS_AFFORDABLE)
+            )
+        elif job.cap is not None:
+            oracle.max_queries = job.cap // (1 if is_counted else _WRITTEN_OUT_COST)
+        if job.noise:
+            oracle = Noisy(oracle, job.noise, job.noise, settings.seed)
+        start = time.perf_counter()
+        outcome = solve(algorithm, oracle, settings)
+        seconds = time.perf_counter() - start
+        result = result_of(
+            outcome, algorithm, settings, vertices, (oracle.queries, oracle.rounds, 0)
+        )
+        error, point = float(task.error(outcome, task.truth(graph))), task.point(result)
+    asked_all = (oracle.rounds, oracle.queries) == (1, pair_count(graph.vertices))
+    is_built_in = not job.algorithm and not registry.origins_among(values_behind(algorithm))
+    return attrs.evolve(
+        job.row,
+        queries=oracle.queries,
+        rounds=oracle.rounds,
+        error=error,
+        seconds=round(seconds, 6),
+        estimate=point and float(point[0]),
+        ran="all-pairs"
+        if asked_all and is_built_in and settings.oracle != "local"
+        else traits_of(algorithm).same_as or algorithm.method,
+        missing=result.missing,
+        sketch_bytes=meter.largest_sketch if is_counted else None,
+    )

@@ -1,0 +1,106 @@
+"""A sweep's file, version 1: a CSV row for each run, with the fields of `Run` as its columns."""
+
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, get_args
+
+import attrs
+
+from bisketch.core.atomic import atomic_write, require_writable
+from bisketch.core.cells import as_cell, from_cell
+from bisketch.core.errors import InputError, warn
+from bisketch.core.saved_table import SavedTable, read_table
+from bisketch.core.wording import plural
+
+from .rows import Run
+
+VERSION = 1
+_KINDS = {field.name: (get_args(field.type) or [field.type])[0] for field in attrs.fields(Run)}
+_NEEDED = ("source", "task", "oracle", "method", "seed", "over", "value", "version")
+
+
+class Ledger:
+    def __init__(self, path: str) -> None:
+        saved = read_table(path, _NEEDED, "a sweep's file")
+        self._table = saved or SavedTable(path, list(_KINDS), [])
+        self._is_sound = saved is not None and not saved.is_open_ended
+        rows = self._table.rows
+        # The version comes last, so a row without one was cut short by a kill.
+        if self._table.is_open_ended and rows and not self._by_name(rows[-1][1]).get("version"):
+            rows = rows[:-1]
+        self._cells = [(self._parsed(number, cells), cells) for number, cells in rows]
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for run, _ in self._cells]
+
+    def _by_name(self, cells: list[str]) -> dict[str, str]:
+        return dict(zip(self._table.header, cells, strict=False))
+
+    def _parsed(self, number: int, cells: list[str]) -> Run:
+        texts, where = self._by_name(cells), f"{self._table.path}, row {number}"
+        try:
+            if int(texts.get("version", "")) > VERSION:
+                raise InputError(f"{where} has version {texts['version']}; upgrade bisketch")
+            return Run(**{k: _value(_KINDS[k], x) for k, x in texts.items() if x and k in _KINDS})
+        except InputError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{where} is damaged ({error}); mend it, or remove the row") from None
+
+    def set_aside(self, is_outdated: Callable[[Run], bool]) -> None:
+        """Move rows to a file of their own, so that this one never mixes old code with new."""
+        if not (old := [cells for run, cells in self._cells if is_outdated(run)]):
+            return
+        path = Path(self._table.path)
+        attic = self._table._replace(
+            path=str(path.with_suffix(f".old{path.suffix}")), is_open_ended=False
+        )
+        attic.append([attic.header] * (not os.path.exists(attic.path)) + old)
+        self._cells = [(run, cells) for run, cells in self._cells if not is_outdated(run)]
+        self._rewrite()
+        warn(
+            f"{plural(len(old), 'row')} of a changed graph, plug-in or limit moved to {attic.path}"
+        )
+
+    def add(self, run: Run) -> None:
+        if not self._is_sound:
+            self._rewrite()
+        values = (getattr(run, name) if name in _KINDS else None for name in self._table.header)
+        cells = ["" if x is None else as_cell(x) if isinstance(x, str) else repr(x) for x in values]
+        self._table.append([cells])
+        self._cells.append((run, cells))
+
+    def _rewrite(self) -> None:
+        self._table = SavedTable(self._table.path, self._table.header, [])
+        with atomic_write(self._table.path) as file:
+            file.write(self._table.encode([self._table.header, *(x for _, x in self._cells)]))
+        self._is_sound = True
+
+
+def _value(kind: Any, text: str) -> Any:
+    if kind is str:
+        return from_cell(text)
+    return int(text) if text.lstrip("-").isdecimal() else kind(text.replace(",", "."))
+
+
+@contextmanager
+def locked(path: str) -> Iterator[Ledger]:
+    """Two sweeps on one file would make each run twice. The lock ends with its process."""
+    require_writable(path)
+    lock = Path(path).with_name(f".{Path(path).name}.lock")
+    with open(lock, "wb") as file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                raise InputError(f"another sweep is writing {path}") from None
+        try:
+            yield Ledger(path)
+        finally:
+            lock.unlink(missing_ok=True)

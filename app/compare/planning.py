@@ -1,0 +1,151 @@
+"""Which runs a sweep consists of."""
+
+import numbers
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+import attrs
+
+from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.core.checks import one_of, whole
+from bisketch.core.errors import InputError, excerpt
+from bisketch.core.options import Accuracy, among
+from bisketch.oracles.votes import checked_rates
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.pairings import methods_of, own_algorithms, values_behind
+from bisketch.zoo.plugins import digest_of
+
+from .jobs import Job, OracleBuilder
+from .rows import Run
+from .subjects import Subject, some_labels
+
+#: Each thing that can be swept, and the option that it sets.
+SWEPT = {"queries": "max_queries", "rounds": "rounds", "epsilon": "epsilon", "noise": "noise"}
+SIZES = ("vertices", "edges")
+#: A task about given vertices is asked about so many, on a graph with too many to ask about all.
+_SOME_TARGETS, _MOST_TARGETS = 8, 200
+_BASELINES = ("all-pairs", "sampled-pairs")
+
+
+@attrs.frozen
+class Pairing:
+    task: str
+    model: str
+    method: str
+    algorithm: Algorithm | None = None
+    #: A user's own oracle of that model, and its name.
+    build: OracleBuilder | None = None
+    name: str | None = None
+
+
+def checked_over(over: Any) -> tuple[str, list[Any]]:
+    """From "NAME=A,B,C", a dict of one name, or a name and its values."""
+    if isinstance(over, str):
+        over = over.partition("=")[0].strip(), over.partition("=")[2].split(",")
+    elif isinstance(over, Mapping) and len(over) == 1:
+        [over] = over.items()
+    try:
+        name, given = over
+        values = list(dict.fromkeys(map(_number, given)))
+    except (TypeError, ValueError, OverflowError):
+        values = []
+    if not values:
+        raise InputError("--over takes a name and numbers, as in queries=1000,10000")
+    name = one_of("thing to sweep over", name, (*SWEPT, *SIZES))
+    for value in values:
+        if name == "noise":
+            checked_rates(value, value)
+        elif name != "epsilon":
+            whole(name, value, 1)
+    return name, values
+
+
+def _number(given: Any) -> int | float:
+    if isinstance(given, str):
+        base, _, power = given.replace("**", "^").partition("^")
+        given = float(base) ** float(power or 1)
+    if not isinstance(given, numbers.Real):
+        raise ValueError(excerpt(given))
+    return int(float(given)) if float(given).is_integer() else float(given)
+
+
+def pairings(
+    task: str, models: Sequence[str] = (), methods: Sequence[str] = ()
+) -> Iterator[Pairing]:
+    """Each model's own methods. One that has none, or is named, gets its reductions' too."""
+    known = tuple(dict.fromkeys(x.method.lower() for x in registry.algorithms()))
+    wanted = [one_of("method", method, known) for method in methods]
+    for model in [registry.model_named(x).name.lower() for x in models] or registry.models():
+        offered = {k: x for k, x in methods_of(task, model).items() if not traits_of(x).same_as}
+        own = [x.method.lower() for x in own_algorithms(task, model) if not traits_of(x).same_as]
+        names = wanted or (own if own and not models else list(offered))
+        # A question about one pair is the same in every model, so the baselines run once.
+        if not (wanted or models) and model != "bis" and own_algorithms(task, "bis"):
+            names = [name for name in names if name not in _BASELINES]
+        yield from (Pairing(task, model, name) for name in dict.fromkeys(names))
+
+
+def jobs_for(
+    subject: Subject,
+    chosen: Iterable[Pairing],
+    swept: tuple[str, Any],
+    seeds: int,
+    cap: int,
+    options: Mapping[str, Any],
+) -> Iterator[Job]:
+    """The runs of each pairing on one graph at one value."""
+    over, value = swept
+    given = dict(among(Accuracy, options)) | ({SWEPT[over]: value} if over in SWEPT else {})
+    labels = options.get("of")
+    for pairing in chosen:
+        task, model = registry.task_named(pairing.task), registry.model_named(pairing.model)
+        if (
+            "of" in task.options
+            and task.outcome is not object
+            and subject.vertex_set.size > _MOST_TARGETS
+        ):
+            labels = some_labels(subject, _SOME_TARGETS) if labels is None else labels
+        own = {k: x for k, x in {"k": options.get("k"), "of": labels}.items() if k in task.options}
+        own["of"] = options.get("of") if "of" in own and task.outcome is object else own.get("of")
+        base = checked_settings(task.name, oracle=model.name, method=pairing.method, **given, **own)
+        row = Run(
+            source=subject.name,
+            task=base.task,
+            oracle=pairing.name or base.oracle,
+            method=pairing.method,
+            over=over,
+            value=value,
+            vertices=subject.vertex_set.size,
+            edges=len(subject.table[0]),
+            epsilon=base.epsilon,
+            options=_spelled(
+                {"delta": base.delta, "k": base.k, "of": base.of, **subject.options}, over
+            ),
+            question=model.question,
+            meaning=task.error_meaning,
+            graph=subject.digest,
+            code=_code_of(pairing),
+        )
+        for seed in range(base.seed, base.seed + seeds):
+            yield Job(
+                attrs.evolve(row, seed=seed),
+                subject,
+                attrs.evolve(base, seed=seed),
+                None if over == "queries" else cap,
+                pairing.algorithm,
+                pairing.build,
+                value if over == "noise" else 0.0,
+            )
+
+
+def _spelled(options: Mapping[str, Any], over: str) -> str:
+    shown = {k: ",".join(map(str, x)) if isinstance(x, tuple) else x for k, x in options.items()}
+    return " ".join(f"{k}={x}" for k, x in shown.items() if x is not None and k != over)
+
+
+def _code_of(pairing: Pairing) -> str:
+    with suppress(KeyError):
+        return digest_of(values_behind(methods_of(pairing.task, pairing.model)[pairing.method]))
+    return digest_of([registry.task_named(pairing.task), registry.model_named(pairing.model)])

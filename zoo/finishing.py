@@ -1,0 +1,47 @@
+"""From an algorithm's outcome to the user's result."""
+
+from typing import Any
+
+from bisketch.algorithms.algorithm import Algorithm
+from bisketch.algorithms.outcomes import Outcome
+from bisketch.algorithms.settings import Settings
+from bisketch.core.errors import PluginError, excerpt, warn
+from bisketch.streams.vertices.sets import VertexSet
+
+from . import registry
+from .pairings import values_behind
+from .results import Result
+
+
+def require_outcome(outcome: Any, algorithm: Algorithm) -> None:
+    wanted = registry.task_named(algorithm.task).outcome
+    if outcome is None or not isinstance(outcome, wanted):
+        origin = registry.origin_of(written := values_behind(algorithm)[0])
+        culprit = f"the plug-in {origin.name}: " if origin else ""
+        kind = "value" if wanted is object else wanted.__name__
+        raise PluginError(
+            f"{culprit}{registry.describe(written)} returned {excerpt(outcome)}, not a {kind}"
+        )
+
+
+def result_of(
+    outcome: Any,
+    algorithm: Algorithm,
+    settings: Settings,
+    vertices: VertexSet,
+    cost: tuple[int, int, int],
+    is_doubted: bool = False,
+) -> Result:
+    """`cost` is the queries, rounds and passes that the oracle counted. Doubts are warned of."""
+    require_outcome(outcome, algorithm)
+    task = registry.task_named(settings.task)
+    run: dict[str, Any] = dict(zip(("queries", "rounds", "passes"), cost, strict=True))
+    run.update(oracle=settings.oracle, method=settings.method, seed=settings.seed)
+    run.update(
+        vertices=vertices.size, missing=outcome.missing if isinstance(outcome, Outcome) else None
+    )
+    with registry.blaming(*values_behind(algorithm)):
+        result = task.result(outcome, run, vertices, settings.of)
+    if caveat := result.missing or task.caveat(result, is_doubted):
+        warn(caveat)
+    return result

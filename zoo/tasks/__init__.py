@@ -1,0 +1,1 @@
+"""The built-in tasks: each one's truth, error, result, wording and claims."""

@@ -1,0 +1,36 @@
+"""Whether the graph is bipartite."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import attrs
+
+from bisketch.algorithms.bipartite import Bipartiteness, is_bipartite
+
+from ..results import RunFacts
+from .decisions import Decision, with_proof
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class BipartiteResult(RunFacts):
+    bipartite: bool
+    certified: bool
+
+
+class Colouring(Decision):
+    outcome, record = Bipartiteness, BipartiteResult
+    options: ClassVar[Mapping[str, Any]] = {}
+
+    def headline(self, result: BipartiteResult) -> str:
+        return with_proof("bipartite" if result.bipartite else "not bipartite", result.certified)
+
+    def point(self, result: BipartiteResult) -> tuple[float, float, float]:
+        return (result.bipartite,) * 3
+
+
+BIPARTITE = Colouring(
+    "bipartite",
+    "Decide whether the graph has no odd cycle.",
+    truth=lambda graph: is_bipartite(graph.vertices, graph.edges),
+    error=lambda found, truth: float(found.bipartite != truth),
+)

@@ -1,0 +1,51 @@
+"""How many edges must go before the graph falls apart."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import attrs
+
+from bisketch.algorithms.edge_connectivity import Connectivity
+from bisketch.algorithms.minimum_cut import minimum_cut
+from bisketch.algorithms.settings import Settings
+from bisketch.streams.updates.graph import DynamicGraph, Graph
+from bisketch.streams.vertices.sets import VertexSet
+
+from ..results import RunFacts
+from .decisions import Decision, with_proof
+
+
+@attrs.frozen(kw_only=True, slots=False)
+class ConnectivityResult(RunFacts):
+    #: The smaller of `k` and the minimum cut.
+    connectivity: int
+    k: int
+    certified: bool
+
+
+class Cutting(Decision):
+    outcome, record = Connectivity, ConnectivityResult
+    options: ClassVar[Mapping[str, Any]] = {"k": 3}
+
+    def headline(self, result: ConnectivityResult) -> str:
+        is_bound = result.connectivity == result.k or not result.certified
+        answer = f"edge connectivity {'at least ' * is_bound}{result.connectivity}"
+        return with_proof(answer, result.certified)
+
+    def point(self, result: ConnectivityResult) -> tuple[float, float, float]:
+        return (result.connectivity,) * 3
+
+    def shown_truth(self, graph: DynamicGraph, vertices: VertexSet, settings: Settings) -> Any:
+        return minimum_cut(graph.vertices, graph.edges(), settings.draws)
+
+
+def _is_wrong(found: Connectivity, graph: Graph) -> float:
+    return float(found.connectivity != minimum_cut(graph.vertices, graph.edges, found.k))
+
+
+EDGE_CONNECTIVITY = Cutting(
+    "edge-connectivity",
+    "Find the minimum cut, or that it has at least k edges.",
+    truth=lambda graph: graph,
+    error=_is_wrong,
+)

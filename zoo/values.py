@@ -1,0 +1,138 @@
+"""A query model and a task, as values."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar
+
+import attrs
+import scipy
+
+from bisketch.algorithms.settings import Settings
+from bisketch.core.errors import excerpt
+from bisketch.core.hashing import derive
+from bisketch.core.wording import printable
+from bisketch.oracles.models.adapters import ModelOracle
+from bisketch.oracles.protocol import Oracle
+from bisketch.streams.updates.graph import DynamicGraph, Graph
+from bisketch.streams.vertices.sets import VertexSet
+
+from .results import ValueResult, plain
+
+#: A claim that holds by chance is tried on this many seeds. A sound one fails with this chance.
+TRIALS, FALSE_ALARM = 100, 1e-7
+
+
+class BrokenClaimError(Exception):
+    """An outcome says something that the graph refutes."""
+
+
+@attrs.frozen
+class Model:
+    """What a query asks. `answer(graph, query)` gives an int, from `graph.vertices` and `.edges`.
+
+    `simulates` maps another model's name to a function from this model's oracle to one of that
+    model, whose algorithms then run here too. `oracle` is a class to use in place of the plain one.
+
+    >>> size = Model("size", "How many edges are there?", lambda graph, _: len(graph.edges))
+    >>> size.over([(0, 1)]).ask(bisketch.oracles.Plan([bisketch.oracles.Queries("size", [()])]))
+    [array([1])]
+    """
+
+    name: str
+    question: str
+    answer: Callable[[Graph, Any], int]
+    simulates: Mapping[str, Callable[[Oracle], Oracle]] = attrs.field(factory=dict, hash=False)
+    oracle: Callable[..., Oracle] | None = attrs.field(default=None, kw_only=True)
+
+    def over(self, source: Any, **options: Any) -> Oracle:
+        """This model's oracle for a graph or any other source."""
+        if self.oracle is not None:
+            return self.oracle(source, **options)
+        return ModelOracle(self.name.lower(), self.answer, source, **options)
+
+
+@attrs.frozen(slots=False)
+class Task:
+    """What is wanted. `truth(graph)` is exact, and `error(outcome, truth)` is 0 when right.
+
+    That is all that a task needs. A subclass may say more, as the built-in ones do.
+    """
+
+    name: str
+    summary: str
+    truth: Callable[[Graph], Any]
+    error: Callable[[Any, Any], float]
+
+    #: What its algorithms return.
+    outcome: ClassVar[type] = object
+    #: Which of `k` and `of` it takes, and their defaults.
+    options: ClassVar[Mapping[str, Any]] = {"k": None, "of": None}
+    #: Whether labels may be hashed, since the result names none of its own choosing.
+    hashes_labels: ClassVar[bool] = False
+    #: Whether its `table` is printed, and not only written to a file on request.
+    prints_table: ClassVar[bool] = True
+    #: Whether `point` may give a value to plot.
+    has_point: ClassVar[bool] = True
+    error_meaning: ClassVar[str] = "task's own error"
+
+    def usual_model(self, method: str | None) -> str:
+        """The model when none is named, if it has the method."""
+        return "bis"
+
+    def why_not(self, model: str, method: str) -> str | None:
+        """Why no such algorithm can exist. The method "one-round" stands for any sketch."""
+        return None
+
+    def result(self, outcome: Any, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
+        """The outcome in the user's labels. `run` has the fields that every result shares."""
+        return ValueResult(**run, value=outcome)
+
+    def headline(self, result: Any) -> str:
+        return printable(f"{self.name}: {plain(result.value)}")
+
+    def remarks(self, result: Any) -> list[str]:
+        """Further lines for the summary."""
+        return []
+
+    def table(self, result: Any) -> tuple[Sequence[str], Iterable[Sequence[Any]]] | None:
+        """Headings and rows, for a result that has them."""
+        return None
+
+    def caveat(self, result: Any, is_doubted: bool) -> str | None:
+        """A warning. With `is_doubted`, the oracle may be why there is no proof."""
+        return None
+
+    def search_cost(self, result: Any) -> float:
+        """About what a search would have asked for this result, or 0 if that is not known."""
+        return 0
+
+    def point(self, result: Any) -> tuple[float, float, float] | None:
+        """A value and its interval, for a plot."""
+        value = plain(result.value)
+        return (value,) * 3 if isinstance(value, int | float) else None
+
+    def shown_truth(self, graph: DynamicGraph, vertices: VertexSet, settings: Settings) -> Any:
+        """What `replay --check` prints."""
+        return plain(self.truth(graph.frozen()))
+
+    def verify(self, outcome: Any, graph: Graph) -> None:
+        """Raise `BrokenClaimError` if the outcome is certain of something false."""
+
+    def audit(self, first: Any, run: Callable[..., Any], graph: Graph, settings: Settings) -> None:
+        """The same for claims that may fail by chance. `run(seed=...)` gives more outcomes."""
+        if not (miss := self.miss(first, graph, settings)):
+            return
+        allowed, misses = scipy.stats.binom.isf(FALSE_ALARM, TRIALS, settings.delta), 0
+        for trial in range(1, TRIALS + 1):
+            misses += bool(
+                self.miss(run(seed=derive(settings.seed, "trial", trial)), graph, settings)
+            )
+            if misses > allowed:
+                raise BrokenClaimError(
+                    f"{miss} on {misses} of {trial} seeds, where delta is {settings.delta}"
+                )
+
+    def miss(self, outcome: Any, graph: Graph, settings: Settings) -> str | None:
+        """How the outcome fails in a way that delta allows now and then, if it does."""
+        if self.error(outcome, truth := self.truth(graph)) <= settings.epsilon:
+            return None
+        return f"it gave {excerpt(outcome)} for {excerpt(truth)}, and was over epsilon off"
