@@ -21,6 +21,7 @@ BENCHMARKS = [
     "figure",
     "count_accuracy",
     "adaptive_counts",
+    "fitted",
     "paper",
     "sampling",
     "components",

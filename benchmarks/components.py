@@ -37,7 +37,9 @@ def _trials(graph: DynamicGraph, oracle: str, seeds: int) -> Any:
     truth = csgraph.connected_components(matrix, directed=False)[1].tolist()
 
     def trial(seed: int) -> tuple[bool, bool, float, int]:
-        found = bisketch.connected_components(model_named(oracle).over(graph, threads=1), seed=seed)
+        model, _, method = oracle.partition(", ")
+        source = model_named(model).over(graph, threads=1)
+        found = bisketch.connected_components(source, seed=seed, method=method or "tuned")
         right = list(found.labels.values()) == truth
         return found.certified, right, found.queries / graph.vertices, found.rounds
 
@@ -52,7 +54,7 @@ def _rows(oracle: str, vertices: int, seeds: int, public: bool) -> Iterator[list
     if public and (graphs := shared_graphs()):
         runs = [_trials(graph, oracle, seeds) for graph in graphs.values()]
         measured.append(("public graphs", np.vstack(runs)))
-    if oracle == "linear":
+    if oracle != "bis":
         measured = [
             (
                 f"the families at {size}" + ", and the public graphs" * public,
@@ -72,6 +74,8 @@ def run(options: Options) -> None:
         yield from _rows("bis", large, options.scaled(5), True)
         yield from _rows("linear", 1 << 13, options.scaled(100), True)
         yield from _rows("linear", large, options.scaled(10), False)
+        yield from _rows("linear, compact", 1 << 13, options.scaled(100), True)
+        yield from _rows("linear, compact", large, options.scaled(30), False)
 
     headings = ["Graph", "Oracle", "Runs", "Certified", "Certified but wrong"]
     print_table("Components", [*headings, "Most queries a vertex", "Most rounds"], rows())

@@ -23,13 +23,13 @@ SETTINGS = [
 SETTINGS += [("or", power, epsilon) for _, power, epsilon in SETTINGS]
 
 
-def trials(graph: DynamicGraph, seeds: int, oracle: str, **options: Any) -> Any:
-    """Rows of relative error, whether the interval held, queries and rounds."""
+def trials(graph: DynamicGraph, seeds: int, oracle: str, batch: int = 0, **options: Any) -> Any:
+    """Rows of relative error, whether the interval held, queries and rounds, on a `batch` of seeds."""
     edges = graph.edge_count()
 
     def trial(seed: int) -> tuple[float, bool, int, int]:
         found = bisketch.count_edges(
-            model_named(oracle).over(graph, threads=1), seed=seed, **options
+            model_named(oracle).over(graph, threads=1), seed=seed + batch * seeds, **options
         )
         return (
             found.estimate / edges - 1,

@@ -24,8 +24,10 @@ def _row(work: str, tool: str, ours: Callable[[], float], theirs: Callable[[], f
     return [work, f"{mine:.3f}", tool, f"{other:.3f}", f"{other / mine:.2f}"]
 
 
-def _sketched(oracle: str, *columns: Array) -> Any:
-    sketch = bisketch.Sketch("count", vertices=VERTICES, oracle=oracle, threads=THREADS)
+def _sketched(oracle: str, *columns: Array, method: str = "tuned") -> Any:
+    sketch = bisketch.Sketch(
+        "count", vertices=VERTICES, oracle=oracle, method=method, threads=THREADS
+    )
     sketch.update(*columns)
     return sketch.result().to_dict()["estimate"]
 
@@ -92,6 +94,10 @@ def _rows(options: Options) -> Iterator[list[Any]]:
             ours,
             partial(_polars, *columns),
         )
+    fitted = partial(_sketched, "bis", *columns, method="fitted")
+    yield _row(
+        "Fitted BIS count from arrays", "Polars `group_by`", fitted, partial(_polars, *columns)
+    )
     for oracle in ("bis", "or"):
         ours = partial(_sketched, oracle, u, v)
         yield _row(

@@ -1,6 +1,10 @@
 """The graphs that accuracy is reported on. The plans were calibrated on other instances."""
 
+import math
 from collections.abc import Iterator
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from bisketch.streams import DynamicGraph, generators
 
@@ -32,3 +36,20 @@ def counting_graphs(
     for graph in shared_graphs().values():
         if graph.vertices <= vertices:
             yield "public graphs", graph_of(graph.edges(), vertices)
+
+
+def held_out_graphs(options: Options, vertices: int) -> Iterator[tuple[str, DynamicGraph]]:
+    """Graphs far from any union of bicliques, which took no part in any calibration."""
+    rng = np.random.default_rng(FIRST_SEED)
+    for size in (s for s in (700, 40_000, 2_000_000) if s <= options.scaled(10**7)):
+        side, points = math.isqrt(2 * size), rng.random((size // 6, 2))
+        cells = np.arange(min(size // 2, vertices) // side * side).reshape(-1, side)
+        scales = [size // 4, size // 16, size // 64]
+        for edges in (
+            np.argwhere(np.tri(side, dtype=bool)) + np.array([0, side]),
+            KDTree(points).query_pairs(2 / math.sqrt(len(points)), output_type="ndarray"),
+            np.vstack([np.c_[x[:-1].ravel(), x[1:].ravel()] for x in (cells, cells.T)]),
+            (generators.clique(6) + 6 * np.arange(size // 15)[:, None, None]).reshape(-1, 2),
+            generators.union(*(generators.family("star+clique+gnm+biclique", x) for x in scales)),
+        ):
+            yield "held out", graph_of(edges, vertices)

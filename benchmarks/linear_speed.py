@@ -27,7 +27,8 @@ class Timing(NamedTuple):
 
 def _ours(path: Path, vertices: int, threads: int, form: str) -> Timing:
     start = time.perf_counter()
-    sketch = bisketch.Sketch("components", vertices=vertices, threads=threads, form=form)
+    held = {"method": "compact", "form": "dense"} if form == "compact, dense" else {"form": form}
+    sketch = bisketch.Sketch("components", vertices=vertices, threads=threads, **held)
     made = time.perf_counter()
     sketch.update_from(path)
     ingested = time.perf_counter()
@@ -66,7 +67,7 @@ def _rows(options: Options, updates: int) -> Iterator[list[Any]]:
         write_stream(path, churned_stream(vertices, updates), vertices, "graphzeppelin")
         runs = [_graphzeppelin(program, path, 2) if program else _exact(path) for _ in range(3)]
         theirs = Timing(*np.min(runs, axis=0))
-        for form in ("auto", "dense"):
+        for form in ("auto", "dense", "compact, dense"):
             ours = Timing(*np.min([_ours(path, vertices, 2, form) for _ in range(3)], axis=0))
             assert ours.components == theirs.components
             yield [

@@ -1,4 +1,4 @@
-"""A new one-round algorithm, and a new oracle, that join `compare`.
+"""A new one-round algorithm, which is also a sketch, and an oracle for `compare`.
 
     bisketch compare gnm --task count --plugin examples/new_algorithm.py
 
@@ -33,15 +33,15 @@ class SampledDegrees(OneRound):
         return Count(estimate, low=0, high=float("inf"))
 
 
-def run(oracle, settings):
-    return SampledDegrees(oracle.vertices, settings.seed).run(oracle)
+def design(vertices, settings):
+    return SampledDegrees(vertices, settings.seed)
 
 
 def is_through_bis(edges, vertices):
     return ISFromBIS(BISOracle(edges, vertices=vertices))
 
 
-ALGORITHMS = [bisketch.Algorithm("count", "bis", "sampled-degrees", run, streams=True)]
+ALGORITHMS = [bisketch.Algorithm.from_design("count", "bis", "sampled-degrees", design)]
 ORACLES = {"IS by BIS": is_through_bis}
 
 if __name__ == "__main__":

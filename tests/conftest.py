@@ -7,6 +7,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from bisketch.cli import main
+from bisketch.zoo import registry
 from support import DATA, without_notice
 
 # The first example of a test may compile a kernel, so no deadline applies.
@@ -55,3 +56,9 @@ def run(capsys, monkeypatch, tmp_path):
         )
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _without_plugins():
+    yield
+    registry.forget(lambda _: True)

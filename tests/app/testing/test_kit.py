@@ -65,6 +65,13 @@ def crashes(oracle, _):
         ("count", crashes, "ZeroDivisionError", 3),
         ("count", lambda *_: 7, "not a Count", 0),
         ("sample", mixes_ends, "is no edge", 2),
+        ("sample", lambda o, s: Sample(every_edge(o)[:1].repeat(s.k, 0), True, 1), "uniform", 2),
+        (
+            "components",
+            lambda o, _: Components(np.zeros(o.vertices, int), False),
+            "not connected",
+            0,
+        ),
         ("components", drops_the_last_edge, "certified partition", 1),
         ("edges", lambda oracle, _: EdgeListing(every_edge(oracle)[:3], True), "complete list", 4),
         ("components", keeps_cycles, "no spanning forest", 4),
