@@ -94,9 +94,10 @@ def with_traits(algorithm: Algorithm, **traits: Any) -> Algorithm:
 
 def price_of(algorithm: Algorithm, vertices: int, settings: Settings) -> Price | None:
     """None if it depends on the graph."""
-    if (design := algorithm.one_round(vertices, settings)) is not None:
-        return Price(queries := design.plan.queries, 1, queries)
-    return price(vertices, settings) if (price := algorithm._traits.price) else None
+    if price := algorithm._traits.price:
+        return price(vertices, settings)
+    design = algorithm.one_round(vertices, settings)
+    return None if design is None else Price(queries := design.plan.queries, 1, queries)
 
 
 def _designed(design: Design, vertices: int, settings: Settings) -> OneRound[Any]:

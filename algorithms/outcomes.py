@@ -1,11 +1,13 @@
 """What algorithms conclude, in terms of vertex numbers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
 import attrs
 import numpy as np
 
+from bisketch.core.errors import warn
 from bisketch.core.jit import Array
 from bisketch.core.records import Restorable
 from bisketch.oracles.plan import Answers, Plan
@@ -78,6 +80,33 @@ class Components(Outcome):
     _CLAIM = "certified"
 
 
+#: What a black box must keep to, if a set that passes is to clear its pairs.
+PREMISE = "if a pair fails in every set that holds it"
+
+
+def as_pairs(pairs: Iterable[Sequence[int]] = ()) -> Array:
+    """Sorted, distinct rows (u, v) with u < v."""
+    return np.unique(np.sort(np.array(list(pairs), np.int64).reshape(-1, 2), axis=1), axis=0)
+
+
+def without(pairs: Array, others: Array) -> Array:
+    keys = (
+        np.reshape(x, (-1, 2)).astype(np.uint64) @ np.array([2**32, 1], np.uint64)
+        for x in (pairs, others)
+    )
+    return np.asarray(np.reshape(pairs, (-1, 2))[~np.isin(next(keys), next(keys))])
+
+
+def warn_of_contradictions(count: int) -> None:
+    warn(
+        f"{count:,} answer(s) contradicted others, so the result may be far off. If the test is "
+        "sometimes wrong, declare how often with false_yes and false_no (--false-yes, --false-no). "
+        "If not, more than pairs are at fault: `edges --thorough` finds groups, and pairs that "
+        "depend on order or that a third item hides; --requires says what an item needs; and "
+        "--max-set-size keeps the sets small"
+    )
+
+
 @attrs.frozen(eq=False, slots=False)
 class EdgeListing(Outcome):
     """The edges that were found."""
@@ -86,7 +115,22 @@ class EdgeListing(Outcome):
     edges: Array
     #: Whether the answers prove that there is no other.
     complete: bool
-    _CLAIM = "complete"
+    #: Those of the edges that the answers do not prove.
+    likely: Array = attrs.field(factory=as_pairs, kw_only=True)
+    #: Pairs that are neither listed nor cleared, though nothing stopped the run.
+    undecided: Array = attrs.field(factory=as_pairs, kw_only=True)
+    #: Smallest sets of three or more that fail only together, and vertices that fail alone.
+    groups: list[tuple[int, ...]] = attrs.field(factory=list, kw_only=True)
+    alone: list[int] = attrs.field(factory=list, kw_only=True)
+    #: Edges that fail in this order only.
+    ordered: list[tuple[int, ...]] = attrs.field(factory=list, kw_only=True)
+    #: For a black box: few vertices whose removal ends every conflict found.
+    remove: list[int] = attrs.field(factory=list, kw_only=True)
+    #: What `complete` rests on, if that is more than the answers.
+    basis: str | None = attrs.field(default=None, kw_only=True)
+
+    def doubted(self) -> Self:
+        return attrs.evolve(self, complete=False, likely=self.edges)
 
 
 Found = TypeVar("Found", covariant=True)

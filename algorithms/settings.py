@@ -13,9 +13,10 @@ from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.votes import Votes
 
 from .paper import PaperConstants
+from .rules import Rules
 
 #: Released files and journals lack these, so they are written only when they are set.
-_OPTIONAL = ("rounds", "max_queries", "of")
+_OPTIONAL = ("rounds", "max_queries", "of", "max_set_size", "thorough", "requires", "always")
 
 
 class Watch(NamedTuple):
@@ -49,6 +50,14 @@ class Settings(Restorable):
     #: The labels that were asked about. `targets` gives their numbers.
     of: tuple[Any, ...] | None = None
     _numbers: Array | None = attrs.field(default=None, eq=False, repr=False)
+    #: What a real test asks of its sets. The labels are text, and `rules` has their numbers.
+    max_set_size: int | None = None
+    thorough: bool | None = None
+    requires: tuple[tuple[str, str], ...] | None = None
+    always: tuple[str, ...] | None = None
+    rules: Rules = attrs.field(factory=Rules, eq=False, repr=False)
+    #: The sizes of the oracle's two sides, if every edge runs between them.
+    sides: tuple[int, int] | None = attrs.field(default=None, eq=False, repr=False)
     watch: Watch = attrs.field(default=Watch(), eq=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
@@ -61,6 +70,11 @@ class Settings(Restorable):
         if self._numbers is None:
             require_memory(64 * vertices, f"asking about each of {vertices:,} vertices")
         return np.arange(vertices) if self._numbers is None else self._numbers
+
+    @property
+    def constraints(self) -> list[str]:
+        """Which of the options about sets are given."""
+        return [name for name in _OPTIONAL[3:] if getattr(self, name)]
 
     @property
     def draws(self) -> int:

@@ -3,13 +3,17 @@
 from typing import Any
 
 import attrs
+import numpy as np
 
+from bisketch.core.errors import warn
+from bisketch.core.wording import plural
 from bisketch.oracles.models.noise import Repeating
 from bisketch.oracles.models.reductions import Budgeted
 from bisketch.oracles.protocol import Oracle
 
 from .algorithm import Algorithm, traits_of
-from .outcomes import Outcome
+from .covers import smallest_cover
+from .outcomes import PREMISE, EdgeListing, Outcome, as_pairs, without
 from .settings import Settings
 
 #: The share of delta that goes to wrong votes.
@@ -18,14 +22,55 @@ _VOTES_SHARE = 0.1
 
 def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
     with oracle.running(settings.as_dict()):
-        if traits_of(algorithm).is_search:
-            return algorithm.run(oracle, settings)
-        limits = settings.watch.max_queries, settings.watch.max_rounds
-        if limits != (None, None):
-            oracle = Budgeted(oracle, *limits)
-        if not oracle.false_yes and not oracle.false_no:
-            return algorithm.run(oracle, settings)
-        risk = _VOTES_SHARE * settings.delta
-        stricter = attrs.evolve(settings, delta=settings.delta - risk)
-        outcome = algorithm.run(Repeating(oracle, risk), stricter)
-        return outcome.doubted() if isinstance(outcome, Outcome) else outcome
+        if box := oracle.box:
+            box.undecided = frozenset()
+            if traits_of(algorithm).rounds is None:
+                box.expect_many_rounds()
+        outcome = _run(algorithm, oracle, settings)
+    if box and box.undecided:
+        outcome = _admitting(outcome, box.undecided)
+    if isinstance(outcome, EdgeListing) and oracle.is_black_box:
+        basis = outcome.basis or (None if algorithm.method == "all-pairs" else PREMISE)
+        return attrs.evolve(outcome, basis=basis, remove=_culprits(outcome, settings))
+    return outcome
+
+
+def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
+    if traits_of(algorithm).is_search:
+        return algorithm.run(oracle, settings)
+    limits = settings.watch.max_queries, settings.watch.max_rounds
+    if limits != (None, None):
+        oracle = Budgeted(oracle, *limits)
+    if not oracle.false_yes and not oracle.false_no:
+        return algorithm.run(oracle, settings)
+    risk = _VOTES_SHARE * settings.delta
+    stricter = attrs.evolve(settings, delta=settings.delta - risk)
+    outcome = algorithm.run(Repeating(oracle, risk), stricter)
+    return outcome.doubted() if isinstance(outcome, Outcome) else outcome
+
+
+def _admitting(outcome: Any, undecided: frozenset[tuple[int, int]]) -> Any:
+    if isinstance(outcome, EdgeListing):
+        pairs = without(as_pairs([*undecided, *outcome.undecided]), outcome.edges)
+        return attrs.evolve(outcome, complete=False, undecided=pairs)
+    return leaving_out(outcome, f"{plural(len(undecided), 'pair')} could not be told")
+
+
+def leaving_out(outcome: Any, what: str) -> Any:
+    """An outcome that took some pairs for no edges, and says so."""
+    missing = f"{what}, so edges may have gone unseen"
+    if isinstance(outcome, Outcome):
+        return attrs.evolve(outcome.doubted(), missing=missing)
+    warn(missing)
+    return outcome
+
+
+def _culprits(listing: EdgeListing, settings: Settings) -> list[int]:
+    conflicts = [*listing.groups, *([vertex] for vertex in listing.alone)]
+    sizes = np.r_[np.full(len(listing.edges), 2), list(map(len, conflicts))].astype(np.int64)
+    members = np.concatenate([np.ravel(listing.edges), *conflicts]).astype(np.int64)
+    owners, can_go = (
+        np.repeat(np.arange(len(sizes)), sizes),
+        ~np.isin(members, settings.rules.always),
+    )
+    return list(smallest_cover(owners[can_go], members[can_go]).tolist())

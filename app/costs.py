@@ -1,5 +1,6 @@
 """What a run would cost, without asking anything."""
 
+import math
 from typing import Any, Unpack
 
 import attrs
@@ -10,6 +11,7 @@ from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
 from bisketch.core.options import Asking, spelled_out
 from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.models.sides import checked_sides
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
@@ -46,7 +48,9 @@ class Cost(Record):
 
 
 @spelled_out
-def plan(task: str, *, vertices: Any, **options: Unpack[Asking]) -> Cost:
+def plan(
+    task: str, *, vertices: Any, sides: tuple[int, int] | None = None, **options: Unpack[Asking]
+) -> Cost:
     """Price a task on so many vertices. Nothing is asked, and the figures are exact or bounds.
 
     Methods of many rounds have no price, since theirs depends on the graph.
@@ -55,13 +59,17 @@ def plan(task: str, *, vertices: Any, **options: Unpack[Asking]) -> Cost:
     7534
     """
     settings, given = checked_settings(task, **options), vertex_set(vertices)
+    if sides is not None and sum(sides := checked_sides(sides)) != given.size:
+        raise InputError(f"the sides {sides} do not add up to {given.size:,} vertices")
+    settings = attrs.evolve(settings, sides=sides)
     return attrs.evolve(cost_of(settings, given), by_rounds=_by_rounds(settings, given))
 
 
 def cost_of(asked: Settings, vertices: VertexSet) -> Cost:
     algorithm, settings = resolve(asked, vertices, is_priced=True)
     with registry.blaming(*values_behind(algorithm)):
-        design = algorithm.one_round(vertices.size, settings)
+        is_priced = traits_of(algorithm).price is not None
+        design = None if is_priced else algorithm.one_round(vertices.size, settings)
         price = price_of(algorithm, vertices.size, settings)
     if asked.method == UNCHOSEN and (guess := traits_of(algorithm).guess):
         price = guess(vertices.size, settings)
@@ -83,7 +91,7 @@ def cost_of(asked: Settings, vertices: VertexSet) -> Cost:
         queries=price.queries,
         rounds=price.rounds,
         sketch_bytes=size if has_counters else 0,
-        pairs=pair_count(vertices.size),
+        pairs=math.prod(asked.sides) if asked.sides else pair_count(vertices.size),
         at_most=price.rounds > 1 and not price.expected,
         expected=price.expected,
         printed_queries=printed_queries(settings.task, vertices.size, settings.epsilon)

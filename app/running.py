@@ -23,6 +23,7 @@ from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import EdgeStream, open_source, open_stream
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import UNCHOSEN, checked_settings, resolve, warn_of_ignored
+from bisketch.zoo.fallback import with_fallback
 from bisketch.zoo.finishing import result_of
 from bisketch.zoo.pairings import values_behind
 from bisketch.zoo.results import Result
@@ -34,8 +35,12 @@ def perform(task: str, source: Any, report: Report | None = None, **options: Any
     """`options` are those of `run`, and `report` follows a search."""
     if options.get("oracle") is None and isinstance(source, Oracle):
         options["oracle"] = source.model
+    is_unsaid = not any(map(options.get, ("method", "rounds", "thorough")))
+    if isinstance(source, Oracle) and source.box and is_unsaid:
+        options["method"] = source.box.usual_method(task)
     asked = checked_settings(task, **options)
-    asked = attrs.evolve(asked, watch=asked.watch._replace(report=report))
+    sides = source.sides if isinstance(source, Oracle) else None
+    asked = attrs.evolve(asked, watch=asked.watch._replace(report=report), sides=sides)
     if isinstance(source, Oracle):
         vertices = options.get("vertices")
         if vertices is not None and vertex_set(vertices) != source.vertex_set:
@@ -56,7 +61,7 @@ def perform(task: str, source: Any, report: Report | None = None, **options: Any
 
     try:
         with registry.blaming(*values_behind(algorithm)):
-            outcome = solve(algorithm, oracle, settings)
+            outcome = solve(with_fallback(algorithm), oracle, settings)
     except Interrupted as interruption:
         raise Interrupted(finished(interruption.known)) from None
     if not oracle.rounds and not isinstance(source, Oracle):

@@ -53,8 +53,9 @@ def summary(task: Task, result: Result) -> list[str]:
 
 def cost_facts(cost: Cost) -> dict[str, str]:
     bound = "at most " if cost.at_most else "about " if cost.expected else ""
+    saving = against_all_pairs(cost.queries, cost.vertices, cost.pairs)
     facts = {
-        "queries": f"{bound}{cost.queries:,} ({against_all_pairs(cost.queries, cost.vertices)})",
+        "queries": f"{bound}{cost.queries:,} ({saving})",
         "rounds": f"{'at most ' * (cost.rounds > 1)}{cost.rounds:,}",
         "method": cost.method,
     }

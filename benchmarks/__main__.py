@@ -16,6 +16,8 @@ BENCHMARKS = [
     "whole_path",
     "replay",
     "black_boxes",
+    "real_boxes",
+    "pooled",
     "search",
     "costs",
     "figure",

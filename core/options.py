@@ -108,6 +108,9 @@ class Method(Model, total=False):
         int | None,
         Declared(None, "A search stops here, fitted fits itself in, and others refuse.", "Q", int),
     ]
+    max_set_size: Annotated[
+        int | None, Declared(None, "No set holds more, before --requires and --always.", "S", int)
+    ]
     #: `PaperConstants`, for the paper's method.
     constants: Annotated[Any, Declared(None)]
 
@@ -124,7 +127,7 @@ class Draws(TypedDict, total=False):
 class EdgeRange(TypedDict, total=False):
     edges: Annotated[
         tuple[int, int] | str | None,
-        Declared(None, "A range known to hold the count; saves queries.", "LOW:HIGH"),
+        Declared(None, "A range that holds the number of edges; saves queries.", "LOW:HIGH"),
     ]
 
 
@@ -149,7 +152,19 @@ class Holding(Threads, total=False):
     ]
 
 
-class Running(Loading, Holding, total=False):
+class Constraints(TypedDict, total=False):
+    """For a real test, which is no plain graph of pairs."""
+
+    thorough: Annotated[
+        bool, Declared(False, "Clear each pair in both orders and in several sets.")
+    ]
+    requires: Annotated[
+        Any, Declared(None, "An edge list: the first needs the second in its set.", "FILE")
+    ]
+    always: Annotated[Any, Declared(None, "Labels that are in every set.", "FILE")]
+
+
+class Running(Loading, Holding, Constraints, total=False):
     via: Annotated[
         str | None,
         Declared(None, "Who answers: the stream or the graph in memory.", "sketch|graph"),
@@ -157,15 +172,23 @@ class Running(Loading, Holding, total=False):
 
 
 class Commanding(TypedDict, total=False):
-    """A shell command in place of a graph."""
+    """A shell command or a person in place of a graph."""
 
     ask: Annotated[
         str | None,
         Declared(
             None,
-            "In place of SOURCE: exits 0 for no edge, 1 for an edge. The method is then search.",
+            "In place of SOURCE: exits 0 for no edge, 1 for an edge, 125 if it cannot tell.",
             "COMMAND",
         ),
+    ]
+    sheet: Annotated[
+        str | None,
+        Declared(None, "In place of --ask: write each round as CSV, and exit with 3.", "FILE"),
+    ]
+    manual: Annotated[bool, Declared(False, "In place of --ask: answer at the terminal.")]
+    fail_on: Annotated[
+        str, Declared("1", "With any, a crash, a timeout or another status is a yes.", "1|any")
     ]
     left: Annotated[str | None, Declared(None, "With --ask: the first side's labels.", "FILE")]
     right: Annotated[str | None, Declared(None, "With --ask: the second side's labels.", "FILE")]
@@ -189,7 +212,7 @@ class SampleOptions(Method, Accuracy, Running, total=False): ...
 class ComponentsOptions(Method, Confidence, Running, total=False): ...
 
 
-class EdgesOptions(Method, Confidence, Running, total=False): ...
+class EdgesOptions(Method, Confidence, EdgeRange, Running, total=False): ...
 
 
 class RunOptions(Asking, Running, total=False): ...

@@ -9,6 +9,7 @@ from .models.adapters import BISOracle, ISOracle, LinearOracle, OROracle
 from .models.functions import BISFunction, ISFunction, LinearFunction, ORFunction
 from .models.noise import Noisy
 from .models.reductions import BISFromIS, BISFromOR, ISFromBIS, ORFromLinear
+from .models.sheet import SheetOracle
 from .models.vectors import LinearVector, Neighborhood, ORVector, ORVectorFunction
 from .plan import Block, Plan
 from .protocol import Oracle
@@ -51,6 +52,7 @@ __all__ = [
     "Plan",
     "Queries",
     "Recovery",
+    "SheetOracle",
     "Singletons",
     "VertexSets",
     "check_answers",

@@ -42,6 +42,11 @@ class Oracle(ABC):
         self.rounds = 0
 
     @property
+    def box(self) -> Any:
+        """The `BlackBox` that answers for these very vertices, if one does."""
+        return None
+
+    @property
     def passes(self) -> int:
         """How many times a stream has been read to answer."""
         return 0

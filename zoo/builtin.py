@@ -25,6 +25,7 @@ from bisketch.algorithms.count.search import search_count
 from bisketch.algorithms.count.tuned_bis import tuned_count
 from bisketch.algorithms.count.tuned_or import distinct_count
 from bisketch.algorithms.edges.all_pairs import AllPairsEdges
+from bisketch.algorithms.edges.pooled import Pooling, pooled_edges, pooled_price
 from bisketch.algorithms.edges.search import search_edges
 from bisketch.algorithms.paper import connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
@@ -100,6 +101,8 @@ _BIS, _IS, _LINEAR, _STRONG, _BIS_OR = (
     ("bis", "or"),
 )
 _PAPER = ("constants",)
+_CONSTRAINTS = ("max_set_size", "thorough", "requires", "always")
+_POOLED: tuple[str, ...] = ("edges", "max_set_size")
 
 
 def _one_round(
@@ -108,6 +111,10 @@ def _one_round(
     for model in models:
         algorithm = Algorithm.from_design(task, model, method, design)
         register(with_traits(attrs.evolve(algorithm, streams=model in MODELS), **traits))
+
+
+def _all_pairs(task: str, design: Design) -> None:
+    _one_round(task, MODELS, "all-pairs", design, takes=("max_set_size",))
 
 
 def _in_rounds(
@@ -130,8 +137,23 @@ def _many_rounds(task: str, models: Iterable[str], method: str, run: Run, **trai
 
 def _search(task: str, run: Run, guess: Any) -> None:
     """IS queries came before the other searches, and keep that first name as their default."""
-    _many_rounds(task, _IS, "adaptive", run, is_search=True, same_as="search")
-    _many_rounds(task, MODELS, "search", run, is_search=True, guess=guess)
+    _many_rounds(task, _IS, "adaptive", run, is_search=True, same_as="search", takes=_CONSTRAINTS)
+    _search_only(task, run, guess)
+
+
+def _search_only(task: str, run: Run, guess: Any, is_search: bool = True) -> None:
+    _many_rounds(task, MODELS, "search", run, is_search=is_search, guess=guess, takes=_CONSTRAINTS)
+
+
+def _pooled(model: str, rounds: int, **traits: Any) -> Algorithm:
+    """A round that stands alone cannot tell a cause from what needs it, so it takes no rules."""
+    price, takes = partial(pooled_price, rounds), _POOLED
+    if rounds == 1:
+        once = Algorithm.from_design("edges", model, "pooled", Pooling)
+        return with_traits(once, price=price, takes=takes)
+    algorithm = Algorithm("edges", model, "pooled", partial(pooled_edges, rounds))
+    takes += ("requires", "always")
+    return with_traits(algorithm, rounds=rounds, price=price, takes=takes, **traits)
 
 
 _BUDGETED = ("max_queries",)
@@ -154,7 +176,7 @@ _one_round("count", _STRONG, "tuned", lambda n, s: distinct_count(n, s.epsilon, 
 _one_round("count", ["cut"], "tuned", cut_count, takes=_BUDGETED)
 _many_rounds("count", ["local"], "tuned", local_count, takes=_BUDGETED)
 _search("count", search_count, count_guess)
-_one_round("count", MODELS, "all-pairs", lambda n, _: AllPairsCount(n))
+_all_pairs("count", lambda n, _: AllPairsCount(n))
 _many_rounds(
     "count",
     MODELS,
@@ -174,7 +196,7 @@ _one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, s.draws, s.de
 _many_rounds("sample", ["cut"], "tuned", cut_sample)
 _many_rounds("sample", ["local"], "tuned", local_sample)
 _search("sample", search_sample, sample_guess)
-_one_round("sample", MODELS, "all-pairs", lambda n, s: AllPairsSample(n, s.draws, s.seed))
+_all_pairs("sample", lambda n, s: AllPairsSample(n, s.draws, s.seed))
 _many_rounds(
     "sample", MODELS, "sampled-pairs", lambda o, s: sampled_pairs_sample(o, s.draws, s.seed)
 )
@@ -206,10 +228,12 @@ _one_round(
     "components", _LINEAR, "compact", lambda n, s: LinearComponents(n, s.delta, s.seed, True)
 )
 _search("components", search_components, spanning_guess)
-_one_round("components", MODELS, "all-pairs", lambda n, _: AllPairsComponents(n))
+_all_pairs("components", lambda n, _: AllPairsComponents(n))
 
-_many_rounds("edges", MODELS, "search", search_edges, is_search=True, guess=spanning_guess)
-_one_round("edges", MODELS, "all-pairs", lambda n, _: AllPairsEdges(n))
+_search_only("edges", search_edges, spanning_guess)
+for _name in _BIS + _IS:
+    register(_pooled(_name, 2, forms=(_pooled(_name, 1), _pooled(_name, 3))))
+_all_pairs("edges", lambda n, _: AllPairsEdges(n))
 
 _one_round("degrees", _BIS, "tuned", degrees.tuned_degrees)
 _one_round("degrees", _BIS, "paper", degrees.paper_degrees, takes=_PAPER)
@@ -219,16 +243,14 @@ _one_round("degrees", _BIS + _IS, "all-pairs", degrees.pairwise_degrees)
 
 _one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover)
 _one_round("bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True))
-_many_rounds("bipartite", MODELS, "search", bipartite.search_bipartite, guess=spanning_guess)
-_one_round("bipartite", MODELS, "all-pairs", lambda n, _: bipartite.AllPairsBipartite(n))
+_search_only("bipartite", bipartite.search_bipartite, spanning_guess, is_search=False)
+_all_pairs("bipartite", lambda n, _: bipartite.AllPairsBipartite(n))
 
 _PEELED, _LISTED = edge_connectivity.peeled_forests, edge_connectivity.search_connectivity
 _one_round("edge-connectivity", _LINEAR, "tuned", _PEELED)
 _one_round("edge-connectivity", _LINEAR, "compact", partial(_PEELED, compact=True))
-_many_rounds("edge-connectivity", MODELS, "search", _LISTED, is_search=True, guess=spanning_guess)
-_one_round(
+_search_only("edge-connectivity", _LISTED, spanning_guess)
+_all_pairs(
     "edge-connectivity",
-    MODELS,
-    "all-pairs",
     lambda n, s: edge_connectivity.AllPairsConnectivity(n, s.draws),
 )

@@ -20,6 +20,7 @@ from bisketch.streams.vertices.labels import label_text
 from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
 
 from . import registry
+from .given_rules import constant_labels, required_pairs, rules_of
 from .pairings import methods_of, own_algorithms, values_behind, why_not
 
 #: The method that stands for a model's first one, where it has none of this name.
@@ -80,7 +81,7 @@ def usual_model(task: str, method: str | None = None) -> str:
 
 
 def checked_settings(task: str, **options: Any) -> Settings:
-    """Settings from the options of `Asking`. Any others are passed over."""
+    """Settings from the options of `Asking` and `Constraints`. Any others are passed over."""
     given = defaults(Asking) | {k: x for k, x in among(Asking, options).items() if x is not None}
     wanted = registry.task_named(task)
     for name in ("k", "of"):
@@ -92,6 +93,7 @@ def checked_settings(task: str, **options: Any) -> Settings:
         raise InputError('constants must be PaperConstants, and go with method="paper"')
     rounds, budget = given["rounds"], given["max_queries"]
     model = given["oracle"] or usual_model(task, options.get("method"))
+    most = given["max_set_size"]
     is_unchosen = rounds is not None and options.get("method") is None
     return Settings(
         task=wanted.name.lower(),
@@ -104,6 +106,10 @@ def checked_settings(task: str, **options: Any) -> Settings:
         edges=_edge_range(given["edges"]),
         constants=given["constants"],
         of=_labels(given["of"]),
+        max_set_size=None if most is None else whole("max_set_size", most, 2),
+        thorough=bool(options.get("thorough")) or None,
+        requires=required_pairs(options.get("requires")),
+        always=constant_labels(options.get("always")),
         watch=Watch(
             max_queries=None if budget is None else whole("max_queries", budget, 0),
             max_rounds=None if rounds is None else whole("rounds", rounds, 1),
@@ -149,6 +155,8 @@ def _about(settings: Settings, vertices: VertexSet) -> Settings:
         raise InputError(
             "hashed labels cannot be read back, so they serve only for counting, or with --of"
         )
+    if settings.requires or settings.always:
+        settings = attrs.evolve(settings, rules=rules_of(settings, vertices))
     if settings.of is None:
         return settings
     return attrs.evolve(settings, numbers=np.unique([vertices.number(x) for x in settings.of]))
@@ -158,6 +166,10 @@ def _named(settings: Settings) -> Algorithm:
     task, model, method = settings.task, settings.oracle, settings.method
     one_of("method", method, tuple(dict.fromkeys(x.method.lower() for x in registry.algorithms())))
     methods, own = methods_of(task, model), own_algorithms(task, model)
+    if method == USUAL and settings.edges and "pooled" in methods and not settings.thorough:
+        return methods["pooled"]
+    if method == USUAL and settings.constraints and "search" in methods:
+        return methods["search"]
     if method == USUAL and methods and not any(x.method.lower() == USUAL for x in own):
         return own[0] if own else methods.get(USUAL) or next(iter(methods.values()))
     if method in methods:
@@ -181,15 +193,17 @@ def fitted_to(
         forms = [x for x in (algorithm, *usual.forms) if (traits_of(x).rounds or 1) <= limit]
         algorithm = max(forms, key=lambda x: traits_of(x).rounds or 0)
     traits = traits_of(algorithm)
-    for name in ("edges", "constants"):
+    for name in ("edges", "constants", *settings.constraints):
         if getattr(settings, name) is not None and name not in traits.takes:
             takers = {
-                x.method: None for x in own_algorithms(settings.task) if name in traits_of(x).takes
+                x.method: None
+                for x in own_algorithms(settings.task)
+                if name in traits_of(x).takes and not traits_of(x).same_as
             }
             advice = f"it goes with --method {' or '.join(takers)}" if takers else "leave it out"
             raise InputError(
                 f"{settings.task} by {settings.oracle} {algorithm.method} has no use for "
-                f"{'--edges' if name == 'edges' else name}; {advice}"
+                f"{name if name == 'constants' else '--' + name.replace('_', '-')}; {advice}"
             )
     return algorithm, attrs.evolve(
         settings,

@@ -96,4 +96,5 @@ def why_not(task: str, model: str, method: str) -> str:
     if not homes:
         return "no algorithm of that name does this task"
     names = " or ".join(map(model_name, homes))
-    return f"it asks {names} queries, which {model_name(model)} queries cannot simulate"
+    but = " unless both sides are independent sets" * (model == "is" and "bis" in homes)
+    return f"it asks {names} queries, which {model_name(model)} queries cannot simulate{but}"

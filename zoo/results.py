@@ -95,6 +95,29 @@ class EdgesResult(RunFacts):
     edges: list[tuple[Any, Any]]
     #: Whether the answers prove that there is no other edge.
     complete: bool
+    #: Those of the edges that the answers do not prove.
+    likely: list[tuple[Any, Any]] = attrs.field(factory=list)
+    #: Pairs that no query decided.
+    undecided: list[tuple[Any, Any]] = attrs.field(factory=list)
+    #: Smallest sets of three or more that fail only together.
+    groups: list[tuple[Any, ...]] = attrs.field(factory=list)
+    #: Edges that fail in this order only, which a thorough run finds out.
+    ordered: list[tuple[Any, ...]] = attrs.field(factory=list)
+    #: For a black box: few labels whose removal ends every conflict found.
+    remove: list[Any] = attrs.field(factory=list)
+    #: What `complete` rests on, if that is more than the answers.
+    basis: str | None = None
+
+    @property
+    def certain(self) -> list[tuple[Any, Any]]:
+        """The edges that the answers prove."""
+        likely = set(self.likely)
+        return [pair for pair in self.edges if pair not in likely]
+
+    def to_dict(self) -> dict[str, Any]:
+        """`certain` is left out where it could only repeat a long list of `edges`."""
+        is_telling = self.likely or self.basis or self.method == "pooled"
+        return super().to_dict() | ({"certain": self.certain} if is_telling else {})
 
 
 @attrs.frozen(kw_only=True, slots=False)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from bisketch.oracles.models.around import CannotTellError
 from bisketch.oracles.protocol import Oracle
 
-from ..outcomes import EdgeListing
+from ..inquiry.inquiry import Inquiry
+from ..outcomes import EdgeListing, as_pairs
 from ..search.halves import Halves
 from ..search.listing import list_all
 from ..search.session import Search
@@ -12,7 +14,15 @@ from ..settings import Settings
 
 
 def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
-    search = Search(oracle, settings)
+    if settings.constraints:
+        return Inquiry(oracle, settings).afresh(as_pairs())
+    search, before = Search(oracle, settings), (oracle.queries, oracle.rounds)
+    # A released journal holds no fresh sets, and is to resume without a new call.
+    is_audited = oracle.is_black_box and not (oracle.box and oracle.box.follows_old_journal)
+    is_audited &= settings.oracle in ("bis", "is")
+
+    def inquiry() -> Inquiry:
+        return Inquiry(oracle, settings, (oracle.queries - before[0], oracle.rounds - before[1]))
 
     def work() -> None:
         if not search.sees_inside:
@@ -27,4 +37,8 @@ def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
         edges = edges[np.lexsort(edges.T[::-1])]
         return EdgeListing(edges, not stop, missing=stop and f"{stop}, so there may be more edges")
 
-    return search.conclude(work, known)
+    try:
+        listing = search.conclude(work, known, checks=not is_audited)
+    except CannotTellError:
+        return inquiry().afresh(search.as_vertices(search.edges))
+    return inquiry().auditing(listing.edges) if is_audited and listing.complete else listing

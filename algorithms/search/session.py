@@ -6,7 +6,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from bisketch.core.errors import warn
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.core.wording import plural
@@ -16,7 +15,7 @@ from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.order import Order, Shuffle
 
-from ..outcomes import Interrupted, Outcome
+from ..outcomes import Interrupted, Outcome, warn_of_contradictions
 from ..settings import Settings, votes_for
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
@@ -82,13 +81,14 @@ class Search:
         return answers
 
     def conclude(
-        self, work: Callable[[], None], known: Callable[[str | None], _Outcome]
+        self, work: Callable[[], None], known: Callable[[str | None], _Outcome], checks: bool = True
     ) -> _Outcome:
         """Do the work. `known` gives the outcome, and is told why the work stopped early, if so."""
         stop = None
         try:
             work()
-            self._check_edges()
+            if checks:
+                self._check_edges()
         except _OverBudgetError as budget:
             stop = f"stopped by the budget of {budget}"
         except KeyboardInterrupt:
@@ -126,11 +126,7 @@ class Search:
 
     def _judged(self, outcome: _Outcome) -> _Outcome:
         if self._contradictions:
-            warn(
-                f"{self._contradictions:,} answer(s) contradicted others, so the result may be far "
-                "off. If the test is sometimes wrong, declare how often with false_yes and "
-                "false_no (--false-yes, --false-no). If not, more than pairs may be at fault"
-            )
+            warn_of_contradictions(self._contradictions)
         return outcome.doubted() if self._contradictions or self.noise else outcome
 
 

@@ -29,17 +29,24 @@ def info(
 
 @o.with_flags(Asking, oracle="bis")
 def plan(
-    vertices: Annotated[str, Option(metavar="N|FILE", help="How many vertices, or their labels.")],
+    vertices: Annotated[
+        str | None, Option(metavar="N|FILE", help="How many vertices, or their labels.")
+    ] = None,
+    left: Annotated[str | None, Option(metavar="N|FILE", help="Or the first of two sides.")] = None,
+    right: Annotated[str | None, Option(metavar="N|FILE", help="The second side.")] = None,
     task: o.Task = "count",
     json: o.Json = False,
     **options: Any,
 ) -> None:
     """Print what a task would cost, without asking anything."""
     from .. import costs, wording
+    from ..asking import given_vertices
     from .output import print_facts, print_json
 
     o.default_to_bis(task, options)
-    cost = costs.plan(task, vertices=o.parse_vertices(vertices), **options)
+    given = {"vertices": vertices, "left": left, "right": right}
+    found, sides = given_vertices({k: o.parse_vertices(x) for k, x in given.items() if x}, "plan")
+    cost = costs.plan(task, vertices=found.vertex_set, sides=sides, **options)
     if json:
         print_json(cost)
     else:

@@ -2,8 +2,10 @@
 
 import os
 import signal
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from json import dumps
 from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
@@ -18,11 +20,14 @@ from bisketch.core.options import (
     SampleOptions,
     among,
 )
+from bisketch.core.wording import printable
 
 from . import options as o
 
 #: As a shell reports Ctrl-C.
 _INTERRUPTED = 130
+#: A sheet is to be filled in.
+_WAITING = 3
 Source = Annotated[
     str | None, Argument(metavar="[SOURCE]", help="A graph file, or - for standard input.")
 ]
@@ -88,7 +93,9 @@ def _is_pipe(source: str | None) -> bool:
 @contextmanager
 def _ending_as_on_ctrl_c() -> Iterator[None]:
     """A command's processes have their own session, so they would outlive a plain exit."""
-    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [
+        getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
+    ]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
     for number in numbers:
         signal.signal(number, signal.default_int_handler)
@@ -103,34 +110,35 @@ def _run(
     task: str, source: str | None, json: bool, output: str | None, options: dict[str, Any]
 ) -> None:
     from bisketch.algorithms.outcomes import Interrupted
-    from bisketch.core.errors import InputError
+    from bisketch.core.errors import InputError, WaitingError
     from bisketch.zoo.choosing import usual_model
 
-    from ..asking import ask
+    from ..asking import answerers, ask
     from ..running import perform
     from .output import check_output, print_result, progress_bar
 
-    if source is None and "ask" not in options:
-        raise InputError("Missing argument SOURCE; give a graph file, or --ask COMMAND")
-    if source is not None and "ask" in options:
-        raise InputError("give either a SOURCE or --ask COMMAND, not both")
+    ways = ["a SOURCE"] * (source is not None) + [f"--{way}" for way in answerers(options)]
+    if not ways:
+        raise InputError("Missing argument SOURCE; give a graph file, --ask, --sheet or --manual")
+    if len(ways) > 1:
+        raise InputError(f"give either {ways[0]} or {ways[1]}, not both")
     if source is not None and (unused := list(among(Commanding, options))):
         raise InputError(f"--{unused[0].replace('_', '-')} goes with --ask, not with a SOURCE")
-    inputs, journal = (
-        [source, *map(options.get, ("vertices", "left", "right"))],
-        options.get("journal"),
-    )
+    inputs = [source, *map(options.get, ("vertices", "left", "right", "requires", "always"))]
+    journal = options.get("sheet", options.get("journal"))
     check_output(journal, inputs)
     check_output(output, inputs)
     if journal == "-" or (
         output and journal and os.path.realpath(output) == os.path.realpath(journal)
     ):
-        raise InputError("the journal needs a file of its own")
+        raise InputError(
+            f"the {'sheet' if 'sheet' in options else 'journal'} needs a file of its own"
+        )
     is_unspecified = not options.keys() & {"oracle", "vertices", "via"}
     if _is_pipe(source) and is_unspecified and usual_model(task) == "linear":
         options["via"] = "graph"  # That sketch needs its vertices first, so the pipe is held.
     try:
-        with progress_bar(task) as advance:
+        with progress_bar(task, shown=not options.get("manual")) as advance:
 
             def report(queries: int, known: str) -> None:
                 advance(queries, options.get("max_queries"), f"{queries:,} queries, {known}")
@@ -140,6 +148,11 @@ def _run(
                     result = ask(task, report, options)
             else:
                 result = perform(task, source, report, progress=advance, **options)
+    except WaitingError as waiting:
+        print(printable(waiting), file=sys.stderr if json else sys.stdout)
+        if json:
+            print(dumps({"waiting": str(waiting)}))
+        raise Exit(_WAITING) from None
     except Interrupted as interruption:
         print_result(task, interruption.known, json)
         raise Exit(_INTERRUPTED) from None

@@ -7,11 +7,19 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+import numpy as np
+
 from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
+from bisketch.core.jit import Array
+from bisketch.streams.opening.given_vertices import listed
 
+from ..blocks import Spans
+from ..blocks.trials import NO, UNKNOWN, YES, Trials
+from ..plan import Answers, Block, Plan
 from ..queries import Query
 from ..votes import checked_rates
+from .around import CannotTellError, asked_around
 from .journal import Journal
 from .sides import checked_sides
 from .written_out import WrittenOut
@@ -25,6 +33,14 @@ class BlackBox(WrittenOut):
     is_black_box = True
     _batched = False
     _journal: Journal | None = None
+    #: Each vertex's place in the user's list, if there was one.
+    _ranks: Array | None = None
+    #: Whether an IS query may hold one vertex.
+    takes_single_items = False
+    #: The pairs of this run that could not be told, and were taken for no edges.
+    undecided: frozenset[tuple[int, int]] = frozenset()
+    #: Whether any answer has been a yes.
+    has_failed = False
 
     def __init__(
         self,
@@ -39,7 +55,8 @@ class BlackBox(WrittenOut):
         self.sides = None if sides is None else checked_sides(sides)
         if vertices is None and self.sides is None:
             raise InputError("a black box needs its number of vertices, or its sides")
-        super().__init__(sum(self.sides or ()) if vertices is None else vertices, **budget)
+        vertices, self._ranks = listed(sum(self.sides or ()) if vertices is None else vertices)
+        super().__init__(vertices, **budget)
         if self.sides and sum(self.sides) != self.vertices:
             raise InputError(f"the sides {self.sides} do not add up to {self.vertices:,} vertices")
         self._jobs = whole("jobs", jobs, 1, _MOST_JOBS)
@@ -55,6 +72,58 @@ class BlackBox(WrittenOut):
 
     def running(self, options: Mapping[str, Any]) -> AbstractContextManager[None]:
         return nullcontext() if self._journal is None else self._journal.running(options)
+
+    @property
+    def box(self) -> "BlackBox":
+        return self
+
+    @property
+    def follows_old_journal(self) -> bool:
+        """A journal of version 1 goes on with the sorted sets that it began with."""
+        return self._journal is not None and self._journal.version == 1
+
+    def usual_method(self, task: str) -> str | None:
+        """The method when none is named, if this kind of box calls for its own."""
+        return None
+
+    def expect_many_rounds(self) -> None:
+        """Called before a run whose rounds depend on the graph."""
+
+    def answer(self, plan: Plan) -> Answers:
+        answers, unknown = self._blank_answers(plan), []
+        for places, queries in self._batches(plan):
+            replies = np.array(self._passed_on(queries), np.int64)
+            if self.model in ("bis", "is"):
+                unknown += [(places[at], queries[at]) for at in np.flatnonzero(replies == UNKNOWN)]
+                replies = replies == YES
+            self.has_failed |= bool(replies.any())
+            self._enter(answers, np.array(places), replies)
+        if any(isinstance(plan.blocks[index], Spans) for (index, _), _ in unknown):
+            raise CannotTellError
+        around = []
+        for (index, position), query in unknown:
+            if not isinstance(plan.blocks[index], Trials):
+                around.append(((index, position), query))
+            elif not answers[index][position]:
+                answers[index] = answers[index].astype(np.int8, copy=False)
+                answers[index][position] = UNKNOWN
+        if around:
+            found, pairs = asked_around([query for _, query in around], self._ask_more)
+            self._enter(answers, np.array([place for place, _ in around]), np.array(found))
+            self.undecided |= pairs
+        return answers
+
+    def _ask_more(self, queries: list[Query]) -> list[int]:
+        self.queries, self.rounds = self.queries + len(queries), self.rounds + 1
+        parts = [self._parts(query) for query in queries]  # Each keeps one direction.
+        replies = iter(self._passed_on([part[0] for part in parts if part]))
+        return [next(replies) if part else NO for part in parts]
+
+    def _arranged(self, query: Query, block: Block) -> Query:
+        is_given = getattr(block, "keeps_order", False) or self.model not in ("bis", "is")
+        if self._ranks is None or is_given or self.follows_old_journal:
+            return query
+        return type(query)(*(part[np.argsort(self._ranks[part])] for part in query))
 
     def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
         journal = self._journal

@@ -1,4 +1,4 @@
-"""A shell command as a BIS or IS oracle, on the watch for vertices that fail alone.
+"""A command or a person as a BIS or IS oracle, on the watch for vertices that fail alone.
 
 Each yes is blamed in equal parts on its vertices that have never been in a no. One that gathers
 much blame is tried without a partner. Ordinary vertices are cleared long before that, for free.
@@ -11,12 +11,13 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.memory import require_memory
-from bisketch.streams.vertices.sets import VertexSet
 
+from ..blocks.trials import UNKNOWN, YES
 from ..plan import Answers, Plan
 from ..queries import BISQuery, ISQuery, Query
 from ..votes import fixed_votes
 from .black_box import BlackBox
+from .manual import Person
 from .shell import Shell
 
 #: The blame at which a vertex is tried: during a run, and after it.
@@ -32,20 +33,22 @@ class FailsAloneError(Exception):
 
 
 class CommandOracle(BlackBox):
+    takes_single_items = True
+
     def __init__(
         self,
         model: str,
-        command: str,
-        vertices: VertexSet,
-        timeout: float | None,
+        judge: Shell | Person,
+        vertices: Any,
         journal: str | None,
+        screens: bool = True,
         **box: Any,
     ) -> None:
-        self.model = model
+        """It `screens` for vertices that fail alone, unless no vertex may be without others."""
+        self.model, self._judge, self._screens = model, judge, screens
         super().__init__(vertices, **box)
-        self._shell = Shell(command, timeout)
         # Without a file it still spares the calls that a fresh start would repeat.
-        self._open_journal(journal, command)
+        self._open_journal(journal, judge.command)
         self.failing: list[int] = []
         #: Called after each run of the command.
         self.on_call: Callable[[], None] = lambda: None
@@ -58,17 +61,22 @@ class CommandOracle(BlackBox):
         return super().answer(plan)
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
-        names = ["BISKETCH_SET"] if self.model == "is" else ["BISKETCH_LEFT", "BISKETCH_RIGHT"]
+        names = ["set"] if self.model == "is" else ["left", "right"]
         sets = (
             dict(zip(names, map(self.vertex_set.labels, query), strict=True)) for query in queries
         )
-        replies = [int(self._shell.fails(one)) for one in sets]
+        replies = [self._judge.judge(one) for one in sets]
         self.on_call()
         return replies
 
+    def effort(self) -> str:
+        if isinstance(self._judge, Person):
+            return f"you gave {self.calls:,} answers"
+        return f"the command ran {self.calls:,} times"
+
     def try_suspects(self, least_blame: float = _SUSPECT_AT_END) -> None:
         """Raise `FailsAloneError` if a vertex that has gathered so much blame does."""
-        known = len(self.failing)
+        known, least_blame = len(self.failing), least_blame if self._screens else np.inf
         for vertex in np.flatnonzero((self._blame >= least_blame) & ~self._tried).tolist():
             if self._is_uncleared(vertex) and self._fails_alone(vertex):
                 self.failing.append(vertex)
@@ -104,18 +112,21 @@ class CommandOracle(BlackBox):
     def _surely(self, query: Query) -> bool:
         repeats, enough = fixed_votes(self.false_yes, self.false_no, _RISK / self.vertices)
         self.queries, self.rounds = self.queries + repeats, self.rounds + 1
-        return bool(sum(self._passed_on([query] * repeats)) >= enough)
+        return self._passed_on([query] * repeats).count(YES) >= enough
 
     def _parts(self, query: Query) -> list[Query]:
         if self.failing:
+            fewest = min(len(query[0]), 1 + (self.model == "is"))
             query = type(query)(*(part[~np.isin(part, self.failing)] for part in query))
-            if min(map(len, query)) < 1 + (self.model == "is"):
+            if min(map(len, query)) < fewest:
                 return []
         return super()._parts(query)
 
     def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
         replies = super()._passed_on(queries)
         for query, reply in zip(queries, replies, strict=True):
+            if reply == UNKNOWN:
+                continue
             members = np.concatenate(query)
             (self._yeses if reply else self._noes)[members] += 1
             if reply and len(uncleared := members[self._is_uncleared(members)]):
@@ -125,7 +136,11 @@ class CommandOracle(BlackBox):
 
     def _run_all(self, call: Callable[[list[int]], None], groups: list[list[int]]) -> None:
         # Even with one job, so that Ctrl-C cannot fall between starting a child and knowing it.
-        self._run_in_threads(call, groups)
+        if isinstance(self._judge, Shell):
+            self._run_in_threads(call, groups)
+        else:
+            super()._run_all(call, groups)
 
     def _abandon(self) -> None:
-        self._shell.stop()
+        if isinstance(self._judge, Shell):
+            self._judge.stop()

@@ -8,6 +8,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 
+from ..blocks.trials import UNKNOWN
 from ..queries import Query
 from .black_box import BlackBox
 from .questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
@@ -34,6 +35,8 @@ class _Function(BlackBox):
         `sides=(a, b)` says that edges run only between the first a vertices and the next b.
         `journal` names a file that keeps each answer for a later run. `jobs` calls run at once,
         on threads. `false_yes` and `false_no` declare the chance of each wrong answer.
+        If `vertices` lists labels, each set comes in that order. A BIS or IS function may return
+        "?" where it cannot tell.
         """
         super().__init__(
             vertices,
@@ -61,9 +64,15 @@ class _Function(BlackBox):
         return [self._checked(reply) for reply in replies]
 
     def _checked(self, reply: Any) -> int:
+        may_abstain = self.model in ("bis", "is")
+        if may_abstain and isinstance(reply, str) and reply == "?":
+            return UNKNOWN
         if not isinstance(reply, int | np.integer | np.bool_):
             wanted = "a whole number" if self.model == "linear" else "True or False"
+            wanted += ', or "?" if it cannot tell' * may_abstain
             raise InputError(f"the function must return {wanted}, not {excerpt(reply)}")
+        if self.model != "linear":
+            return int(bool(reply))
         return (int(reply) + 2**63) % 2**64 - 2**63
 
 

@@ -1,12 +1,13 @@
-"""The journal, version 1: a black box's answers, appended as they arrive.
+"""The journal, version 2: a black box's answers, appended as they arrive.
 
 Each line is the CRC-32 of a record in hexadecimal, a space, and the record in JSON:
 
-    {"journal": "bisketch", "version": 1, "box": {...}}   the first: model, vertices, sides, noise
+    {"journal": "bisketch", "version": 2, "box": {...}}   the first: model, vertices, sides, noise
     {"run": {...}}                                        the options of a run, once for each
-    ["key", answer]                                       one call
+    ["key", answer]                                       one call; "?" where it cannot tell
 
 A key digests the run's options, the query, and how often the run has asked it before.
+Version 1 has the same form. Its sets were sorted, where these are in the user's order.
 """
 
 import hashlib
@@ -25,7 +26,9 @@ from bisketch.core.atomic import is_stream
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-VERSION = 1
+from ..blocks.trials import UNKNOWN
+
+VERSION = 2
 _OPENING = b'{"journal": "bisketch"'
 #: Answers reach the disk, and not only the system, this often in seconds.
 _SYNC_SECONDS = 1
@@ -45,9 +48,9 @@ def _record(line: bytes) -> Any:
 
 def _differences(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> list[str]:
     return [
-        f"{name} {theirs.get(name)}, not {value}"
-        for name, value in ours.items()
-        if theirs.get(name) != value
+        f"{name} {theirs.get(name)}, not {ours.get(name)}"
+        for name in {**ours, **theirs}
+        if theirs.get(name) != ours.get(name)
     ]
 
 
@@ -61,7 +64,8 @@ class Journal:
         command: str | None = None,
     ) -> None:
         self.path = None if path is None else os.path.abspath(path)
-        self._name = path
+        self._name, self.version = path, VERSION
+        self._holds_sums = box["model"] == "linear"
         self.answers: dict[str, int] = {}
         self._header: dict[str, Any] = {
             "journal": "bisketch",
@@ -102,11 +106,16 @@ class Journal:
                     return
                 raise self._refusal("is damaged, or is not a journal")
             self._check(header)
+            self.version = header["version"]
             self._sound_bytes = file.tell()
             for number, line in enumerate(file, 2):
                 match _record(line):
                     case [str(key), int(answer)]:
-                        self.answers.setdefault(key, answer)
+                        self.answers.setdefault(
+                            key, answer if self._holds_sums else int(answer != 0)
+                        )
+                    case [str(key), "?"]:
+                        self.answers.setdefault(key, UNKNOWN)
                     case {"run": dict(run)}:
                         self._runs.append(run)
                     case _ if file.read(1):
@@ -117,7 +126,7 @@ class Journal:
         self._ahead = self._runs[:]
 
     def _check(self, header: dict[str, Any]) -> None:
-        if header.get("version") != VERSION:
+        if header.get("version") not in (1, VERSION):
             raise self._refusal(
                 f"has version {header.get('version')}, which needs a newer bisketch"
             )
@@ -159,7 +168,8 @@ class Journal:
     def record(self, key: str, answer: int) -> None:
         with self._lock:
             if self.path is not None:
-                self._append(self.path, _line([key, answer]))
+                is_unknown = answer == UNKNOWN and not self._holds_sums
+                self._append(self.path, _line([key, "?" if is_unknown else answer]))
             self.answers[key] = answer
 
     def _append(self, path: str, lines: bytes) -> None:

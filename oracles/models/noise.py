@@ -4,8 +4,10 @@ import numpy as np
 
 from bisketch.core.checks import whole
 from bisketch.core.hashing import derive
+from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 
+from ..blocks.trials import UNKNOWN, YES
 from ..plan import Answers, Plan
 from ..protocol import Oracle
 from ..votes import checked_rates, fixed_votes
@@ -40,7 +42,8 @@ class Noisy(Reduction, AnyQuestions):
 
     def answer(self, plan: Plan) -> Answers:
         truths = self.inner.ask(plan)
-        return [x ^ (self._rng.random(len(x)) < np.where(x, *self._flips[::-1])) for x in truths]
+        flips = (self._rng.random(len(x)) < np.where(x, *self._flips[::-1]) for x in truths)
+        return [x ^ (flip & (x != UNKNOWN)) for x, flip in zip(truths, flips, strict=True)]
 
 
 class Repeating(Reduction, AnyQuestions):
@@ -65,4 +68,12 @@ class Repeating(Reduction, AnyQuestions):
         )
         answers = self.inner.ask(Plan(block for block in plan.blocks for _ in range(repeats)))
         votes = (answers[first : first + repeats] for first in range(0, len(answers), repeats))
-        return [np.count_nonzero(copies, axis=0) >= enough for copies in votes]
+        return [_vote(np.array(copies), enough) for copies in votes]
+
+
+def _vote(copies: Array, enough: int) -> Array:
+    """`enough` yeses of all the copies would mean an edge. Those that cannot tell abstain."""
+    if copies.dtype == bool:
+        return np.asarray(np.count_nonzero(copies, axis=0) >= enough)
+    yeses, told = (np.count_nonzero(x, axis=0) for x in (copies == YES, copies != UNKNOWN))
+    return np.where(2 * told > len(copies), yeses * len(copies) >= enough * told, UNKNOWN)

@@ -36,6 +36,10 @@ class Reduction(Oracle):
         self.sides = inner.sides if vertices is None else None
 
     @property
+    def box(self) -> Any:
+        return self.inner.box if self.vertex_set is self.inner.vertex_set else None
+
+    @property
     def passes(self) -> int:
         return self.inner.passes
 

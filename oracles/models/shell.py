@@ -11,11 +11,17 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from bisketch.core.checks import one_of
 from bisketch.core.errors import BisketchError, InputError
+
+from ..blocks.trials import NO, UNKNOWN, YES
 
 _SHOWN_BYTES, _SHOWN_LINES = 4000, 20
 #: How long a command may clean up before it is killed, in seconds.
 _GRACE = 1.0
+#: By exit status. 125 is as for `git bisect run`.
+_ANSWERS: dict[int | None, int] = {0: NO, 1: YES, 125: UNKNOWN}
+_IF_SYMPTOM = "If that is the very failure you look for, give --fail-on any"
 
 
 class CommandError(BisketchError):
@@ -23,17 +29,19 @@ class CommandError(BisketchError):
 
 
 class Shell:
-    def __init__(self, command: str, timeout: float | None) -> None:
+    def __init__(self, command: str, timeout: float | None, fail_on: str = "1") -> None:
         if not command.strip():
             raise InputError("--ask needs a command")
         if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
             raise InputError(f"--timeout must be a number of seconds above 0, not {timeout}")
-        self._command, self._timeout = command, timeout
+        self.command, self._timeout = command, timeout
+        self._fails_on_any = one_of("--fail-on", fail_on, ("1", "any")) == "any"
         self._running: set[subprocess.Popen[bytes]] = set()
         self._lock, self._is_stopped = threading.Lock(), False
 
-    def fails(self, sets: Mapping[str, Sequence[Any]]) -> bool:
-        """Whether the exit status is 1. Each set is a file, named by its key's variable."""
+    def judge(self, given: Mapping[str, Sequence[Any]]) -> int:
+        """The answer that the exit status stands for. Each set is a file, named by a variable."""
+        sets = {f"BISKETCH_{name.upper()}": labels for name, labels in given.items()}
         with (
             tempfile.TemporaryDirectory(prefix="bisketch-") as folder,
             tempfile.TemporaryFile() as output,
@@ -42,10 +50,12 @@ class Shell:
             for name, labels in sets.items():
                 files[name].write_text("".join(f"{label}\n" for label in labels), "utf-8")
             status = self._status({name: str(path) for name, path in files.items()}, output)
-            if status in (0, 1):
-                return status == 1
+            if status in _ANSWERS:
+                return _ANSWERS[status]
+            if self._fails_on_any and not self._is_stopped:
+                return YES
             sizes = " and ".join(f"{len(labels):,} in ${name}" for name, labels in sets.items())
-            error = CommandError(f"the command {self._fault(status)}, with {sizes}")
+            error = CommandError(f"the command {self._fault(status)}, with {sizes}. {_IF_SYMPTOM}")
             output.seek(max(output.seek(0, os.SEEK_END) - _SHOWN_BYTES, 0))
             for line in output.read().decode(errors="replace").splitlines()[-_SHOWN_LINES:]:
                 error.add_note(line)
@@ -64,7 +74,7 @@ class Shell:
                 else "was stopped"
             )
         ending = f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
-        return f"{ending}, where 0 means no edge and 1 an edge"
+        return f"{ending}, where 0 means no edge, 1 an edge and 125 that it cannot tell"
 
     def _status(self, variables: dict[str, str], output: IO[bytes]) -> int | None:
         """None if the command was cut short, whatever status it chose then."""
@@ -73,7 +83,7 @@ class Shell:
                 return None
             # In a session of its own, the command and all that it starts can be ended together.
             child = subprocess.Popen(
-                self._command,
+                self.command,
                 shell=True,
                 env=os.environ | variables,
                 stdin=subprocess.DEVNULL,

@@ -6,15 +6,13 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.errors import BudgetError
+from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 
-from ..plan import Answers, Plan
+from ..plan import Answers, Block, Plan
 from ..protocol import Oracle
 from ..queries import Query, in_model
 from .sides import across
-
-#: A batch ends at either limit, which bounds the memory of its sets.
-_BATCH_QUERIES, _BATCH_ENTRIES = 4096, 1 << 23
 
 
 class WrittenOut(Oracle):
@@ -23,17 +21,27 @@ class WrittenOut(Oracle):
     #: How many queries were passed on. `queries` also counts the empty ones.
     calls = 0
     _jobs = 1
+    #: A batch ends at so many queries or so many of their entries, which bounds its memory.
+    _batch_limits: tuple[float, float] = 4096, 1 << 23
 
     def answer(self, plan: Plan) -> Answers:
-        require_memory(plan.queries, f"a plan of {plan.queries:,} queries")
-        answers = [block.blank_answers() for block in plan.blocks]
+        answers = self._blank_answers(plan)
         for places, queries in self._batches(plan):
-            replies = np.array(self._passed_on(queries), np.int64)
-            blocks, positions = np.array(places).T
-            for index in np.unique(blocks):
-                rows, answered = blocks == index, answers[index]
-                np.add.at(answered, positions[rows], replies[rows].astype(answered.dtype))
+            self._enter(answers, np.array(places), np.array(self._passed_on(queries), np.int64))
         return answers
+
+    def _blank_answers(self, plan: Plan) -> Answers:
+        require_memory(plan.queries, f"a plan of {plan.queries:,} queries")
+        return [block.blank_answers() for block in plan.blocks]
+
+    def _enter(self, answers: Answers, places: Array, replies: Array) -> None:
+        """The replies to the parts of a query add up. Each place is a block and a position."""
+        for index in np.unique(places[:, 0]):
+            rows, answered = places[:, 0] == index, answers[index]
+            np.add.at(answered, places[rows, 1], replies[rows].astype(answered.dtype))
+
+    def _arranged(self, query: Query, block: Block) -> Query:
+        return query
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
         raise NotImplementedError
@@ -48,10 +56,10 @@ class WrittenOut(Oracle):
             for position, query in block.queries():
                 for part in self._parts(in_model(query, self.model)):
                     places.append((index, position))
-                    queries.append(part)
+                    queries.append(self._arranged(part, block))
                     entries += sum(array.size for array in part)
-                if len(queries) >= _BATCH_QUERIES or (
-                    entries > _BATCH_ENTRIES and len(queries) >= self._jobs
+                if len(queries) >= self._batch_limits[0] or (
+                    entries > self._batch_limits[1] and len(queries) >= self._jobs
                 ):
                     yield places, queries
                     places, queries, entries = [], [], 0

@@ -1,16 +1,17 @@
 """The `vertices` option, in each form that a user may give it."""
 
 import os
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Set
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
+from bisketch.core.jit import Array
 
 from ..files.lines import read_lines
-from ..vertices.labels import natural
-from ..vertices.sets import HASHED, HashedLabels, VertexRange, VertexSet, table_of
+from ..vertices.labels import Labels, natural
+from ..vertices.sets import HASHED, HashedLabels, TwoLists, VertexRange, VertexSet, table_of
 
 
 def vertex_set(given: Any) -> VertexSet:
@@ -22,7 +23,49 @@ def vertex_set(given: Any) -> VertexSet:
     if isinstance(given, str) and given == HASHED:
         return HashedLabels()
     if isinstance(given, str | os.PathLike):
-        return table_of(natural([line for line in read_lines(given) if line]))
+        return table_of(_labels_in(given))
     if isinstance(given, Iterable):
         return table_of(given)
     raise InputError(f"vertices must be a count, a file or the labels, not {excerpt(given)}")
+
+
+def _labels_in(path: str | os.PathLike[str]) -> list[Any]:
+    return natural([line for line in read_lines(path) if line])
+
+
+class Listed(NamedTuple):
+    """Vertices, and the order in which the user gave them."""
+
+    vertex_set: VertexSet
+    #: Each number's place in that order, or None if that is the numbers' own.
+    ranks: Array | None
+
+    def labels(self) -> list[Any]:
+        numbers = np.arange(self.vertex_set.size) if self.ranks is None else np.argsort(self.ranks)
+        return self.vertex_set.labels(numbers)
+
+
+def listed(given: Any) -> Listed:
+    if isinstance(given, Listed):
+        return given
+    if isinstance(given, str | os.PathLike) and given != HASHED:
+        given = _labels_in(given)
+    if isinstance(given, str | Set | range) or not isinstance(given, Iterable):
+        return Listed(vertex_set(given), None)
+    vertices = table_of(labels := given if isinstance(given, np.ndarray) else list(given))
+    ranks = np.unique(vertices.find(Labels.from_objects(labels)), return_index=True)[1]
+    return Listed(vertices, None if (np.diff(ranks) > 0).all() else ranks)
+
+
+def on_two_sides(left: Listed, right: Listed) -> Listed:
+    ranks = [np.arange(x.vertex_set.size) if x.ranks is None else x.ranks for x in (left, right)]
+    after = ranks[0].max(initial=-1) + 1
+    return Listed(TwoLists(left.vertex_set, right.vertex_set), np.r_[ranks[0], after + ranks[1]])
+
+
+def listed_on_sides(given: Any, first_side: int) -> Listed:
+    """The first so many of the given vertices are one side, whatever their numbers would be."""
+    if (whole := listed(given)).ranks is None or isinstance(whole.vertex_set, TwoLists):
+        return whole
+    labels = whole.labels()
+    return on_two_sides(listed(labels[:first_side]), listed(labels[first_side:]))

@@ -9,7 +9,9 @@ from bisketch.streams.options import ReadOptions
 
 def test_the_holders_of_options_know_every_declared_one():
     assert options.defaults(options.Reading).items() <= attrs.asdict(ReadOptions()).items()
-    assert {"task", "watch", *options.defaults(options.Asking)} == set(attrs.fields_dict(Settings))
+    assert options.defaults(options.Asking).keys() | options.defaults(options.Constraints) == {
+        field.name for field in attrs.fields(Settings) if field.eq and field.name != "task"
+    }
 
 
 def test_a_keyword_of_another_function_is_refused():

@@ -1,14 +1,14 @@
 """The list of every edge."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from bisketch.algorithms.outcomes import EdgeListing
+from bisketch.algorithms.outcomes import PREMISE, EdgeListing, without
 from bisketch.algorithms.settings import Settings
 from bisketch.core.jit import Array
-from bisketch.core.wording import plural
+from bisketch.core.wording import failing_alone, plural
 from bisketch.streams.updates.batch import edge_keys
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import VertexSet
@@ -16,6 +16,9 @@ from bisketch.streams.vertices.sets import VertexSet
 from ..results import EdgesResult, labelled
 from ..values import BrokenClaimError
 from .common import EdgeTask, listing_cost, require_edges
+
+#: The summary names so many in a line. `--json` has them all.
+_MOST_SHOWN = 20
 
 
 class Listing(EdgeTask):
@@ -25,13 +28,47 @@ class Listing(EdgeTask):
     def result(
         self, outcome: EdgeListing, run: dict[str, Any], vertices: VertexSet, of: Any
     ) -> Any:
+        def named(members: Sequence[int]) -> tuple[Any, ...]:
+            return tuple(vertices.labels(np.array(members, np.int64)))
+
+        if outcome.alone:
+            missing = [run["missing"], failing_alone(named(outcome.alone))]
+            run = run | {"missing": "; ".join(filter(None, missing))}
         return EdgesResult(
-            **run, edges=labelled(outcome.edges, vertices), complete=outcome.complete
+            **run,
+            edges=labelled(outcome.edges, vertices),
+            likely=labelled(outcome.likely, vertices),
+            undecided=labelled(outcome.undecided, vertices),
+            complete=outcome.complete,
+            groups=list(map(named, outcome.groups)),
+            ordered=list(map(named, outcome.ordered)),
+            remove=list(named(outcome.remove)),
+            basis=outcome.basis,
         )
 
     def headline(self, result: EdgesResult) -> str:
         found = plural(len(result.edges), "edge")
-        return f"{found}, and no other" if result.complete else f"{found}, NOT PROVED to be all"
+        if not result.complete:
+            return f"{found}, NOT PROVED to be all"
+        return f"{found}, and no other {result.basis}" if result.basis else f"{found}, and no other"
+
+    def remarks(self, result: EdgesResult) -> list[str]:
+        lines = [f"only together: {_some(group)}" for group in result.groups]
+        lines += [f"only in this order: {u} before {v}" for u, v in result.ordered]
+        if result.likely:
+            lines.append(
+                f"{len(result.certain):,} proved, and {len(result.likely):,} only likely: "
+                + _some(f"{u} - {v}" for u, v in result.likely)
+            )
+        if result.undecided:
+            pairs = _some(f"{u} - {v}" for u, v in result.undecided)
+            lines.append(f"{plural(len(result.undecided), 'pair')} undecided: {pairs}")
+        if result.method == "pooled" and result.rounds == 1 and not result.complete:
+            lines.append("one round can miss pairs, above all at a hub; --rounds 2 is exact")
+        lines += _by_culprit(result)
+        if result.basis == PREMISE and result.method == "search":
+            lines.append("if order matters, or a third item can hide a pair, use --thorough")
+        return lines
 
     def table(self, result: EdgesResult) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         return ("source", "target"), result.edges
@@ -43,12 +80,30 @@ class Listing(EdgeTask):
         return (len(result.edges),) * 3
 
     def verify(self, outcome: EdgeListing, graph: Graph) -> None:
-        require_edges(outcome.edges, graph, "in its list,")
+        require_edges(without(outcome.edges, outcome.likely), graph, "in its list,")
         if outcome.complete and _is_wrong(outcome, graph.edges):
             raise BrokenClaimError(f"its complete list is {np.asarray(outcome.edges).tolist()}")
 
     def miss(self, outcome: EdgeListing, graph: Graph, settings: Settings) -> None:
         return None
+
+
+def _some(items: Iterable[Any]) -> str:
+    every = list(items)
+    more = f" and {len(every) - _MOST_SHOWN:,} more" if len(every) > _MOST_SHOWN else ""
+    return ", ".join(map(str, every[:_MOST_SHOWN])) + more
+
+
+def _by_culprit(result: EdgesResult) -> Iterator[str]:
+    partners: dict[Any, list[Any]] = {label: [] for label in result.remove}
+    for u, v in result.edges:
+        for culprit, other in dict.fromkeys([(u, v), (v, u)]):
+            partners.get(culprit, []).append(other)
+    for culprit in sorted(partners, key=lambda x: -len(partners[x]))[:_MOST_SHOWN]:
+        if partners[culprit]:
+            yield f"{culprit} conflicts with {_some(partners[culprit])}"
+    if result.remove:
+        yield f"to end every conflict found, remove {len(partners):,}: {_some(partners)}"
 
 
 def _is_wrong(found: EdgeListing, edges: Array) -> float:

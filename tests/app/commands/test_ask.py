@@ -64,7 +64,8 @@ def test_vertices_that_fail_alone_are_named(task, oracle, ask):
     key, value = {"edges": ("edges", [["p1", "p2"]]), "count": ("estimate", 1)}.get(
         task, (task, 199)
     )
-    assert found.err == "warning: p9, p99 each fail alone, and are left out of every pair\n"
+    assert found.err.startswith("warning: p9, p99 each fail alone, and are left out of every pair.")
+    assert found.err.count("\n") == 1
     assert found.records[0][key] == value
     assert found.records[0]["queries"] < 400
 

@@ -31,7 +31,8 @@ def graph(write):
 
 def test_each_row_is_the_single_command(run, graph):
     assert run("sweep", graph, *SMALL, "--seeds", 2, "-o", "runs.csv", "--jobs", 1).code == 0
-    assert len(rows := rows_of()) == 2 * 2 * 3 * 2
+    rows = rows_of()
+    assert len(rows) == 2 * 2 * 3 * 2
     for row in rows:
         flags = [f"--{name}={row[name]}" for name in ("oracle", "method", "seed")]
         single = run("count", graph, *flags, "--max-queries", row["value"], "--json")

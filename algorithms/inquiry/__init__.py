@@ -1,0 +1,1 @@
+"""Listing for a black box that is no plain graph: ask a set, and shrink each that fails."""

@@ -1,0 +1,226 @@
+"""Clear every pair in sets that avoid what is known, and explain each set that does not pass."""
+
+from collections.abc import Callable
+from functools import partial
+
+import attrs
+import numpy as np
+
+from bisketch.core.errors import BudgetError, InputError, TooLargeError, warn
+from bisketch.core.jit import Array
+from bisketch.core.wording import plural
+from bisketch.oracles.blocks.trials import NO, UNKNOWN, YES, Trial
+from bisketch.oracles.models.noise import Repeating
+from bisketch.oracles.models.reductions import Budgeted
+from bisketch.oracles.protocol import Oracle
+
+from ..outcomes import PREMISE, EdgeListing, Interrupted, warn_of_contradictions
+from ..settings import Settings
+from .clearing import Clearing
+from .findings import Cause, Findings
+from .probe import Probe
+from .shrinking import LARGEST_CAUSE, shrunk
+
+#: So many fresh sets must pass in a row. One that deals its sides holds only half of the pairs.
+_FRESH_SETS, _FRESH_DEALS = 6, 10
+#: Of the edges that a search has inferred, so many are tried alone.
+_MOST_CONFIRMED = 100
+#: Thorough passes: a set holds 1 in so many vertices, or at least so many; times for each order.
+_THOROUGH = ((5, 6, 3), (10, 4, 1))
+#: Up to this many vertices, a thorough run tries each ordered pair alone.
+_FEW_VERTICES = 12
+_MOST_AT_ONCE, _TRIES_WITH_FEWER, _UNCLEAR_PARTNERS = 16, 3, 3
+_TESTED = "after each was cleared in both orders and in several sets"
+
+
+class Inquiry:
+    def __init__(self, oracle: Oracle, settings: Settings, spent: tuple[int, int] = (0, 0)) -> None:
+        """`spent` is the queries and rounds that a search has taken from the budget."""
+        self._watch, self._spent = settings.watch, spent[0]
+        limits = zip((self._watch.max_queries, self._watch.max_rounds), spent, strict=True)
+        self._counted = Budgeted(oracle, *(x if x is None else x - used for x, used in limits))
+        self._is_noisy = bool(oracle.false_yes or oracle.false_no)
+        self._is_checked = oracle.is_black_box and not self._is_noisy
+        voted = Repeating(self._counted, settings.delta / 2) if self._is_noisy else self._counted
+        self._probe = probe = Probe(voted, settings, self._report)
+        self._findings = Findings(settings.rules, probe.right if probe.has_sides else None)
+        self._clearing: Clearing | None = None
+        #: Whether every pair outside the findings has been in a set that passed.
+        self._is_clear = False
+        self._contradictions = self._oversized = self._groups = 0
+
+    def afresh(self, candidates: Array) -> EdgeListing:
+        """List everything. The candidates are what a search had found before it was stuck."""
+        return self._concluded(candidates, self._clear_all)
+
+    def auditing(self, edges: Array) -> EdgeListing:
+        """Test a search's finished list, and go on if that holds a surprise."""
+        self._is_clear = True
+        return self._concluded(edges, self._audit)
+
+    def _concluded(self, edges: Array, work: Callable[[], None]) -> EdgeListing:
+        for pair in edges.tolist():
+            self._findings.add(pair)
+        try:
+            work()
+        except (BudgetError, TooLargeError) as error:
+            stop = "stopped by the budget" if isinstance(error, BudgetError) else str(error)
+            return self._listing(None if self._is_clear else stop)
+        except KeyboardInterrupt:
+            raise Interrupted(self._listing("interrupted")) from None
+        return self._listing(None)
+
+    def _audit(self) -> None:
+        listed = set(self._findings.failing)
+        if self._confirm(_MOST_CONFIRMED) and not self._fresh_failures():
+            return
+        self._clear_all()
+        pairs = {cause for cause in self._findings.failing if len(cause) == 2}
+        is_explained = self._oversized or pairs != self._findings.failing
+        self._contradictions += len(pairs - listed) + (0 if is_explained else len(listed - pairs))
+        self._contradictions += not (is_explained or self._contradictions)
+
+    def _confirm(self, most: int | None = None) -> bool:
+        """Try inferred pairs alone, and drop those that pass."""
+        pairs = sorted(self._findings.failing)
+        pairs = [pairs[at] for at in self._probe.shuffled(len(pairs))[:most]]
+        trials = list(map(self._alone, pairs))
+        self._probe.ask_all(trials)
+        for pair, trial in zip(pairs, trials, strict=True):
+            self._findings.drop(pair)
+            # A search may have seen a one-sided BIS edge from its other end.
+            ways = [trial, self._reversed(trial)] if self._probe.deals_sides else [trial]
+            if any(map(self._fails, ways)):
+                self._findings.add(pair)
+            else:
+                self._is_clear = False
+        return self._findings.failing.issuperset(pairs)
+
+    def _alone(self, pair: Cause) -> Trial:
+        right = self._probe.right
+        if self._probe.deals_sides:
+            right = np.arange(len(right)) == pair[1]
+        return Trial(np.array(pair), right)
+
+    def _reversed(self, trial: Trial) -> Trial:
+        return Trial(trial.members[::-1], ~trial.right if self._probe.deals_sides else trial.right)
+
+    def _fresh_failures(self) -> list[Trial]:
+        """Large random sets without a known cause, all of which ought to pass."""
+        probe, trials = self._probe, []
+        for _ in range(_FRESH_DEALS if probe.deals_sides else _FRESH_SETS):
+            members = self._findings.without_causes(probe.shuffled(probe.vertices))[: probe.most]
+            right = probe.shuffled(probe.vertices) % 2 == 1 if probe.deals_sides else probe.right
+            trials.append(Trial(members, right))
+        answers = probe.ask_all(trials, again=True)
+        return [trial for trial, answer in zip(trials, answers, strict=True) if answer == YES]
+
+    def _clear_all(self) -> None:
+        self._is_clear, probe = False, self._probe
+        self._confirm()
+        self._clearing = clearing = Clearing(probe, self._findings)
+        for size, times in self._passes():
+            clearing.want(times)
+            count = 1
+            while trials := clearing.next_sets(count, min(size, probe.most)):
+                answers = probe.ask_all(trials)
+                for trial, _ in sorted(zip(trials, answers, strict=True), key=lambda x: x[1] != NO):
+                    self._settle(trial)
+                count = 1 if any(answers) else min(2 * count, _MOST_AT_ONCE)
+        self._is_clear = True
+        while (self._is_checked or probe.is_thorough) and (trials := self._fresh_failures()):
+            self._is_clear = False
+            for trial in trials:
+                self._settle(trial)
+            self._is_clear = True
+
+    def _passes(self) -> list[tuple[int, int]]:
+        count = self._probe.vertices
+        if not self._probe.is_thorough:
+            return [(count, 1)]
+        if count <= _FEW_VERTICES or self._probe.most == 2:
+            return [(2, 1)]
+        return [(max(count // share, least), times) for share, least, times in _THOROUGH]
+
+    def _verdict(self, trial: Trial) -> int:
+        return self._probe.verdict(trial, self._findings.is_free)
+
+    def _fails(self, trial: Trial) -> bool:
+        return self._verdict(trial) == YES
+
+    def _answers(self, answer: int, trial: Trial) -> bool:
+        return self._verdict(trial) == answer
+
+    def _settle(self, trial: Trial) -> None:
+        assert self._clearing is not None
+        probe, answer = self._probe, self._probe.ask(trial)
+        is_stale = len(trial.members) > probe.most or not self._findings.is_free(trial.members)
+        if answer != NO and is_stale:
+            return
+        for _ in range(_TRIES_WITH_FEWER):  # The first two are the pair that it was grown from.
+            if probe.ask(trial) == UNKNOWN and len(trial.members) > 2:
+                trial = trial._replace(members=trial.members[:-1])
+        if (answer := self._verdict(trial)) == NO:
+            return self._clearing.credit(trial)
+        cause = shrunk(trial, probe.rules, partial(self._answers, answer))
+        self._groups += cause is not None and len(cause.members) > 2
+        # Smaller sets hold fewer groups, and pairs hold none, so the inquiry ends.
+        if cause is None or (self._groups > probe.vertices and len(cause.members) > 2):
+            probe.most, self._groups = max(len(trial.members) // 2, 2), 0
+            self._oversized += answer == YES
+        elif not len(cause.members):
+            raise InputError("the items of --always do not pass by themselves; leave some out")
+        else:
+            record = self._record_failing if answer == YES else self._record_unclear
+            self._clearing.give_up([record(cause)])
+
+    def _record_failing(self, trial: Trial) -> Cause:
+        assert self._clearing is not None
+        probe, members = self._probe, tuple(trial.members.tolist())
+        is_pair, has_orders = len(members) == 2, probe.sees_inside or probe.deals_sides
+        if self._is_checked and probe.ask(trial) == YES:
+            # A flaky pair can pass for a group, so a group is repeated more often.
+            repeats = [probe.ask(trial, again=True) for _ in range(1 + 2 * (len(members) > 2))]
+            self._contradictions += NO in repeats
+        if is_pair and not probe.is_thorough:
+            self._contradictions += bool(self._clearing.cleared[members])
+        elif is_pair and has_orders and self._verdict(self._reversed(trial)) == NO:
+            by_side = sorted(members, key=lambda vertex: bool(trial.right[vertex]))
+            self._findings.ordered.append(members if probe.sees_inside else tuple(by_side))
+        for larger in [x for x in self._findings.holding(members[0]) if set(x) > set(members)]:
+            self._findings.drop(larger)
+        return self._findings.add(members)
+
+    def _record_unclear(self, trial: Trial) -> Cause:
+        """A vertex that no set has told of is given up after a few partners, not after all."""
+        findings = self._findings
+        cause = findings.add(trial.members.tolist(), is_unclear=True)
+        for vertex in cause:
+            is_hopeless = len(findings.holding(vertex)) >= _UNCLEAR_PARTNERS
+            if is_hopeless and not self._probe.was_told[vertex] and self._probe.was_told.any():
+                return findings.add([vertex], is_unclear=True)
+        return cause
+
+    def _report(self) -> None:
+        if self._watch.report:
+            found = plural(len(self._findings.failing), "conflict")
+            self._watch.report(self._spent + self._counted.queries, f"{found} found")
+
+    def _listing(self, stop: str | None) -> EdgeListing:
+        if self._contradictions:
+            warn_of_contradictions(self._contradictions)
+        if self._oversized:
+            warn(
+                f"large sets failed with no cause of {LARGEST_CAUSE} or fewer items, so sets were "
+                f"cut to {self._probe.most:,}. If the test has a limit, give it as --max-set-size"
+            )
+        listing = self._findings.listing()
+        if self._clearing is not None:
+            listing = attrs.evolve(listing, undecided=self._clearing.undecided())
+        listing = attrs.evolve(
+            listing,
+            complete=not (stop or self._contradictions or len(listing.undecided)),
+            missing=stop and f"{stop}, so there may be more edges",
+            basis=_TESTED if self._probe.is_thorough else PREMISE if self._is_checked else None,
+        )
+        return listing.doubted() if self._is_noisy else listing

@@ -1,0 +1,51 @@
+"""Sets that are written out for a black box, which may answer that it cannot tell."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from bisketch.core.jit import Array
+
+from ..queries import BISQuery, ISQuery, Query
+from .listed import VertexSets
+
+NO, YES, UNKNOWN = 0, 1, -1
+
+
+class Trial(NamedTuple):
+    members: Array
+    #: For every vertex, whether it is on the right of a BIS query. IS queries ignore it.
+    right: Array
+
+
+@attrs.frozen(eq=False, slots=False)
+class Trials(VertexSets):
+    """Its answers may be `UNKNOWN`. The entries are sorted by query."""
+
+    #: Otherwise a black box puts each set in its user's order.
+    keeps_order: bool = False
+
+    @classmethod
+    def of(cls, trials: Sequence[Trial], model: str, keeps_order: bool = False) -> "Trials":
+        none = np.empty(0, np.int64)
+        owners = np.repeat(np.arange(len(trials)), [len(x.members) for x in trials] or none)
+        members = np.concatenate([none, *(x.members for x in trials)])
+        if model == "is":
+            return cls(len(trials), owners, members, np.full(len(owners), 3), "is", keeps_order)
+        sides = np.concatenate([none, *(x.right[x.members] for x in trials)]) + 1
+        return cls(len(trials), owners, members, sides, "bis", keeps_order)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        starts = np.searchsorted(self.query, np.arange(self.count + 1)).tolist()
+        for position, (start, stop) in enumerate(pairwise(starts)):
+            members, is_right = self.vertex[start:stop], self.side[start:stop] == 2
+            if self.model == "is":
+                yield position, ISQuery(members)
+            elif is_right.any() and not is_right.all():
+                yield position, BISQuery(members[~is_right], members[is_right])
+
+    def identity(self) -> list[Any]:
+        return ["Trials", *super().identity()[1:]]

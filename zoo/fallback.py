@@ -1,0 +1,54 @@
+"""Only the listing copes with a test that is no plain graph. The other searches build on it."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.edges.search import search_edges
+from bisketch.algorithms.outcomes import EdgeListing, Interrupted
+from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.solving import leaving_out
+from bisketch.core.errors import warn
+from bisketch.core.wording import failing_alone, plural
+from bisketch.oracles.models.around import CannotTellError
+from bisketch.oracles.protocol import Oracle
+
+from . import registry
+from .pairings import methods_of
+
+
+def with_fallback(algorithm: Algorithm) -> Algorithm:
+    if algorithm.task == "edges" or "thorough" not in traits_of(algorithm).takes:
+        return algorithm
+    return attrs.evolve(algorithm, run=partial(_run, algorithm))
+
+
+def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
+    before = oracle.queries
+    if not settings.constraints:
+        with suppress(CannotTellError):
+            return algorithm.run(oracle, settings)
+    if (budget := settings.watch.max_queries) is not None:
+        left = max(budget - oracle.queries + before, 0)
+        settings = attrs.evolve(settings, watch=settings.watch._replace(max_queries=left))
+    try:
+        return _from_listing(search_edges(oracle, settings), oracle, settings)
+    except Interrupted as interruption:
+        raise Interrupted(_from_listing(interruption.known, oracle, settings)) from None
+
+
+def _from_listing(listing: EdgeListing, oracle: Oracle, settings: Settings) -> Any:
+    learnt = registry.model_named("bis").over(listing.edges, vertices=oracle.vertices)
+    outcome = methods_of(settings.task, "bis")["all-pairs"].run(learnt, settings)
+    if listing.alone:
+        warn(failing_alone(oracle.vertex_set.labels(np.array(listing.alone))))
+    if listing.groups:
+        warn(f"{plural(len(listing.groups), 'group')} of three or more also fail; see `edges`")
+    if len(listing.undecided):
+        return leaving_out(outcome, f"{plural(len(listing.undecided), 'pair')} could not be told")
+    is_sure = listing.complete and not len(listing.likely)
+    return attrs.evolve(outcome if is_sure else outcome.doubted(), missing=listing.missing)
