@@ -24,7 +24,7 @@ SETTINGS += [("or", power, epsilon) for _, power, epsilon in SETTINGS]
 
 
 def trials(graph: DynamicGraph, seeds: int, oracle: str, batch: int = 0, **options: Any) -> Any:
-    """Rows of relative error, whether the interval held, queries and rounds, on a `batch` of seeds."""
+    """For a `batch` of seeds: the relative error, whether the interval held, and the cost."""
     edges = graph.edge_count()
 
     def trial(seed: int) -> tuple[float, bool, int, int]:

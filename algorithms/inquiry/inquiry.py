@@ -1,7 +1,9 @@
 """Clear every pair in sets that avoid what is known, and explain each set that does not pass."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
+from itertools import chain
 
 import attrs
 import numpy as np
@@ -25,6 +27,8 @@ from .shrinking import LARGEST_CAUSE, shrunk
 _FRESH_SETS, _FRESH_DEALS = 6, 10
 #: Of the edges that a search has inferred, so many are tried alone.
 _MOST_CONFIRMED = 100
+#: And so many are tried in a large set.
+_MOST_IN_COMPANY = 5
 #: Thorough passes: a set holds 1 in so many vertices, or at least so many; times for each order.
 _THOROUGH = ((5, 6, 3), (10, 4, 1))
 #: Up to this many vertices, a thorough run tries each ordered pair alone.
@@ -72,7 +76,7 @@ class Inquiry:
 
     def _audit(self) -> None:
         listed = set(self._findings.failing)
-        if self._confirm(_MOST_CONFIRMED) and not self._fresh_failures():
+        if self._confirm(_MOST_CONFIRMED) and not self._fresh_failures() and self._premise_holds():
             return
         self._clear_all()
         pairs = {cause for cause in self._findings.failing if len(cause) == 2}
@@ -94,7 +98,26 @@ class Inquiry:
                 self._findings.add(pair)
             else:
                 self._is_clear = False
+        for vertex, _ in Counter(chain(*pairs)).most_common(_MOST_IN_COMPANY):
+            # What fails without something that it needs looks like a hub.
+            partners = list(self._findings.holding(vertex))
+            if len(partners) > 2 and self._fails(Trial(np.array([vertex]), self._probe.right)):
+                for pair in partners:
+                    self._findings.drop(pair)
+                self._findings.add([vertex])
         return self._findings.failing.issuperset(pairs)
+
+    def _premise_holds(self) -> bool:
+        """A pair that fails alone must fail in a large set too."""
+        probe, trials = self._probe, []
+        pairs = sorted(cause for cause in self._findings.failing if len(cause) == 2)
+        for at in probe.shuffled(len(pairs))[:_MOST_IN_COMPANY]:
+            if probe.ask(alone := self._alone(pairs[at])) == YES:
+                others = self._findings.without_causes(probe.shuffled(probe.vertices))
+                members = np.r_[alone.members, others[~np.isin(others, alone.members)]]
+                trials.append(alone._replace(members=members[: probe.most]))
+        self._contradictions += (hidden := probe.ask_all(trials).count(NO))
+        return not hidden
 
     def _alone(self, pair: Cause) -> Trial:
         right = self._probe.right
@@ -133,6 +156,8 @@ class Inquiry:
             for trial in trials:
                 self._settle(trial)
             self._is_clear = True
+        if self._is_checked and not probe.is_thorough:
+            self._premise_holds()
 
     def _passes(self) -> list[tuple[int, int]]:
         count = self._probe.vertices
@@ -178,18 +203,29 @@ class Inquiry:
         assert self._clearing is not None
         probe, members = self._probe, tuple(trial.members.tolist())
         is_pair, has_orders = len(members) == 2, probe.sees_inside or probe.deals_sides
-        if self._is_checked and probe.ask(trial) == YES:
-            # A flaky pair can pass for a group, so a group is repeated more often.
-            repeats = [probe.ask(trial, again=True) for _ in range(1 + 2 * (len(members) > 2))]
-            self._contradictions += NO in repeats
-        if is_pair and not probe.is_thorough:
-            self._contradictions += bool(self._clearing.cleared[members])
-        elif is_pair and has_orders and self._verdict(self._reversed(trial)) == NO:
+        is_reversed = is_pair and has_orders and probe.is_thorough
+        other_way = self._verdict(self._reversed(trial)) if is_reversed else UNKNOWN
+        if other_way == NO:
             by_side = sorted(members, key=lambda vertex: bool(trial.right[vertex]))
             self._findings.ordered.append(members if probe.sees_inside else tuple(by_side))
+        if self._is_checked and other_way != YES:
+            self._repeat(trial)
+        if is_pair and not probe.is_thorough:
+            self._contradictions += bool(self._clearing.cleared[members])
         for larger in [x for x in self._findings.holding(members[0]) if set(x) > set(members)]:
             self._findings.drop(larger)
         return self._findings.add(members)
+
+    def _repeat(self, cause: Trial) -> None:
+        """A flaky pair can pass for a group, so a group's parts are asked again too."""
+        size = len(cause.members)
+        parts = [cause._replace(members=np.delete(cause.members, at)) for at in range(size)]
+        trials = [cause, *(parts if size > 2 else [])]
+        for _ in range(1 + (size > 2 and not self._probe.is_thorough)):
+            before, after = self._probe.ask_all(trials), self._probe.ask_all(trials, again=True)
+            self._contradictions += sum(
+                {x, y} == {NO, YES} for x, y in zip(before, after, strict=True)
+            )
 
     def _record_unclear(self, trial: Trial) -> Cause:
         """A vertex that no set has told of is given up after a few partners, not after all."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, kernel
 
 from .evidence import Evidence
@@ -42,19 +43,22 @@ def repooled(shape: Shape, evidence: Evidence, edges: float) -> Array:
 def _grow(starts: Array, heads: Array, pairs: Array, chances: Array, size: int, most: int) -> Array:
     """Rows (pool, slot). A pair's doubt is the chance that it is no edge, and still not cleared."""
     count, doubts = len(starts) - 1, _ONE - chances
-    totals = np.zeros(count, np.int64)
+    totals, luck = np.zeros(count, np.int64), np.zeros(count, np.int64)
     for slot in range(count):
         totals[slot] = doubts[pairs[starts[slot] : starts[slot + 1]]].sum()
-    found, pool = [(0, 0)][:0], 0
+    found, pool = [(0, 0)], 0  # The first row only gives the list its type.
     while True:
         gains, loads = np.zeros(count, np.int64), np.zeros(count, np.int64)
         taken, members, gain, load = np.full(size, -1), [0][:0], 0, 0
+        # Without luck, the same pairs would share pool after pool, and never be told apart.
+        for slot in range(count):
+            luck[slot] = 768 + np.int64(hash_element(pool * count + slot, u64(0)) % u64(512))
         while len(members) < most:
             best, score = -1, 0
             for slot in range(count):
                 if taken[slot % size] < 0 and load + loads[slot] <= _LOAD:
                     # Doubt for each unit of risk, or else a fresh start where most doubt is.
-                    worth = gains[slot] * 1024 // (loads[slot] + _ONE // 64) << 32
+                    worth = gains[slot] * luck[slot] // (loads[slot] + _ONE // 64) << 32
                     if (worth := worth + (totals[slot] >> 12)) > score:
                         best, score = slot, worth
             if best < 0 or (not gains[best] and (2 * load > _LOAD or len(members) + 2 > most)):
@@ -66,7 +70,7 @@ def _grow(starts: Array, heads: Array, pairs: Array, chances: Array, size: int, 
                 loads[heads[arc]] += chances[pairs[arc]]
         passes = _ONE * _ONE // (_ONE + load + load * load // (2 * _ONE))
         if gain * passes // _ONE < _LEAST_GAIN:
-            return np.array(found, np.int64).reshape(-1, 2)
+            return np.array(found, np.int64)[1:]
         for slot in members:
             found.append((pool, slot))
             for arc in range(starts[slot], starts[slot + 1]):

@@ -15,12 +15,13 @@ from bisketch.oracles.blocks.pairs import pair_count
 
 #: The mean number of edges in a pool, among which the best is chosen.
 _LOADS = np.geomspace(0.1, 1.5, 24)
-#: The pairs that one round may leave in doubt, for each unit of delta. It is calibrated.
+#: The pairs that one round may leave in doubt, for each unit of delta and each 40 edges.
+#: It is calibrated.
 _DOUBT_IN_ONE_ROUND = 30
 #: The pairs in doubt, for each edge, with which a third round takes over.
-_DOUBT_FOR_REPOOLING = 30
+_DOUBT_FOR_REPOOLING = 10
 #: What pooling those again and then asking the rest costs, for each edge. It is measured.
-_REPOOLING_COST = 11
+_REPOOLING_COST = 9
 #: Greedy pools hold some pairs less often than others, which wastes this much of a pass.
 _UNEVENNESS = 0.4
 
@@ -89,14 +90,14 @@ def best_sizes(shape: Shape, rounds: int, delta: float) -> Sizes:
     for members in dict.fromkeys(_members(shape, x * shape.pairs / shape.edges) for x in _LOADS):
         doubt = _doubt(shape, Sizes(0, *members, 0), pools)
         if rounds == 1:
-            costs = np.where(doubt <= _DOUBT_IN_ONE_ROUND * delta, pools, np.inf)
+            costs = np.where(
+                doubt <= _DOUBT_IN_ONE_ROUND * delta * max(shape.edges / 40, 1), pools, np.inf
+            )
         else:
             costs = pools + doubt + shape.edges / 2
         if rounds == 3:
             is_ready = doubt <= _DOUBT_FOR_REPOOLING * shape.edges
-            costs = np.minimum(
-                costs, np.where(is_ready, pools + _REPOOLING_COST * shape.edges, np.inf)
-            )
+            costs = np.where(is_ready, pools + _REPOOLING_COST * shape.edges, np.inf)
         if costs.min() < best.queries:
             best = Sizes(int(pools[costs.argmin()]), *members, math.ceil(costs.min()))
     return best

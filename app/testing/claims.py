@@ -69,11 +69,6 @@ def check_algorithm(
         _check_on(graph, algorithm, attrs.evolve(settings, seed=settings.seed + index))
 
 
-def _kind(fault: Exception) -> tuple[type, list[str]]:
-    """Shrinking keeps to one fault, which is known by its first words."""
-    return type(fault), str(fault).split()[:2] if isinstance(fault, BrokenClaimError) else []
-
-
 def _check_on(graph: Graph, algorithm: Algorithm, settings: Settings) -> None:
     faults: list[Exception] = []
 
@@ -81,7 +76,7 @@ def _check_on(graph: Graph, algorithm: Algorithm, settings: Settings) -> None:
         try:
             _check(candidate, algorithm, settings, _RUNS_WHILE_SHRINKING if faults else 2)
         except Exception as fault:
-            if not faults or _kind(fault) == _kind(faults[0]):
+            if not faults or type(fault) is type(faults[0]):
                 faults.append(fault)
                 return True
         return False

@@ -53,7 +53,7 @@ class SheetOracle(BlackBox, AnyQuestions):
     bisketch.core.errors.WaitingError: round 1: 3 rows of pools.csv wait for an answer...
     """
 
-    _batch_limits = math.inf, math.inf
+    _batched, _batch_limits = True, (math.inf, math.inf)
 
     def __init__(
         self,

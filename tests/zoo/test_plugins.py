@@ -177,7 +177,10 @@ class AtLeast(OneRound):
 
 @pytest.mark.parametrize(
     ("fault", "message"),
-    [("sign", "as a sketch of a stream with deletions"), ("end", "its block FirstVertex")],
+    [
+        ("sign", "as a sketch of a stream with deletions"),
+        ("end", "its block FirstVertex|as a sketch"),
+    ],
 )
 def test_the_kit_checks_a_block_and_its_sketch(fault, message):
     def algorithm(fault):

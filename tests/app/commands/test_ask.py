@@ -88,6 +88,7 @@ def test_sides_may_share_their_labels(ask):
         ("echo first; echo boom >&2; exit 3; ", [], "output: first\noutput: boom"),
         ("echo slow; trap 'exit 1' TERM; sleep 50; ", ["--timeout", 0.2], "--timeout 0.2"),
         ("kill -9 $$; ", [], "signal 9"),
+        ("exit 139; ", [], "--fail-on any"),
         ("exit 1; ", [], "whatever it is given"),
         ("", ["graph.txt"], "either a SOURCE"),
         ("", ["--journal", "plugins.txt"], "also an input"),
@@ -100,7 +101,7 @@ def test_a_run_stops_with_the_reason(script, more, message, ask):
     assert (stopped.code, message in stopped.err) == (2, True), stopped.err
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGQUIT])
 def test_an_interrupt_ends_the_children_and_prints_what_is_known(number, ask, tmp_path):
     stall = (
         "echo >> runs; if [ $(wc -l < runs) -gt 30 ]; then sleep 100 & echo $! > pid; wait; fi; "
@@ -118,7 +119,7 @@ def test_an_interrupt_ends_the_children_and_prints_what_is_known(number, ask, tm
         [*BISKETCH, *line, "--journal", "log"],
         stdout=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
     )
     while not ((tmp_path / "pid").exists() and (pid := (tmp_path / "pid").read_text())):
         assert child.poll() is None
@@ -129,3 +130,51 @@ def test_an_interrupt_ends_the_children_and_prints_what_is_known(number, ask, tm
     assert child.returncode == 130
     assert not sleeper.is_running() or sleeper.status() == psutil.STATUS_ZOMBIE
     assert ask(CONFLICTS, "--journal", "log").records == ask(CONFLICTS).records
+
+
+HAS = 'has() { grep -qx -- "$1" "$BISKETCH_SET"; }; '
+
+
+def test_a_dependency_is_named_until_it_is_declared(ask, write):
+    script = HAS + "has p5 && ! has p90 && exit 1; has p5 && has p6 && exit 1; "
+    assert "--requires" in ask(script).err
+    write("p5 p90\np90 unlisted\n", "needs.txt")
+    found = ask(
+        "grep -qx p90 $BISKETCH_SET && ! grep -qx unlisted $BISKETCH_SET && exit 9; " + script,
+        "--requires",
+        "needs.txt",
+    )
+    assert (found.records[0]["edges"], found.err) == ([["p5", "p6"]], "")
+
+
+def test_an_item_that_is_always_on_gets_its_share_of_the_blame(ask, write):
+    write("core\n", "always.txt")
+    found = ask(HAS + "has core || exit 9; has p12 && exit 1; ", "--always", "always.txt")
+    assert (found.records[0]["edges"], found.records[0]["remove"]) == ([["core", "p12"]], ["p12"])
+
+
+@pytest.mark.parametrize("symptom", ["kill -SEGV $$", "sleep 9", "exit 7"])
+def test_any_failure_may_be_the_symptom(symptom, ask, write):
+    write("a\nb\nc\nd\n", "plugins.txt")
+    script = HAS + f"has a && has c && {symptom}; has b && has d && exit 125; "
+    [found] = ask(script, "--fail-on", "any", "--timeout", 0.5).records
+    assert (found["edges"], found["undecided"]) == ([["a", "c"]], [["b", "d"]])
+
+
+def test_the_summary_is_one_to_act_on(run, ask):
+    script = HAS + "has p1 && { has p2 || has p3; } && exit 1; exit 0"
+    shown = run("edges", "--ask", script, "--oracle", "is", "--vertices", "plugins.txt").out
+    for part in ("if a pair fails in every set", "p1 conflicts with p2, p3", "remove 1: p1"):
+        assert part in shown
+    shown = run("edges", "--ask", "true", "--left", "plugins.txt", "--right", "plugins.txt").out
+    for part in ("never failed", "$BISKETCH_LEFT and $BISKETCH_RIGHT", "all 40,000 pairs"):
+        assert part in shown
+
+
+def test_a_person_answers_and_goes_on_from_the_journal(run, write):
+    write("b\na\nc\n", "names")
+    line = "edges", "--manual", "--vertices", "names", "--oracle", "is", "--method", "all-pairs"
+    first = run(*line, "--journal", "log", stdin="eh\nY\n")
+    assert (first.code, "set (2):\n  b\n  a\n" in first.err) == (2, True)
+    [found] = run(*line, "--journal", "log", "--json", stdin="n\n?\nn\nn\n").records
+    assert (found["edges"], len(found["undecided"])) == ([["a", "b"]], 1)

@@ -64,7 +64,7 @@ def crashes(oracle, _):
         ("count", unseeded, "two results from one seed", 1),
         ("count", crashes, "ZeroDivisionError", 3),
         ("count", lambda *_: 7, "not a Count", 0),
-        ("sample", mixes_ends, "is no edge", 2),
+        ("sample", mixes_ends, "is no edge|not uniform", 2),
         ("sample", lambda o, s: Sample(every_edge(o)[:1].repeat(s.k, 0), True, 1), "uniform", 2),
         (
             "components",
