@@ -20,7 +20,7 @@ from bisketch.sketches.holding.stream_replay import StreamReplay
 from bisketch.sketches.requirements import one_pass_advice, pipe_policy
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.stream import EdgeStream, open_source, open_stream
+from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import UNCHOSEN, checked_settings, resolve, warn_of_ignored
 from bisketch.zoo.fallback import with_fallback
@@ -33,6 +33,8 @@ Report = Callable[[int, str], None]
 
 def perform(task: str, source: Any, report: Report | None = None, **options: Any) -> Result:
     """`options` are those of `run`, and `report` follows a search."""
+    if isinstance(source, Oracle | EdgeStream):
+        refuse_timing(options, "an oracle or an open stream")
     if options.get("oracle") is None and isinstance(source, Oracle):
         options["oracle"] = source.model
     is_unsaid = not any(map(options.get, ("method", "rounds", "thorough")))

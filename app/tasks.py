@@ -2,7 +2,6 @@
 
 from typing import Any, Unpack, cast
 
-from bisketch.core.errors import excerpt, warn
 from bisketch.core.options import (
     ComponentsOptions,
     CountOptions,
@@ -12,8 +11,8 @@ from bisketch.core.options import (
     SampleOptions,
     spelled_out,
 )
+from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
-from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.zoo.results import (
     ComponentsResult,
     CountResult,
@@ -102,13 +101,7 @@ def info(source: Any, **options: Unpack[Loading]) -> Info:
     2
     """
     stream = open_stream(source, pipe="hold", **options)
-    graph = DynamicGraph(stream.vertices, stream)
-    if len(overdrawn := graph.overdrawn_edges()):
-        u, v = map(excerpt, stream.vertex_set.labels(overdrawn[0]))
-        warn(
-            f"{stream.source.name} deletes {len(overdrawn):,} absent edge(s), such as {u} - {v}; "
-            "they count as absent. `replay --check` names the first"
-        )
+    graph = exact_graph(stream)
     return Info(
         vertices=graph.vertices,
         edges=graph.edge_count(),

@@ -36,10 +36,19 @@ class Reading(TypedDict, total=False):
     ]
     delta_column: Annotated[
         str | int | None,
-        Declared(None, "The column of +1 and -1: a name, or a number from 1.", "C"),
+        Declared(None, "The column of +1 and -1, or of words such as add and remove.", "C"),
     ]
     time_column: Annotated[
         str | int | None, Declared(None, "The column of Unix or ISO 8601 times.", "C")
+    ]
+    lifetime: Annotated[
+        tuple[str | int, str | int] | str | None,
+        Declared(None, "The columns between which an edge is live, or none.", "START,END"),
+    ]
+    at: Annotated[Any, Declared(None, "The graph at this moment, such as 2024-01-31.", "TIME")]
+    window: Annotated[Any, Declared(None, "With --at: only edges this recent, such as 7d.", "SPAN")]
+    repeats: Annotated[
+        str, Declared("add", "With ignore, the edges are a set, and have no counts.", "add|ignore")
     ]
     header: Annotated[
         bool | None,

@@ -108,9 +108,15 @@ class Sketch:
     def update_from(self, source: Any, **options: Unpack[Reading]) -> None:
         """Add a whole file or other source. If it is refused part-way, nothing is applied."""
         state = self._state
-        state.absorb(
-            open_stream(source, state.vertex_set, threads=state.counters.threads, **options)
+        stream = open_stream(
+            source,
+            state.vertex_set,
+            threads=state.counters.threads,
+            is_shard=self.updates > 0,
+            **options,
         )
+        state.absorb(stream)
+        state.is_of_a_set |= stream.source.reading.repeats == "ignore"
 
     def result(self) -> Result:
         """The task's result for the updates so far. It changes nothing."""

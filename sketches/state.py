@@ -25,6 +25,9 @@ from .requirements import sketch_design
 
 
 class SketchState:
+    #: Its stream was read as a set, so its updates are right only if it was the whole stream.
+    is_of_a_set = False
+
     def __init__(
         self, settings: Settings, vertices: VertexSet, threads: int | None, form: str | None = None
     ) -> None:
@@ -99,7 +102,14 @@ class SketchState:
                 "Make every shard with the same options and the same --vertices"
             )
 
+        if sign > 0 and self.updates and other.updates and (self.is_of_a_set or other.is_of_a_set):
+            raise InputError(
+                "cannot merge a sketch that was made with --repeats ignore: whether an operation "
+                "is a repeat depends on the other shards. Sketch the whole stream as one source"
+            )
+
         def step() -> None:
+            self.is_of_a_set |= other.is_of_a_set
             self.counters.combine(other.counters, sign)
             self.updates += other.updates
             self.passes = max(self.passes, other.passes)

@@ -1,10 +1,12 @@
 """How a source is to be read."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 
+from bisketch.core.checks import one_of
+from bisketch.core.errors import InputError
 from bisketch.core.records import Restorable
 
 #: Every guess about a table is made from so many of its first rows.
@@ -30,6 +32,10 @@ class ReadOptions(Restorable):
     header: bool | None = None
     encoding: str | None = None
     progress: Callable[[int, int | None], None] | None = None
+    lifetime: Sequence[str | int] | str | None = None
+    at: Any = None
+    window: Any = None
+    repeats: str = "add"
     #: Look for a time column even if none is named.
     timed: bool = False
     #: A span was given in days or weeks, so small numbers are hardly seconds.
@@ -37,3 +43,28 @@ class ReadOptions(Restorable):
     pace: Pace | None = None
     #: 1 keeps all the reading on the caller's thread.
     threads: int | None = None
+    #: For a replay: how far its times may run backwards, and whether it goes by them.
+    lateness: float | None = None
+    by_time: bool = False
+    #: It is one of several parts of a stream, and so cannot know which edges are live.
+    is_shard: bool = False
+    #: The columns and the clock that were chosen for the whole of which this is a part.
+    like: tuple[Any, Any] | None = None
+
+    @property
+    def is_replayed(self) -> bool:
+        return self.lateness is not None
+
+    @property
+    def follows_time(self) -> bool:
+        return self.is_replayed or self.at is not None
+
+    @property
+    def refuses_lifetimes(self) -> bool:
+        return isinstance(self.lifetime, str) and self.lifetime.lower() == "none"
+
+    def checked(self) -> "ReadOptions":
+        if self.window is not None and not self.follows_time:
+            raise InputError("--window needs --at, the moment at which the window ends")
+        repeats = one_of("repeats", self.repeats or "add", ("add", "ignore"))
+        return attrs.evolve(self, repeats=repeats, timed=self.timed or self.at is not None)

@@ -1,21 +1,28 @@
 """Edge streams: a source together with the vertex set that numbers its labels."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import map_ahead, read_ahead
 
+from .columns.times import TimeReader
+from .events.events import Events
+from .events.steps import Steps, has_steps
+from .events.survey import complete_survey, needs_survey, surveyed_rows
 from .opening.detect import open_file
 from .opening.given_vertices import vertex_set
 from .opening.objects import open_object
 from .options import ReadOptions
-from .rows.source import Rows, Source
+from .rows.source import EDGE, VERTEX, Rows, Source
 from .updates.batch import BATCH_ROWS, Batch
+from .updates.spans import is_in_days
 from .vertices.scan import scan_labels
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
@@ -25,6 +32,9 @@ PipePolicy = Literal["refuse", "hash", "hold"]
 
 class EdgeStream:
     """Signed updates between numbered vertices, in batches of bounded size."""
+
+    #: What the latest pass took to make signed updates of the source's rows, if anything.
+    steps: Steps | None = None
 
     def __init__(self, source: Source, vertex_set: VertexSet, passes: int = 0) -> None:
         self.source = source
@@ -40,35 +50,53 @@ class EdgeStream:
         """One pass."""
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
-        self.passes += not isinstance(self.source, _Held)
+        surveys = complete_survey(self.source)
+        self.passes += 0 if isinstance(self.source, _Held) else 1 + surveys
+        if not has_steps(self.source):
+            return self._batches(Batch)
+        self.steps = Steps(self.source)
+        return self.steps.updates(self._batches(Events))
+
+    def _batches(self, kind: type[Batch]) -> Iterator[Any]:
         # Looking labels up in a table takes as long as parsing them, so threads share it.
         threads = 1 if isinstance(self.vertex_set, VertexRange) else self.source.threads
-        batches = map_ahead(self._numbered, _with_offsets(self.source.rows()), threads)
+        batches = map_ahead(
+            partial(self._numbered, kind), _with_offsets(self.source.rows()), threads
+        )
         if not self.source.replayable:
             return batches
         return read_ahead(_gathered(batches)) if self.source.threads > 1 else _gathered(batches)
 
-    def _numbered(self, piece: tuple[int, Rows]) -> Batch:
+    def _numbered(self, kind: type[Batch], piece: tuple[int, Rows]) -> Batch:
         before, rows = piece
 
         def where(row: int) -> str:
             place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
             return f"{self.source.name}, {place}: "
 
-        return _number_rows(rows, self.vertex_set, where)
+        if rows.kinds is None or not rows.kinds.any():
+            ends = _numbers((rows.u, rows.v), self.vertex_set, where)
+        else:
+            ends = np.zeros((2, rows.size), np.uint32)
+            for about, columns in ((EDGE, (rows.u, rows.v)), (VERTEX, (rows.lone,) * 2)):
+                at = np.flatnonzero(rows.kinds == about)
+                ends[:, at] = _numbers(columns, self.vertex_set, lambda row, at=at: where(at[row]))
+        delta = np.ones(rows.size, np.int32) if rows.delta is None else rows.delta
+        more = (rows.end, rows.kinds, rows.ids) if kind is Events else ()
+        return kind(ends[0], ends[1], delta, rows.time, rows.line, *more)
 
 
 def _with_offsets(pieces: Iterable[Rows]) -> Iterator[tuple[int, Rows]]:
     before = 0
     for rows in pieces:
         yield before, rows
-        before += len(rows.u)
+        before += rows.size
 
 
-def _number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) -> Batch:
+def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[..., str]) -> Array:
     """Replace labels by numbers, or raise for the first label that is no vertex."""
-    ends, strangers = np.empty((2, len(rows.u)), np.uint32), []
-    for labels, out in zip((rows.u, rows.v), ends, strict=True):
+    ends, strangers = np.empty((2, len(columns[0])), np.uint32), []
+    for labels, out in zip(columns, ends, strict=True):
         numbers = vertices.find(labels)
         if _narrow(numbers, out) >= vertices.size and len(numbers):
             strangers.append((int(((numbers < 0) | (numbers >= vertices.size)).argmax()), labels))
@@ -78,16 +106,23 @@ def _number_rows(rows: Rows, vertices: VertexSet, where: Callable[[int], str]) -
             f"{where(row)}the vertex {labels.quote(row)} is not among {vertices.describe()}; "
             "mend it, or give --vertices that include it"
         )
-    delta = np.ones(len(rows.u), np.int32) if rows.delta is None else rows.delta
-    return Batch(ends[0], ends[1], delta, rows.time, rows.line)
+    return ends
+
+
+def refuse_timing(options: Mapping[str, Any], what: str) -> None:
+    for name in ("at", "window", "lifetime", "repeats"):
+        if options.get(name) not in (None, "add"):
+            raise InputError(f"{name} is for a source that is still to be read, not for {what}")
 
 
 def open_source(source: Any, options: ReadOptions) -> Source:
     if isinstance(source, Source):
         return source
-    if isinstance(source, str | os.PathLike):
-        return open_file(source, options)
-    return open_object(source, options)
+    options = attrs.evolve(options.checked(), in_days=options.in_days or is_in_days(options.window))
+    is_path = isinstance(source, str | os.PathLike)
+    opened = open_file(source, options) if is_path else open_object(source, options)
+    opened.reading = options
+    return opened
 
 
 def open_stream(
@@ -104,6 +139,7 @@ def open_stream(
     [[1, 2]]
     """
     if isinstance(source, EdgeStream):
+        refuse_timing({k: x for k, x in options.items() if k != "window"}, "an open stream")
         if vertices is None or vertex_set(vertices) == source.vertex_set:
             return source
         return EdgeStream(source.source, vertex_set(vertices), source.passes)
@@ -134,7 +170,8 @@ def attach_vertices(
 
 def scan_sources(sources: Sequence[Source]) -> VertexSet:
     """The labels that appear, from one pass over each source."""
-    pieces = (rows for source in sources for rows in source.rows())
+    passes = (surveyed_rows(x) if needs_survey(x) else x.rows() for x in sources)
+    pieces = (rows for one in passes for rows in one)
     columns = (x for rows in pieces for x in (rows.u, rows.v, rows.lone) if x is not None)
     return scan_labels(columns, sources[0].name, all(source.is_file for source in sources))
 
@@ -148,9 +185,20 @@ def shared_declaration(declared: Sequence[VertexSet | None]) -> VertexSet | None
 class _Held(Source):
     """A pipe kept in memory, for callers that hold the whole graph anyway."""
 
+    _clock: TimeReader | None = None
+
     def __init__(self, source: Source) -> None:
         self.name, self.format, self.is_file = source.name, source.format, source.is_file
         self._rows = list(source.rows())
+        self.reading, self._clock = source.reading, source.clock
+
+    @property
+    def clock(self) -> TimeReader | None:
+        return self._clock
+
+    @property
+    def may_have_events(self) -> bool:
+        return any(rows.end is not None or rows.kinds is not None for rows in self._rows)
 
     def rows(self) -> Iterator[Rows]:
         return iter(self._rows)

@@ -9,7 +9,7 @@ from ..inquiry.inquiry import Inquiry
 from ..outcomes import EdgeListing, as_pairs
 from ..search.halves import Halves
 from ..search.listing import list_all
-from ..search.session import Search
+from ..search.session import MisledError, Search
 from ..settings import Settings
 
 
@@ -19,7 +19,8 @@ def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
     search, before = Search(oracle, settings), (oracle.queries, oracle.rounds)
     # A released journal holds no fresh sets, and is to resume without a new call.
     is_audited = oracle.is_black_box and not (oracle.box and oracle.box.follows_old_journal)
-    is_audited &= settings.oracle in ("bis", "is")
+    is_audited &= settings.oracle in ("bis", "is") and not search.noise
+    search.is_wary = is_audited
 
     def inquiry() -> Inquiry:
         return Inquiry(oracle, settings, (oracle.queries - before[0], oracle.rounds - before[1]))
@@ -38,7 +39,7 @@ def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
         return EdgeListing(edges, not stop, missing=stop and f"{stop}, so there may be more edges")
 
     try:
-        listing = search.conclude(work, known, checks=not is_audited)
-    except CannotTellError:
+        listing = search.conclude(work, known)
+    except (CannotTellError, MisledError):
         return inquiry().afresh(search.as_vertices(search.edges))
     return inquiry().auditing(listing.edges) if is_audited and listing.complete else listing

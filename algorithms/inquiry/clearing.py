@@ -64,7 +64,7 @@ class Clearing:
     def _pairs(self) -> Array:
         right = self._probe.right
         kinds = right if self._probe.has_sides else np.arange(len(right))
-        return np.asarray(kinds[:, None] != kinds)
+        return np.not_equal.outer(kinds, kinds).astype(bool)
 
     def _masked_by(self, causes: Iterable[Cause]) -> Array:
         """The pairs that bring one of these causes with them."""

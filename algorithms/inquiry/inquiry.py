@@ -55,7 +55,7 @@ class Inquiry:
 
     def afresh(self, candidates: Array) -> EdgeListing:
         """List everything. The candidates are what a search had found before it was stuck."""
-        return self._concluded(candidates, self._clear_all)
+        return self._concluded(candidates, lambda: self._start_over(set(self._findings.failing)))
 
     def auditing(self, edges: Array) -> EdgeListing:
         """Test a search's finished list, and go on if that holds a surprise."""
@@ -76,13 +76,20 @@ class Inquiry:
 
     def _audit(self) -> None:
         listed = set(self._findings.failing)
-        if self._confirm(_MOST_CONFIRMED) and not self._fresh_failures() and self._premise_holds():
-            return
+        if (
+            not self._confirm(_MOST_CONFIRMED)
+            or self._fresh_failures()
+            or not self._premise_holds()
+        ):
+            self._start_over(listed, is_whole=True)
+
+    def _start_over(self, listed: set[Cause], is_whole: bool = False) -> None:
+        """What the search got wrong is a contradiction, unless something but a pair explains it."""
         self._clear_all()
         pairs = {cause for cause in self._findings.failing if len(cause) == 2}
-        is_explained = self._oversized or pairs != self._findings.failing
-        self._contradictions += len(pairs - listed) + (0 if is_explained else len(listed - pairs))
-        self._contradictions += not (is_explained or self._contradictions)
+        if not self._oversized and pairs == self._findings.failing:
+            self._contradictions += max(len(listed - pairs), is_whole)
+        self._contradictions += len(pairs - listed) * is_whole
 
     def _confirm(self, most: int | None = None) -> bool:
         """Try inferred pairs alone, and drop those that pass."""
@@ -131,10 +138,11 @@ class Inquiry:
     def _fresh_failures(self) -> list[Trial]:
         """Large random sets without a known cause, all of which ought to pass."""
         probe, trials = self._probe, []
-        for _ in range(_FRESH_DEALS if probe.deals_sides else _FRESH_SETS):
+        for turn in range(_FRESH_DEALS if probe.deals_sides else _FRESH_SETS):
             members = self._findings.without_causes(probe.shuffled(probe.vertices))[: probe.most]
             right = probe.shuffled(probe.vertices) % 2 == 1 if probe.deals_sides else probe.right
-            trials.append(Trial(members, right))
+            # One is left out, or with no known cause these would all be the same set.
+            trials.append(Trial(members[: len(members) - (turn > 0)], right))
         answers = probe.ask_all(trials, again=True)
         return [trial for trial, answer in zip(trials, answers, strict=True) if answer == YES]
 

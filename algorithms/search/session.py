@@ -27,6 +27,10 @@ class _OverBudgetError(Exception):
     pass
 
 
+class MisledError(Exception):
+    """An inferred edge passed when a wary search tried it alone."""
+
+
 class Search:
     def __init__(self, oracle: Oracle, settings: Settings) -> None:
         self.oracle, self.settings, self.vertices = oracle, settings, oracle.vertices
@@ -44,6 +48,8 @@ class Search:
         self._edges: list[Array] = [np.empty((0, 2), np.int64)]
         self.edge_count = 0
         self._is_checked = oracle.is_black_box and not self.noise
+        #: Whether to try an edge alone now and then, since a group can pass for many edges.
+        self.is_wary, self._next_trial = False, 4
         self._checks = self._contradictions = 0
 
     @property
@@ -60,6 +66,10 @@ class Search:
     def record(self, edges: Array) -> None:
         self._edges.append(edges)
         self.edge_count += len(edges)
+        if self.is_wary and len(edges) and self.edge_count >= self._next_trial:
+            self._next_trial = 2 * self.edge_count
+            if not self._round(Order(self.shuffle), as_bounds(edges[-2:])).all():
+                raise MisledError
 
     def forget_edges(self) -> None:
         self._edges, self.edge_count = [self.edges[:0]], 0
@@ -81,13 +91,13 @@ class Search:
         return answers
 
     def conclude(
-        self, work: Callable[[], None], known: Callable[[str | None], _Outcome], checks: bool = True
+        self, work: Callable[[], None], known: Callable[[str | None], _Outcome]
     ) -> _Outcome:
         """Do the work. `known` gives the outcome, and is told why the work stopped early, if so."""
         stop = None
         try:
             work()
-            if checks:
+            if not self.is_wary:
                 self._check_edges()
         except _OverBudgetError as budget:
             stop = f"stopped by the budget of {budget}"

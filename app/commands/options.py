@@ -32,7 +32,7 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
     Its `**options` then holds those that the user gave. `own_defaults` are for the help. A
     parameter named `extras` gets what the plug-ins offer besides their registered values.
     """
-    shared = {
+    offered = {
         name: declared._replace(default=own_defaults.get(name, declared.default))
         for group in groups
         for name, declared in declarations(group).items()
@@ -40,6 +40,9 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
     }
 
     def decorate(command: _Command) -> _Command:
+        parameters = inspect.signature(command).parameters
+        shared = {name: declared for name, declared in offered.items() if name not in parameters}
+
         def run(context: Context, **arguments: Any) -> None:
             from bisketch.zoo.plugins import plugins_loaded
 
@@ -54,7 +57,6 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
                 command(**arguments, **({"extras": extras} if "extras" in parameters else {}))
 
         context, _ = inspect.signature(run).parameters.values()
-        parameters = inspect.signature(command).parameters
         own = [x for x in parameters.values() if x.name not in ("options", "extras")]
         flags = [_flag(name, declared) for name, declared in shared.items()]
         run.__signature__ = inspect.Signature([context, *own, *flags, _PLUGIN])  # type: ignore[attr-defined]

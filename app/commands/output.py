@@ -14,15 +14,13 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
 from bisketch.core.atomic import atomic_write, is_open_as, require_writable
+from bisketch.core.cells import as_cell, quoted
 from bisketch.core.errors import InputError
 from bisketch.core.notes import kept_notes
 from bisketch.zoo import registry
 from bisketch.zoo.results import Result
 
 from .. import wording
-
-#: A spreadsheet runs a cell that opens with one of these. The apostrophe is the escape itself.
-_FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def print_json(record: Any) -> None:
@@ -76,12 +74,11 @@ def print_result(name: str, result: Result, as_json: bool, output: str | None = 
 
 
 def row_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
-    return ("\t".join(map(wording.printable, row)) for row in rows)
+    return ("\t".join(str(_cell(x, False)) for x in row) for row in rows)
 
 
-def spreadsheet_text(label: Any) -> Any:
-    risky = isinstance(label, str) and label.lstrip().startswith(_FORMULA_STARTS)
-    return "'" + label if risky or str(label).startswith(("\t", "\r")) else label
+def _cell(value: Any, for_spreadsheets: bool = True) -> Any:
+    return value if isinstance(value, int | float) else as_cell(str(value), for_spreadsheets)
 
 
 def _write_table(headings: list[str], rows: Sequence[Sequence[Any]], path: str) -> None:
@@ -90,7 +87,8 @@ def _write_table(headings: list[str], rows: Sequence[Sequence[Any]], path: str) 
     needs_quotes = any(isinstance(x, str) and (";" in x or "\t" in x) for row in rows for x in row)
     quoting: Any = csv.QUOTE_NONNUMERIC if needs_quotes else csv.QUOTE_MINIMAL
     text.write(",".join(headings) + "\n")
-    cells = (map(spreadsheet_text, row) for row in rows)
+    # A row that looks like the header would be taken for its repetition.
+    cells = (map(quoted if list(row) == headings else _cell, row) for row in rows)
     csv.writer(text, lineterminator="\n", quoting=quoting).writerows(cells)
     write_file(path, text.getvalue().encode())
 

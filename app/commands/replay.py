@@ -20,11 +20,12 @@ if TYPE_CHECKING:
 def replay(
     source: o.Source,
     every: Annotated[
-        str, Option(metavar="N|SPAN", help="A result every N updates, or every 1h, 1d, ...")
+        str, Option(metavar="N|SPAN", help="A result every N updates, or every 1h, 1d, 1mo, ...")
     ],
     task: o.Task = "count",
     window: Annotated[
-        str | None, Option(metavar="SPAN", help="Expire edges after seconds, or 15m, 12h, 7d, 2w.")
+        str | None,
+        Option(metavar="SPAN", help="Expire edges after seconds, or 15m, 12h, 7d, 2w, 1y."),
     ] = None,
     lateness: Annotated[
         str, Option(metavar="SPAN", help="How far timestamps may run backwards.")

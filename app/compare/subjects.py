@@ -13,6 +13,7 @@ from bisketch.core.options import Loading, among
 from bisketch.oracles.models.responders import GraphResponder
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.streams import generators
+from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexRange, VertexSet
@@ -70,7 +71,7 @@ def load(source: Any, options: Mapping[str, Any]) -> Subject:
             else stream.source.name
         )
         facts = {k: x for k, x in loading.items() if isinstance(x, str | int | float | tuple)}
-    graph = DynamicGraph(stream.vertices, stream)
+    graph = exact_graph(stream)
     Meter(graph, stream.vertex_set, 0, 1).graph()  # It refuses a stream that deletes absent edges.
     keys, counts = graph.multiplicities()
     digest = hashlib.sha256(repr(stream.vertex_set.to_json()).encode())

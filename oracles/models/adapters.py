@@ -5,6 +5,7 @@ from typing import Any
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
+from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexRange
@@ -34,7 +35,7 @@ class _OverEdges(Oracle):
             source = GraphResponder(source, VertexRange(source.vertices), 0, threads)
         elif not isinstance(source, Responder):
             stream = open_stream(source, vertices, pipe="hold")
-            graph = DynamicGraph(stream.vertices, stream)
+            graph = exact_graph(stream)
             source = GraphResponder(graph, stream.vertex_set, stream.passes, threads)
         self._responder: Responder = source
         super().__init__(source.vertex_set, max_queries=max_queries, max_rounds=max_rounds)

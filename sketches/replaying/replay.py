@@ -1,16 +1,12 @@
 """Watch a stream change: a result every so many updates or so much time, from one sketch."""
 
-import io
-import json
 import math
 import os
 import re
 import time as clock
-from collections import deque
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import timedelta
-from itertools import chain
 from typing import Any, Unpack
 
 import attrs
@@ -22,23 +18,21 @@ from bisketch.core.checks import whole
 from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.jit import Array
 from bisketch.core.options import Reading, StreamOptions, among, spelled_out
-from bisketch.streams.columns.times import is_in_days, parse_span
+from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.options import Pace
 from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.batch import Batch
-from bisketch.streams.vertices.labels import Labels
-from bisketch.streams.vertices.sets import HashedLabels, VertexRange
+from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
+from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import checked_settings, resolve
 from bisketch.zoo.pairings import values_behind
 from bisketch.zoo.results import Result
 
-from ..holding.forms import checked_form
 from ..requirements import pipe_policy, sketch_settings
 from ..state import SketchState
-from ..storage.file import SketchReader
-from ..storage.saving import read_state
 from .checkpoint import digest_after, read_checkpoint, write_checkpoint
+from .resuming import Resumption, require_same_options, saved_options
 from .timeline import Timeline
 
 _Span = str | float | timedelta
@@ -73,7 +67,6 @@ def replay(
     task: str,
     *,
     every: int | str | timedelta,
-    window: _Span | None = None,
     lateness: _Span = 0,
     check: bool = False,
     checkpoint: str | os.PathLike[str] | None = None,
@@ -92,19 +85,20 @@ def replay(
     >>> [step.estimate for step in replay([(1, 2, 1), (2, 3, 1), (1, 2, -1)], "count", every=1)]
     [1.0, 2.0, 1.0]
     """
+    window = options.pop("window", None)
     return iter(Replay(source, task, every, window, lateness, check, checkpoint, options))
 
 
-def _pace(every: Any) -> Pace:
+def _every(every: Any) -> int | Span:
     if isinstance(every, str) and re.fullmatch(r"[-+]?[0-9][0-9_]{0,30}", every.strip()):
         every = int(every.replace("_", ""))
     if not (
         isinstance(every, timedelta) or (isinstance(every, str) and every.strip()[-1:].isalpha())
     ):
-        return Pace(rows=whole("every", every, 1))
-    if not 0 < (seconds := parse_span(every)) < math.inf:
+        return whole("every", every, 1)
+    if not 0 < sum(span := parse_span(every)) < math.inf:
         raise InputError("every must be longer than 0")
-    return Pace(seconds=seconds)
+    return span
 
 
 def _warm_up(settings: Settings) -> None:
@@ -136,32 +130,16 @@ class Replay:
         checkpoint: str | os.PathLike[str] | None,
         options: Mapping[str, Any],
     ) -> None:
-        pace, settings = _pace(every), sketch_settings(task, **options)
-        span, slack = None if window is None else parse_span(window), parse_span(lateness)
-        by_time = span is not None or pace.seconds is not None
-        if slack and not by_time:
-            raise InputError("lateness applies to a window; pass --window too")
+        beat, settings = _every(every), sketch_settings(task, **options)
+        span, (slack, months) = parse_window(window), parse_span(lateness)
+        by_time, reading = span is not None or isinstance(beat, Span), among(Reading, options)
+        if months:
+            raise InputError("lateness is a fixed span, such as 31d, and not one of months")
         self._path = None if checkpoint is None else os.fspath(checkpoint)
         self._saved = None if self._path is None else read_checkpoint(self._path)
-        reading = among(Reading, options)
-        self._options = {
-            "every": pace.rows or f"{pace.seconds:g}s",
-            "window": span,
-            "lateness": slack,
-            "check": bool(check),
-        }
-        self._options |= {
-            name: reading.get(name) and str(reading[name])
-            for name in ("delta_column", "time_column")
-        }
-        self._options = json.loads(
-            json.dumps(
-                self._options
-                | resolve(settings, one_pass=True)[1].as_dict()
-                | {"form": checked_form(options.get("form"))}
-            )
-        )
-        self._require_same_options()
+        self._options = saved_options(beat, span, slack, check, settings, options)
+        if self._saved is not None:
+            require_same_options(str(self._path), self._saved[0], self._options)
         if isinstance(source, str | os.PathLike) and (source == "-" or is_stream(source)):
             _warm_up(settings)
         self._stream = open_stream(
@@ -170,36 +148,52 @@ class Replay:
             pipe=pipe_policy(settings),
             timed=by_time or reading.get("time_column") is not None,
             in_days=is_in_days(window) or is_in_days(every),
-            pace=pace,
+            pace=Pace(seconds=beat.seconds or 86_400) if isinstance(beat, Span) else Pace(beat),
+            by_time=by_time,
+            lateness=slack,
+            window=window,
             threads=options.get("threads"),
             **reading,
         )
-        self._may_grow = options.get("vertices") is None and self._stream.source.declared is None
+        opened = self._stream.source
+        if slack and not (by_time or opened.may_have_events or opened.reading.repeats == "ignore"):
+            raise InputError("lateness applies to a window; pass --window too")
+        self._may_grow = options.get("vertices") is None and opened.declared is None
         sketch = SketchState(
             settings, self._stream.vertex_set, options.get("threads"), options.get("form")
         )
-        self._timeline = Timeline(self._stream, sketch, pace, span, slack, check)
-        self._next_save = math.inf
+        self._timeline = Timeline(self._stream, sketch, beat, span, slack, check)
+        self._next_save, self._digest_before = math.inf, 0
         self._last: tuple[int, Result] | None = None
 
     def __iter__(self) -> Iterator[Snapshot]:
-        timeline, batches = self._timeline, iter(self._stream)
-        if self._saved is not None:
-            batches = self._resume(batches, *self._saved)
+        timeline = self._timeline
+        batches = iter(self._stream) if self._saved is None else self._resume(*self._saved)
+        if timeline.position:
             yield from self._snapshots()
         for batch in batches:
+            if batch is END_OF_INPUT:
+                self._save_for_good()
+                continue
             for piece in timeline.pieces(batch):
                 self._take(piece)
                 yield from self._snapshots()
                 if clock.monotonic() > self._next_save:
                     self._save()
-        self._save()  # Before the end is applied, since the stream may yet grow.
+        self._save_for_good()
         yield from map(self._snapshot, timeline.due(ended=True))
+
+    def _save_for_good(self) -> None:
+        """Before the end is applied, since the stream may yet grow."""
+        self._save()
+        self._path = None
 
     def _take(self, piece: Batch) -> None:
         timeline = self._timeline
         if self._path:
-            timeline.digest = digest_after(timeline.digest, piece, timeline.position)
+            self._digest_before = digest_after(timeline.digest, piece[:-1], timeline.position)
+            last = timeline.position + len(piece) - 1
+            timeline.digest = digest_after(self._digest_before, piece[-1:], last)
         timeline.take(piece)
 
     def _snapshots(self) -> Iterator[Snapshot]:
@@ -232,67 +226,18 @@ class Replay:
         start = clock.monotonic()
         numbers, arrays = self._timeline.saved()
         arrays["points"] = np.array(self.points or [], float).reshape(-1, 6)
+        if self._stream.source.is_torn and self._timeline.position:
+            numbers["digest_before"] = self._digest_before
         write_checkpoint(self._path, {"options": self._options, **numbers}, arrays)
         self._next_save = clock.monotonic() + max(
             _SAVE_SECONDS, _WORK_PER_SAVE * (clock.monotonic() - start)
         )
 
-    def _refusal(self, difference: str) -> InputError:
-        return InputError(
-            f"the checkpoint {self._path} {difference}; it is left as it is. Remove it to start "
-            "again, or name another"
-        )
-
-    def _require_same_options(self) -> None:
-        theirs = self._options if self._saved is None else self._saved[0].get("options", {})
-        if differences := [
-            f"{k} {theirs.get(k)}, not {v}" for k, v in self._options.items() if theirs.get(k) != v
-        ]:
-            raise self._refusal(f"has other options: {'; '.join(differences)}")
-
-    def _resume(
-        self, batches: Iterator[Batch], header: dict[str, Any], arrays: dict[str, Array]
-    ) -> Iterator[Batch]:
-        """Pass over the rows that the checkpoint holds, make sure of them, and return the rest."""
-        timeline, ours = self._timeline, self._stream.vertex_set
-        reader = SketchReader(io.BytesIO(arrays["sketch"].tobytes()), str(self._path))
-        sketch = read_state(reader, timeline.sketch.counters.threads)
-        renumbered = None
-        if sketch.vertex_set != ours:
-            if (
-                not self._may_grow
-                or isinstance(ours, HashedLabels)
-                or ours.size < sketch.vertex_set.size
-            ):
-                raise self._refusal(
-                    f"is of another source: its vertices are {sketch.vertex_set.describe()}"
-                )
-            # New vertices change every number and counter, so the sketch is built again, quietly.
-            renumbered = sketch.vertex_set.find(
-                Labels.from_objects(ours.labels(np.arange(ours.size)))
-            )
-        position = digest = 0
-        rest: list[Batch] = []
-        while position < header["position"] and (batch := next(batches, None)) is not None:
-            batch, rest = (
-                batch[: header["position"] - position],
-                [batch[header["position"] - position :]],
-            )
-            if renumbered is not None:
-                for piece in timeline.pieces(batch):
-                    self._take(piece)
-                    if timeline.position < header["position"]:
-                        deque(timeline.due(), maxlen=0)
-                batch = Batch(renumbered[batch.u], renumbered[batch.v], batch.delta, batch.time)
-            position, digest = position + len(batch), digest_after(digest, batch, position)
-        if (position, digest) != (header["position"], header["digest"]):
-            raise self._refusal(
-                f"is of another source: the first {header['position']:,} updates of "
-                f"{self._stream.source.name} differ"
-            )
-        if renumbered is None:
-            timeline.restore(header, arrays, sketch)
+    def _resume(self, header: dict[str, Any], arrays: dict[str, Array]) -> Iterator[Batch]:
+        resumption = Resumption(str(self._path), header, arrays, self._stream, self._timeline)
+        batches = resumption.rest(self._may_grow, self._take)
         if self.points is not None:
-            self.points += arrays["points"].tolist()
+            self.points += [x for x in arrays["points"].tolist() if x[0] <= self._timeline.updates]
+        self._digest_before = self._digest_before or header.get("digest_before", 0)
         self._saved, self._next_save = None, clock.monotonic() + _SAVE_SECONDS
-        return chain(rest, batches)
+        return batches

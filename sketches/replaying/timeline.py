@@ -1,23 +1,23 @@
 """The state of a replay, and the points in the stream at which a result is due."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from bisketch.core.errors import AbsentEdgeError, InputError, excerpt
+from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
-from bisketch.streams.options import Pace
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.streams.updates.spans import Span
 from bisketch.streams.updates.window import Window, latest_times
 from bisketch.zoo.registry import blaming, task_named
 
 from ..state import SketchState
 from ..storage.saving import state_bytes
+from .checking import AbsenceCheck
 
 #: More results than this between two updates mean a stray time, or a span in the wrong unit.
 _MOST_QUIET_RESULTS = 1_000_000
@@ -25,7 +25,7 @@ _NUMBERS = ("position", "digest", "updates", "latest", "period")
 
 
 class Timeline:
-    """Results are due every `pace.rows` updates, or at each multiple of `pace.seconds`.
+    """Results are due `every` so many updates, or at each multiple of a span.
 
     The result for a moment holds the updates up to and at it. It is due once the stream is more
     than `lateness` past that moment, and until then later updates wait.
@@ -35,14 +35,16 @@ class Timeline:
         self,
         stream: EdgeStream,
         sketch: SketchState,
-        pace: Pace,
-        span: float | None,
+        every: int | Span,
+        window: Span | None,
         lateness: float,
         check: bool,
     ) -> None:
-        self.sketch, self._stream, self._pace, self._lateness = sketch, stream, pace, lateness
+        self.sketch, self._stream, self._lateness = sketch, stream, lateness
+        self._rows = None if isinstance(every, Span) else every
+        self._span = every if isinstance(every, Span) else None
         self._name = stream.source.name
-        self._window = None if span is None else Window(span, lateness, self._name)
+        self._window = None if window is None else Window(window, lateness)
         #: Rows read, their digest if it is kept, and rows applied.
         self.position = self.digest = self.updates = 0
         self.latest: float | None = None
@@ -50,9 +52,9 @@ class Timeline:
         self.period: int | None = None
         self._waiting: list[Batch] = []
         # A window forgives deleting an expired edge, so the check needs the whole stream too.
-        self._graphs = [
-            DynamicGraph(stream.vertices) for _ in range(check * (1 + bool(span or pace.seconds)))
-        ]
+        count = check * (1 + bool(window or self._span or lateness))
+        self._graphs = [DynamicGraph(stream.vertices) for _ in range(count)]
+        self._check = AbsenceCheck(self._graphs[0], stream, lateness) if check else None
 
     def truth(self) -> Any:
         if not self._graphs:
@@ -63,9 +65,9 @@ class Timeline:
 
     def pieces(self, batch: Batch) -> Iterator[Batch]:
         """A batch, cut after each row that may complete a result. `take` each before the next."""
-        rows, seconds = self._pace
-        latest, complaint = np.zeros(len(batch)), None
-        if self._window or seconds:
+        self._drop_needless_window()
+        rows, latest, complaint = self._rows, np.zeros(len(batch)), None
+        if self._window or self._span:
             before = -np.inf if self.latest is None else self.latest
             latest, complaint = latest_times(batch, before, self._lateness, self._name)
         start = 0
@@ -82,23 +84,26 @@ class Timeline:
         if complaint:
             raise complaint
 
+    def _drop_needless_window(self) -> None:
+        if self._stream.steps and self._stream.steps.has_lifetimes:
+            self._window = None  # Each lifetime has already been cut short to it.
+
     def take(self, piece: Batch) -> None:
-        if self._graphs:
-            _refuse_absent_deletion(self._graphs[0], piece, self._stream, self.position)
-            self._graphs[0].apply(piece)
+        if self._check:
+            self._check.take(piece, self.position)
         self.position += len(piece)
         if piece.time is not None:
             self.latest = float(
                 piece.time.max(initial=-np.inf if self.latest is None else self.latest)
             )
-        if (span := self._pace.seconds) is None:
+        if (span := self._span) is None:
             self._apply(piece, self.latest)
             return
         assert piece.time is not None
         assert self.latest is not None
-        first = math.ceil(piece.time.min() / span)
+        first = span.count_to(piece.time.min())
         self.period = first if self.period is None else min(self.period, first)
-        if self.latest / span - self.period > _MOST_QUIET_RESULTS:
+        if span.count_to(self.latest) - self.period > _MOST_QUIET_RESULTS:
             raise InputError(
                 f"{self._name}: update {self.position:,} comes over {_MOST_QUIET_RESULTS:,} spans "
                 "after the one before; mend its time, or give --every a longer span"
@@ -106,14 +111,21 @@ class Timeline:
         self._waiting.append(Batch(piece.u, piece.v, piece.delta, piece.time))
         # Near the start, a late update may still open an earlier period.
         self._apply_until(
-            min(self._moment, math.ceil((self.latest - self._lateness) / span) * span), None
+            min(self._moment, span.multiple(span.count_to(self.latest - self._lateness))), None
         )
 
     def due(self, *, ended: bool = False) -> Iterator[float | None]:
         """Bring the sketch to each result that is due, and yield its time."""
-        if self._pace.rows:
-            is_on_beat = self.position > 0 and self.position % self._pace.rows == 0
-            if is_on_beat != ended:
+        if ended and self._check:
+            self._check.finish()
+        moment = self._stream.steps.moment if ended and self._stream.steps else None
+        is_later = moment is not None and moment != self.latest
+        self.latest = self.latest if moment is None else moment
+        if self._rows:
+            is_on_beat = self.position > 0 and self.position % self._rows == 0
+            if is_later:
+                self._apply_until(np.inf, self.latest)
+            if is_on_beat != ended or is_later:
                 yield self.latest
             return
         while self.period is not None and self.latest is not None:
@@ -129,8 +141,8 @@ class Timeline:
     @property
     def _moment(self) -> float:
         assert self.period is not None
-        assert self._pace.seconds is not None
-        return self.period * self._pace.seconds
+        assert self._span is not None
+        return self._span.multiple(self.period)
 
     def _apply_until(self, moment: float, now: float | None) -> None:
         if self._waiting:
@@ -164,6 +176,8 @@ class Timeline:
             tables["window"] = self._window.held()
         if self._waiting:
             tables["waiting"] = attrs.astuple(Batch.join(self._waiting), recurse=False)[:4]
+        if self._check and self._check.unchecked is not None:
+            tables["unchecked"] = attrs.astuple(self._check.unchecked, recurse=False)[:4]
         arrays |= {f"{name}.{i}": x for name, table in tables.items() for i, x in enumerate(table)}
         return {name: getattr(self, name) for name in _NUMBERS}, arrays
 
@@ -174,21 +188,12 @@ class Timeline:
             return [arrays[key] for key in sorted(arrays) if key.startswith(name + ".")]
 
         self.sketch = sketch
+        self._drop_needless_window()
         vars(self).update({name: numbers[name] for name in _NUMBERS})
         for i, graph in enumerate(self._graphs):
             graph.add_table(*table(f"graph{i}"))
         if self._window:
             self._window.restore(table("window"))
+        if self._check and table("unchecked"):
+            self._check.unchecked = Batch(*table("unchecked"))
         self._waiting = [Batch(*table("waiting"))] if table("waiting") else []
-
-
-def _refuse_absent_deletion(
-    graph: DynamicGraph, batch: Batch, stream: EdgeStream, before: int
-) -> None:
-    if (row := graph.first_absent_deletion(batch)) is not None:
-        u, v = (excerpt(stream.vertex_set.labels(end[[row]])[0]) for end in (batch.u, batch.v))
-        line = "" if batch.line is None else f", line {batch.line[row]}"
-        raise AbsentEdgeError(
-            f"{stream.source.name}{line}: update {before + row + 1} deletes the absent edge "
-            f"{u} - {v}; remove it, or insert the edge first"
-        )

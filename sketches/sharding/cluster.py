@@ -10,12 +10,16 @@ import numpy as np
 
 from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import descriptor_of
-from bisketch.core.errors import InputError, warn
+from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.extras import require_extra
 from bisketch.core.options import Reading, StreamOptions, among, spelled_out
 from bisketch.core.threads import thread_count
+from bisketch.streams.events.steps import refuse_in_shards
+from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.opening.given_vertices import vertex_set
-from bisketch.streams.stream import shared_declaration
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.tables import FrameSource
+from bisketch.streams.stream import open_source, shared_declaration
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
@@ -46,11 +50,15 @@ def sketch_with_dask(
     require_extra("dask", "dask")
     settings, threads = sketch_settings(task, **options), options.get("threads")
     thread_count(threads)
-    reading = among(Reading, options) | {"progress": None}
+    reading: dict[str, Any] = among(Reading, options) | {"progress": None}
     given = None if options.get("vertices") is None else vertex_set(options["vertices"])
     form = checked_form(options.get("form"))
     files = [] if hasattr(source, "to_delayed") else _files(source)
+    if ReadOptions(**reading).checked().repeats == "ignore":
+        raise refuse_in_shards("--repeats ignore")
     with _client(dask, threads) as client:
+        if not files:
+            reading["like"] = _understood(client, source, ReadOptions(**reading).checked())
         sketch = partial(_sketch_parts, client, settings, given, form, reading)
         if not files:
             return sketch(source.to_delayed())
@@ -61,6 +69,29 @@ def sketch_with_dask(
         with suppress(InputError) if len(parts) > len(files) else nullcontext():
             return sketch(parts)
         return sketch(files)
+
+
+def _understood(client: Any, frame: Any, options: ReadOptions) -> tuple[Any, Any]:
+    """One choice of columns and one clock for all the partitions, as pandas' frame would get."""
+    pandas, parts = require_extra("pandas", "dask"), frame.to_delayed()
+    heads: list[Any] = []
+    while parts and sum(map(len, heads)) < SAMPLE_ROWS:
+        wanted, parts = parts[: 2 * len(heads) + 1], parts[2 * len(heads) + 1 :]
+        heads += client.compute([part.head(SAMPLE_ROWS) for part in wanted], sync=True)
+    source = FrameSource(head := pandas.concat(heads).head(SAMPLE_ROWS), options)
+    columns, clock = source.columns, source.clock
+    if columns.time is not None:
+        times = frame.iloc[:, [columns.time]].dropna()
+        if head.dtypes.iloc[columns.time].kind in "iufM":
+            extremes = pandas.concat(client.compute([times.min(), times.max()], sync=True)).dropna()
+        else:  # Any of the texts may show whether the day or the month comes first.
+            extremes = client.compute(times.drop_duplicates(), sync=True).iloc[:, 0]
+        sample = pandas.DataFrame({"u": 0, "v": 0, head.columns[columns.time]: extremes.to_numpy()})
+        with collecting_warnings():
+            timed = open_source(sample, ReadOptions(ends=(1, 2), time_column=3, timed=True))
+            complete_survey(timed)
+        clock = timed.clock or clock
+    return columns, clock
 
 
 def _sketch_parts(

@@ -11,6 +11,7 @@ from typing import Any
 import attrs
 
 from bisketch.algorithms.settings import Settings
+from bisketch.core.atomic import is_stream
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
@@ -51,9 +52,11 @@ def reported(work: Callable[..., Any], *arguments: Any) -> Report:
 
 def _opened(reading: dict[str, Any], part: Any) -> Source:
     is_file = isinstance(part, FilePart)
-    if is_file and os.path.exists(part.path) and not os.path.isfile(part.path):
+    if is_file and is_stream(part.path) and not os.path.isdir(part.path):
         raise InputError(f"{part.path} is not a regular file, which is all that a worker can read")
-    source = open_source(part.path if is_file else part, ReadOptions(threads=1, **reading))
+    source = open_source(
+        part.path if is_file else part, ReadOptions(threads=1, is_shard=True, **reading)
+    )
     if is_file and part.span:
         source.keep_to(part.span)
     return source
@@ -61,7 +64,8 @@ def _opened(reading: dict[str, Any], part: Any) -> Source:
 
 def split(reading: dict[str, Any], most: int, file: FilePart) -> list[FilePart]:
     source = _opened(reading, file)
-    parts = min(most, os.path.getsize(file.path) // _SMALLEST_SPAN)
+    # The unit of its times is chosen for a whole file.
+    parts = 1 if source.reading.timed else min(most, os.path.getsize(file.path) // _SMALLEST_SPAN)
     return [FilePart(file.path, span) for span in (source.spans(parts) if parts > 1 else [])] or [
         file
     ]

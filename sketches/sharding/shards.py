@@ -18,7 +18,7 @@ from ..state import SketchState
 def sketch_sources(sources: Sequence[Any], settings: Settings, **options: Any) -> SketchState:
     """`options` are those of `StreamOptions`."""
     vertices, threads = options.get("vertices"), options.get("threads")
-    reading = ReadOptions(threads=threads, **among(Reading, options))
+    reading = ReadOptions(threads=threads, is_shard=len(sources) > 1, **among(Reading, options))
     warn_of_repeats(sources)
     opened = [open_source(source, reading) for source in sources]
     given = None if vertices is None else vertex_set(vertices)
@@ -26,7 +26,7 @@ def sketch_sources(sources: Sequence[Any], settings: Settings, **options: Any) -
     state = SketchState(settings, streams[0].vertex_set, threads, options.get("form"))
     for stream in streams:
         state.read(stream)
-    state.passes = streams[0].passes
+    state.passes, state.is_of_a_set = streams[0].passes, opened[0].reading.repeats == "ignore"
     return state
 
 

@@ -32,6 +32,8 @@ def write_state(state: SketchState, file: BinaryIO) -> None:
         "updates": state.updates,
         "passes": state.passes,
     }
+    if state.is_of_a_set:
+        header["repeats"] = "ignore"
     if origins := registry.origins_among(values_behind(state.algorithm)):
         header["plugins"] = [os.path.basename(origin.name) for origin in origins]
     if isinstance(body := state.counters.body, Multiplicities):
@@ -55,6 +57,7 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
             settings["constants"] = PaperConstants(**settings["constants"])
         vertices, form = from_json(header["vertices"]), "auto" if reader.is_sparse else "dense"
         state = SketchState(checked_settings(**settings), vertices, threads, form)
+        state.is_of_a_set = header.get("repeats") == "ignore"
         state.updates = whole("updates", header["updates"], 0)
         state.passes = whole("passes", header["passes"], 1)
     except (SketchFileError, PluginError):

@@ -63,6 +63,11 @@ _KINDS = [
 ]
 
 
+def readings_as_dates(number: Array) -> list[float]:
+    """What one number could stand for, such as 2024 or 20240301."""
+    return [float(x.seconds(number)[0]) for x in _KINDS[1:] if x.low <= number[0] <= x.high]
+
+
 class NumberedDates:
     """Judges a column by its name and its first piece, and keeps to that."""
 

@@ -1,9 +1,10 @@
-"""Timestamps and spans, as seconds."""
+"""Timestamps, as seconds."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,9 @@ from dateutil import parser
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
 
-from .numbered_dates import NumberedDates
+from .iso import iso_seconds
+from .numbered_dates import NumberedDates, readings_as_dates
 
-_UNITS = {
-    **dict.fromkeys(["", "s", "sec", "second", "seconds"], 1),
-    **dict.fromkeys(["m", "min", "minute", "minutes"], 60),
-    **dict.fromkeys(["h", "hour", "hours"], 3600),
-    **dict.fromkeys(["d", "day", "days"], 86_400),
-    **dict.fromkeys(["w", "week", "weeks"], 604_800),
-}
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}[/.-]\d{1,2}[/.-]\d{1,2}")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
@@ -30,18 +25,12 @@ _SPELLED = re.compile(
     r"|\d\d?:\d\d:\d\d(\.\d+)?",
     re.IGNORECASE,
 )
+#: After a zone's name, dateutil reverses an offset as POSIX does. Nobody who writes one means that.
+_NAMED_OFFSET = re.compile(
+    r"(?i)(?:(?<![a-z])(?:UTC|GMT|UT)|(?-i:(?<=\d )[A-Z]{2,4}T))\s*(?=[-+\u2212]\s*\d)"
+)
 #: Unix times beyond this (the year 5138) are in milli-, micro- or nanoseconds.
 _LARGEST_SECONDS = 1e11
-
-
-def parse_span(span: str | float | timedelta) -> float:
-    """Seconds, from a number or from text such as "90s", "15m", "12h", "7d" or "2w"."""
-    if isinstance(span, timedelta):
-        span = span.total_seconds()
-    match = re.fullmatch(r"(\d+\.?\d*(?:e\+?\d+)?)\s*([a-z]*)", str(span).strip())
-    if not match or match[2] not in _UNITS:
-        raise InputError(f"{excerpt(span)} is no span; write seconds, or 15m, 12h, 7d or 2w")
-    return float(match[1]) * _UNITS[match[2]]
 
 
 def looks_like_date(text: str) -> bool:
@@ -52,17 +41,16 @@ def looks_like_time(text: str) -> bool:
     return looks_like_date(text) or bool(re.fullmatch(r"\d{9,19}(\.\d*)?", text))
 
 
-def is_in_days(span: object) -> bool:
-    if isinstance(span, timedelta):
-        return span.days > 0
-    return isinstance(span, str) and bool(re.search(r"\d\s*[dw]", span))
+def _thousands(numbers: Array) -> int:
+    """0 for seconds, 1 for milliseconds, and so on."""
+    largest = np.abs(numbers, where=np.isfinite(numbers), out=np.zeros(len(numbers))).max(initial=0)
+    return sum(bool(largest > _LARGEST_SECONDS * 1000**power) for power in range(3))
 
 
-def from_numbers(numbers: Array) -> Array:
-    seconds: Array = numbers.astype(float)
-    for _ in range(3):
-        seconds = np.where(np.abs(seconds) > _LARGEST_SECONDS, seconds / 1000, seconds)
-    return seconds
+def _in_seconds(numbers: Array, thousands: int) -> Array:
+    for _ in range(thousands):
+        numbers = numbers / 1000
+    return numbers
 
 
 def from_datetimes(moments: Array) -> Array:
@@ -70,36 +58,97 @@ def from_datetimes(moments: Array) -> Array:
 
 
 class TimeReader:
-    """Reads a column of times in pieces. Those without a zone are UTC."""
+    """Reads a source's times in pieces, all in one unit. Those without a zone are UTC."""
 
-    def __init__(self, table: str, column_name: str = "", in_days: bool = False) -> None:
+    #: While a survey runs, a later piece may still change the unit, or settle the order of day and
+    #: month. `is_revised` then says that the earlier pieces were misread.
+    is_surveying = is_revised = False
+    #: The earliest time so far and the latest, ends that never come aside.
+    first, last = math.inf, -math.inf
+    _thousands, _has_numbers = 0, False
+
+    def __init__(
+        self, table: str, column_name: str = "", in_days: bool = False, surveyed: bool = False
+    ) -> None:
         self._day_first: bool | None = None
+        self.is_surveying = surveyed
         self._numbers = NumberedDates(table, column_name, in_days)
 
-    def from_numbers(self, numbers: Array) -> Array:
-        dates = self._numbers.seconds(numbers)
-        return from_numbers(numbers) if dates is None else dates
+    def seconds(
+        self, column: Array, error: Callable[[int, str], InputError], are_ends: bool = False
+    ) -> Array:
+        """For numbers, datetimes or fixed-width UTF-8. `error` builds the complaint about a row.
 
-    def read(self, column: Array, error: Callable[[int, str], InputError]) -> Array:
-        """Seconds for fixed-width UTF-8 text; `error` builds the complaint about a row."""
+        A huge end stands for never, so ends have no say in the unit.
+        """
+        seconds = self._read(column, error, are_ends)
+        if not (valid := np.isfinite(seconds)).all():
+            row = int(valid.argmin())
+            text = column[row].decode() if column.dtype.kind == "S" else str(column[row])
+            unclear = _DAY_AND_MONTH.match(text) and self._day_first is None
+            if unclear and self.is_surveying:
+                self.is_revised = True
+                return np.zeros(len(column))
+            problem = "could have its day or its month first" if unclear else "is no time"
+            raise error(row, f"{text!r} {problem}; write Unix seconds or ISO 8601 (2024-01-31)")
+        self.first = min(self.first, float(seconds.min(initial=math.inf)))
+        if not are_ends:
+            self.last = max(self.last, float(seconds.max(initial=-math.inf)))
+        return seconds
+
+    def settle(self) -> bool:
+        """End the survey, and say whether all was read rightly. If not, it needs another pass."""
+        was_right, self.is_surveying, self.is_revised = not self.is_revised, False, False
+        if not was_right:
+            self.first, self.last = math.inf, -math.inf
+        return was_right
+
+    def moment(self, given: Any) -> float:
+        """The option `at`. Of a number's readings, the one nearest to the source's own times."""
+        text = given.isoformat() if isinstance(given, date) else str(given).strip()
+        try:
+            number = np.array([float(text)])
+        except ValueError:
+            self._learn_order([text])
+            quick = _read_iso(np.array([text.encode(errors="replace")]))
+            readings = [self._read_one(text) if quick is None else quick[0]]
+        else:
+            own = self._numbers.seconds(number) if self._has_numbers else None
+            readings = [*([] if own is None else own), *_in_seconds(number, self._thousands)]
+            readings += [*_in_seconds(number, _thousands(number))]
+            readings += (
+                readings_as_dates(number) if not self._has_numbers or self.first > 1e8 else []
+            )
+        if not (readings := list(filter(math.isfinite, readings))):
+            raise InputError(f"--at {excerpt(given)} is no time; write ISO 8601 (2024-01-31)")
+        return float(min(readings, key=lambda x: max(self.first - x, x - self.last, 0)))
+
+    def _read(
+        self, column: Array, error: Callable[[int, str], InputError], are_ends: bool
+    ) -> Array:
+        if column.dtype.kind == "M":
+            return from_datetimes(column)
         try:
             numbers = column.astype(float)
         except ValueError:
-            seconds = _read_iso(column)
-        else:
-            seconds = self.from_numbers(numbers)
-        if seconds is None:
+            if (seconds := _read_iso(column)) is not None:
+                return seconds
             spellings, rows = np.unique(column, return_inverse=True)
             texts = [text.decode() for text in spellings.tolist()]
             self._learn_order(texts)
-            seconds = np.array([self._read_one(text) for text in texts])[rows]
-        if not (valid := np.isfinite(seconds)).all():
-            row = int(valid.argmin())
-            text = column[row].decode()
-            unclear = _DAY_AND_MONTH.match(text) and self._day_first is None
-            problem = "could have its day or its month first" if unclear else "is no time"
-            raise error(row, f"{text!r} {problem}; write Unix seconds or ISO 8601 (2024-01-31)")
-        return seconds
+            return np.asarray(np.array([self._read_one(text) for text in texts])[rows])
+        self._has_numbers = True
+        if (dates := self._numbers.seconds(numbers)) is not None:
+            return dates
+        if not are_ends and (thousands := _thousands(numbers)) > self._thousands:
+            if self.first < math.inf and not self.is_surveying:
+                raise error(
+                    int(np.nanargmax(np.abs(numbers))),
+                    "this time is in a finer unit than those before it seemed to be. Save the "
+                    "stream to a file, whose times are all looked at first",
+                )
+            self._thousands, self.is_revised = thousands, self.is_revised or self.first < math.inf
+        return _in_seconds(numbers, self._thousands)
 
     def _learn_order(self, texts: list[str]) -> None:
         for match in filter(None, map(_DAY_AND_MONTH.match, texts)):
@@ -116,7 +165,12 @@ class TimeReader:
                 year = datetime.strptime(match[4], "%Y" if len(match[4]) == 4 else "%y").year
                 text = f"{year}-{month}-{day} {text[match.end() :].lstrip(', ')}"
             elif not (_YEAR_FIRST.match(text) or _MONTH_NAME.search(text) or "T" in text):
-                return float(from_numbers(np.array(float(text))))
+                number = np.array([float(text)])
+                return float(_in_seconds(number, max(self._thousands, _thousands(number)))[0])
+            if named := _NAMED_OFFSET.search(text):
+                clock = "" if ":" in text[: named.start()] else " 00:00"
+                offset = re.sub(r"\s|\(.*\)", "", text[named.end() :]).replace("\u2212", "-")
+                text = f"{text[: named.start()]}{clock} {offset}"
             with warnings.catch_warnings():
                 warnings.simplefilter("error")  # An unknown zone must not pass for UTC.
                 moment = parser.parse(text, default=datetime(1, 1, 1))
@@ -128,7 +182,9 @@ class TimeReader:
 
 
 def _read_iso(column: Array) -> Array | None:
-    """NumPy reads ISO 8601 without a Python loop."""
+    """NumPy reads the rarer forms of ISO 8601, also without a Python loop."""
+    if (seconds := iso_seconds(column)) is not None:
+        return seconds
     if not (np.strings.find(column, b"-") == 4).all():
         return None
     try:

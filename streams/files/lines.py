@@ -10,6 +10,7 @@ from .raw import Input
 
 MAX_LINE_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 18
+_STAND_IN = "\x01"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -41,6 +42,10 @@ def wide_encoding(head: bytes) -> str | None:
 class Text:
     #: Set where the separator is known, and need not be detected.
     delimiter: str | None = None
+    #: A separator of several characters, which `chunks` replaces by the `delimiter`.
+    _long_separator = b""
+    #: Whether the last line lacks its end. It is known once that line has been read.
+    is_torn = False
 
     def __init__(self, source: Input, encoding: str | None) -> None:
         self.input, self.name = source, source.name
@@ -67,7 +72,18 @@ class Text:
         """The file's `opening` lines, unless the part that is read comes after them."""
         return 0 if self.input.span and self.input.span[0] else opening
 
+    def separate_at(self, separator: str) -> None:
+        self._long_separator, self.delimiter = separator.encode(), _STAND_IN
+        self.sample = [line.replace(separator, _STAND_IN) for line in self.sample]
+
     def chunks(self, max_line: int = MAX_LINE_BYTES) -> Iterator[bytes]:
+        if not self._long_separator:
+            return self._whole_lines(max_line)
+        return (
+            x.replace(self._long_separator, _STAND_IN.encode()) for x in self._whole_lines(max_line)
+        )
+
+    def _whole_lines(self, max_line: int) -> Iterator[bytes]:
         pending: list[bytes] = []
         for chunk in self._normalised(self.input.chunks(), True):
             end = chunk.rfind(b"\n") + 1
@@ -81,6 +97,7 @@ class Text:
                 pending = []
             pending.append(chunk[end:])
         if any(pending):
+            self.is_torn = True
             yield b"".join([*pending, b"\n"])
 
     def _normalised(self, chunks: Iterable[bytes], final: bool) -> Iterator[bytes]:

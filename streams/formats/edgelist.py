@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 
-from ..columns.choosing import choose_columns, warn_of_signs
+from ..columns.choosing import Columns, choose_columns
+from ..columns.doubts import warn_of_signs
 from ..columns.names import named_ends
 from ..files.lines import Text
 from ..options import ReadOptions
+from ..rows.meaning import rows_of
 from ..rows.source import Rows
 from ..text.fields import Fields
 from ..text.integer_rows import integer_rows
@@ -23,6 +26,8 @@ from ..text.source import TextSource
 def _signs_in(fields: Fields, column: int) -> set[int]:
     """Which of +1 and -1 the column holds; empty if it holds anything else."""
     try:
+        if not set(fields.select(np.arange(len(fields)) < 10).deltas(column)) <= {1, -1}:
+            return set()  # Most columns fail at once.
         found = set(np.unique(fields.deltas(column)).tolist())
     except InputError:
         return set()
@@ -31,11 +36,14 @@ def _signs_in(fields: Fields, column: int) -> set[int]:
 
 class EdgeList(TextSource):
     format = "edgelist"
+    #: The roles after the ends, the delta and the time.
+    _other_roles: tuple[Any, ...] = ()
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
         self.layout = layout = self._find_layout()
         self._is_doubtful = not layout.names and options.ends is None and options.format is None
+        self._is_doubtful &= options.lifetime is None
         lists = self._is_doubtful and self._warn_of_lists()
         is_chosen = (
             options.ends is not None or options.format is not None or named_ends(layout.names)
@@ -46,10 +54,24 @@ class EdgeList(TextSource):
                 "edges. For a matrix, keep only labels and numbers; --ends 1,2 confirms the list"
             )
         columns = choose_columns(self.name, layout.names, [] if lists else layout.sample, options)
-        self.ends, self.delta_column, self.time_column = columns
+        self.ends, self.delta_column, self.time_column = columns[:3]
+        self._other_roles = columns[3:]
         self.numeric = mostly_numbers(layout.sample, self.ends)
         if self.time_column is not None and self.time_column < len(layout.names):
             self.time_name = layout.names[self.time_column]
+
+    @property
+    def columns(self) -> Columns:
+        columns = Columns(self.ends, self.delta_column, self.time_column, *self._other_roles)
+        return (
+            columns
+            if self.options.timed or columns.end is not None
+            else columns._replace(time=None)
+        )
+
+    @property
+    def may_have_events(self) -> bool:
+        return self.columns.end is not None or self.columns.words is not None
 
     def _warn_of_lists(self) -> bool:
         sample, confirm = self.layout.sample, "--ends 1,2 confirms that only two columns are read"
@@ -106,30 +128,33 @@ class EdgeList(TextSource):
         self.text.input.span = span
 
     def rows(self) -> Iterator[Rows]:
-        u, v = self.ends
+        (u, v), columns = self.ends, self.columns
         third = min({0, 1, 2} - {u, v})
-        only_signs, negatives = self.delta_column is None, False
+        only_signs, negatives = self.delta_column is None and columns.end is None, False
         plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric
 
         def shortcut(chunk: bytes) -> Rows | None:
-            usable = plain and not only_signs and not self.options.timed
+            usable = plain and not only_signs and columns.time is None
             return integer_rows(chunk, self.layout.dialect) if usable else None
 
         seen = 0
-        reader = self.records(self.layout.dialect, max(u, v, third) + 1)
+        reader = self.records(self.layout.dialect, max(*columns.used, third) + 1)
         for piece, chunk in reader.pieces(shortcut, (u, v)):
             if isinstance(piece, Rows):
                 seen += len(piece.u)
                 yield piece
                 continue
             fields = self._data_only(piece, chunk)
-            self._require_two_ends(fields)
+            if columns.words is None:
+                self._require_two_ends(fields)
             seen += len(fields)
             if only_signs and len(fields):
                 found = _signs_in(fields, third)
                 only_signs, negatives = bool(found), negatives or -1 in found
-            signs = fields.sign if fields.sign.min(initial=1) < 0 else None
-            yield self.make_rows(fields, fields.labels(u), fields.labels(v), signs)
+            rows = rows_of(fields, columns, self.clock)._replace(line=fields.line)
+            if fields.sign.min(initial=1) < 0:
+                rows = rows._replace(delta=fields.sign * (1 if rows.delta is None else rows.delta))
+            yield rows
         if only_signs and negatives:
             warn_of_signs(self.name, third)
         if (
@@ -139,7 +164,8 @@ class EdgeList(TextSource):
         ):
             warn(
                 f"{self.name}: the first row could be the numbers of vertices and edges, and is "
-                "read as an edge; --header skips it, and --no-header confirms it"
+                "read as an edge; --header skips it, --format mtx reads a matrix, and --no-header "
+                "confirms it"
             )
 
     def _data_only(self, fields: Fields, chunk: bytes) -> Fields:

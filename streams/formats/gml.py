@@ -1,17 +1,27 @@
-"""GML, by NetworkX. A vertex is its label if all have one of their own, and otherwise its id."""
+"""GML. A vertex is its label if all have one of their own, and otherwise its id.
 
+NetworkX's reader is not used: it reorders the edges, and takes fifty times as long.
+"""
+
+import html
 import re
+from typing import Any
 
-from bisketch.core.errors import InputError
-from bisketch.core.extras import require_extra
+from bisketch.core.errors import InputError, excerpt
 
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.documents import Document, names_if_distinct, wants_attributes
+from ..rows.documents import MAX_DEPTH, Document, Record, kept_attributes, names_if_distinct
 from ..rows.source import Source
 
 _OPENING = re.compile(r'(^|"\s+)\s*graph\s*\[', re.MULTILINE)
-_STRING = re.compile(r'"[^"]*"|#.*|(?<=[ \t])[-+]?(?i:inf|nan)(?=\s*[\n\]])')
+_GAP = r"(?:\s++|#.*+)*+"
+#: A whole plain edge, the opening of one, a key with its value, or any other character.
+_TOKEN = re.compile(
+    rf"{_GAP}(?:edge\s*\[\s*source\s+(\d++)\s+target\s+(\d++)\s*(\])?"
+    rf'|([A-Za-z_][\w.-]*+){_GAP}(\[|"[^"]*+"|[^\s\[\]"]++)|(\S)|\Z)'
+)
+_ENTITY = re.compile(r"&#?\w{1,10};")
 
 
 def is_gml(text: Text) -> bool:
@@ -19,31 +29,82 @@ def is_gml(text: Text) -> bool:
     return text.input.suffix == ".gml" or bool(_OPENING.search(start) and "{" not in text.sample[0])
 
 
-def _tamed(found: re.Match[str]) -> str:
-    """NetworkX wants strings in ASCII on one line, and INF and NAN in capitals."""
-    if found[0].startswith("#"):
-        return ""
-    if not found[0].startswith('"'):
-        return found[0].upper().replace("-NAN", "NAN")
-    return found[0].replace("\n", "&#10;").encode("ascii", "xmlcharrefreplace").decode()
+def _value(word: str) -> str:
+    if word[0] != '"':
+        return word.lstrip("+0") or "0" if word.lstrip("+").isdecimal() else word
+    return _ENTITY.sub(lambda found: html.unescape(found[0]), word[1:-1])
+
+
+class _Graph:
+    def __init__(self, text: Text, options: ReadOptions) -> None:
+        self._text, self._content = text, text.whole("GML", 15)
+        self._keeps = kept_attributes(options)
+        self.labels: dict[str, str | None] = {}
+        #: The two ends of each edge, and by its place any attributes that may matter.
+        self.pairs: list[tuple[str, str]] = []
+        self.attributes: dict[int, Record] = {}
+        self._graphs = 0
+        self._read()
+
+    def _error(self, at: int, problem: str) -> InputError:
+        line = self._content.count("\n", 0, at) + 1
+        return InputError(f"{self._text.name} is not valid GML: line {line}: {problem}")
+
+    def _read(self) -> None:
+        lists: list[tuple[str, Record]] = [("", {})]
+        for token in _TOKEN.finditer(self._content):
+            source, target, closing, key, value, other = token.groups()
+            if closing:
+                if len(lists) == 2 and lists[1][0] == "graph":
+                    self.pairs.append((source, target))
+            elif source:
+                lists.append(("edge", {"source": source, "target": target}))
+            elif value == "[":
+                lists.append((key, {}))
+            elif key:
+                lists[-1][1][key] = value
+            elif other == "]" and len(lists) > 1:
+                kind, fields = lists.pop()
+                self._graphs += (kind, len(lists)) == ("graph", 1)
+                if len(lists) == 2 and lists[1][0] == "graph":
+                    self._close(kind, fields, token.end())
+            elif other:
+                raise self._error(
+                    token.end(), f"expected a key and its value, not {excerpt(other)}"
+                )
+            if len(lists) > MAX_DEPTH:
+                raise InputError(
+                    f"{self._text.name} is nested deeper than the limit of {MAX_DEPTH}"
+                )
+        if len(lists) > 1 or self._graphs != 1:
+            problem = (
+                "a list is never closed" if len(lists) > 1 else f"it has {self._graphs} graphs"
+            )
+            raise self._error(len(self._content), problem)
+
+    def _close(self, kind: str, fields: Record, at: int) -> None:
+        try:
+            if kind == "edge":
+                self.pairs.append((fields["source"], fields["target"]))
+                if kept := {key: _value(x) for key, x in fields.items() if self._keeps(key)}:
+                    self.attributes[len(self.pairs) - 1] = kept
+            elif kind == "node":
+                if (node := _value(fields["id"])) in self.labels:
+                    raise self._error(at, f"the id {excerpt(node)} is given twice")
+                self.labels[node] = _value(fields["label"]) if "label" in fields else None
+        except KeyError as missing:
+            raise self._error(at, f"this {kind} has no {missing}") from None
 
 
 def open_gml(text: Text, options: ReadOptions) -> Source:
-    networkx = require_extra("networkx", "formats")
-    content = _STRING.sub(_tamed, text.whole("GML", 30))
-    # NetworkX refuses a repeated edge unless the file calls itself a multigraph.
-    content = re.sub(r"(?m)^\s*multigraph\s+0\s*$", "", content)
-    content = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", content, count=1)
+    graph = _Graph(text, options)
+    names = names_if_distinct(graph.labels)
     try:
-        graph = networkx.parse_gml(content, label=None)
-    except RecursionError:
-        raise InputError(f"{text.name} is nested deeper than the limit") from None
-    except (networkx.NetworkXError, ValueError, TypeError, AttributeError, LookupError) as error:
-        raise InputError(f"{text.name} is not valid GML: {str(error)[:200]}") from None
-    names = names_if_distinct({node: data.get("label") for node, data in graph.nodes(data=True)})
-    keeps = wants_attributes(options)
-    edges = [
-        {"source": names[u], "target": names[v], **(data if keeps else {})}
-        for u, v, data in graph.edges(data=True)
-    ]
+        spelled = {word: names[_value(word)] for word in {x for pair in graph.pairs for x in pair}}
+    except KeyError as missing:
+        raise InputError(f"{text.name} is not valid GML: no node has the id {missing}") from None
+    edges: list[Any] = [(spelled[u], spelled[v]) for u, v in graph.pairs]
+    if graph.attributes:
+        more = graph.attributes.get
+        edges = [{"source": u, "target": v, **more(at, {})} for at, (u, v) in enumerate(edges)]
     return Document(text.name, "gml", names.values(), edges, options)

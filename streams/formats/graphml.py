@@ -4,7 +4,7 @@ from bisketch.core.errors import InputError, warn
 
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.documents import Document, Record, walk_xml, wants_attributes, xml_root
+from ..rows.documents import Document, Record, kept_attributes, walk_xml, xml_root
 from ..rows.source import Source
 
 
@@ -18,10 +18,10 @@ def open_graphml(text: Text, options: ReadOptions) -> Source:
     names: dict[str, str] = {}
     defaults: Record = {}
     inside: list[str] = []
-    key, graphs, keeps = "", 0, wants_attributes(options)
+    key, is_for_edges, graphs, keeps = "", False, 0, kept_attributes(options)
 
     def opened(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal key, graphs
+        nonlocal key, is_for_edges, graphs
         parent = inside[-1] if inside else ""
         inside.append(tag)
         graphs += (parent, tag) == ("graphml", "graph")
@@ -35,13 +35,14 @@ def open_graphml(text: Text, options: ReadOptions) -> Source:
             raise InputError(f"{text.name} has hyperedges, which join more than two vertices")
         elif tag == "key":
             key = names[attributes["id"]] = attributes.get("attr.name", attributes["id"])
+            is_for_edges = attributes.get("for", "all") in ("edge", "all")
         elif tag == "data":
             key = names.get(attributes.get("key", ""), attributes.get("key", ""))
 
     def closed(tag: str, content: str) -> None:
         inside.pop()
-        if keeps and key not in ("source", "target"):
-            if tag == "default":
+        if keeps(key):
+            if tag == "default" and is_for_edges:
                 defaults[key] = content.strip()
             elif tag == "data" and inside[-2:] == ["graph", "edge"]:
                 edges[-1][key] = content.strip()

@@ -9,8 +9,8 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..columns.choosing import NUMBER
 from ..columns.names import named_ends
+from ..columns.sampled import NUMBER
 from ..files.lines import Text
 from ..options import SAMPLE_ROWS, ReadOptions
 from ..rows.source import Rows, refuse_options

@@ -7,7 +7,7 @@ import re
 
 from bisketch.core.errors import InputError, excerpt
 
-from ..columns.choosing import NUMBER
+from ..columns.sampled import NUMBER
 from ..files.lines import Text
 from ..options import ReadOptions
 from ..rows.documents import Document, names_if_distinct

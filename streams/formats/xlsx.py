@@ -19,6 +19,9 @@ from ..files.raw import Input, Part
 #: calamine lays a sheet out as a full rectangle, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000
 _CELL = re.compile(rb"<(?:\w+:)?c\s[^>]*?\br=[\"']([A-Za-z]+)(\d{1,10})[\"'][^>]*(?<!/)>")
+_BARE_CELL = re.compile(rb"<(?:\w+:)?c(?:>|/>|\s(?![^>]*\br=))")
+_ROW = re.compile(rb"<(?:\w+:)?row\b")
+_ROW_NUMBER = re.compile(rb"<(?:\w+:)?row\s[^>]*?\br=[\"'](\d{1,10})")
 
 
 def is_workbook(name: str, opener: Callable[[], IO[bytes]]) -> bool:
@@ -40,6 +43,11 @@ def _require_modest(source: Input, opener: Callable[[], IO[bytes]]) -> None:
                 (column.upper() for column, _ in cells), key=lambda x: (len(x), x), default=b""
             )
             width = sum((letter - 64) * 26**place for place, letter in enumerate(widest[::-1][:8]))
+            if _BARE_CELL.search(content):  # A cell without a name follows the one before it.
+                rows = _ROW.split(content)[1:]
+                numbers = [int(x) for x in _ROW_NUMBER.findall(content)]
+                height = max([height, *numbers]) + len(rows) - len(numbers)
+                width += max((len(_BARE_CELL.findall(row)) for row in rows), default=0)
             if height * width > _MOST_CELLS:
                 raise InputError(
                     f"{source.name} has a sheet of {height:,} by {width:,} cells, over the limit "

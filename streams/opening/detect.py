@@ -15,6 +15,7 @@ from ..files.lines import Text
 from ..files.raw import Input
 from ..formats.adjlist import AdjacencyList
 from ..formats.delimited import Delimited
+from ..formats.dgs import Dgs
 from ..formats.dimacs import Dimacs
 from ..formats.edgelist import EdgeList
 from ..formats.gexf import is_gexf, open_gexf
@@ -27,13 +28,14 @@ from ..formats.matrix import Matrix
 from ..formats.metis import Metis
 from ..formats.mtx import MatrixMarket
 from ..formats.pajek import is_pajek, open_pajek
-from ..formats.parquet import is_parquet, open_parquet
+from ..formats.parquet import is_parquet, open_folder, open_parquet
 from ..formats.seq import UpdateSequence
 from ..formats.sif import Sif
+from ..formats.written import Written
 from ..formats.xlsx import is_workbook, sheet_text
 from ..options import ReadOptions
 from ..rows.source import Source, refuse_options
-from ..text.separators import is_comment
+from ..text.separators import is_comment, long_separator
 from ..text.source import TextSource
 
 
@@ -54,6 +56,7 @@ _TEXT_READERS = {
     "pajek": _Reader(is_pajek, open_pajek),
     "json": _Reader(is_json, open_json),
     **_readers(
+        Dgs,
         MatrixMarket,
         Konect,
         Dimacs,
@@ -113,6 +116,8 @@ def _shows_data(head: bytes) -> bool:
 def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     if options.format is not None and options.format not in FORMATS:
         raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(FORMATS)}")
+    if os.path.isdir(path):
+        return open_folder(os.fspath(path), options)
     source = Input(path, options.progress, _shows_data if options.pace else None)
     return _open_container(source, options, is_inner=False)
 
@@ -146,7 +151,9 @@ def _open_sheet(text: Text, options: ReadOptions) -> Source:
 
 
 def _names_columns(options: ReadOptions) -> bool:
-    return any(x is not None for x in (options.ends, options.delta_column, options.time_column))
+    lifetime = None if options.refuses_lifetimes else options.lifetime
+    given = options.ends, options.delta_column, options.time_column, lifetime
+    return any(x is not None for x in given)
 
 
 def _open_content(source: Input, options: ReadOptions) -> Source:
@@ -165,8 +172,16 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
         refuse_options(source.name, GraphZeppelin.format, options, "ends")
         return GraphZeppelin(source, options)
     text = Text(source, options.encoding)
-    if options.format is not None:
-        return _TEXT_READERS[options.format].open(text, options)
+    if options.format in (None, "csv") and options.header is not False and Written.recognises(text):
+        return Written(text, options)
+    format = options.format or _format_of(text, options)
+    if format in ("csv", "edgelist") and (separator := long_separator(text.sample)):
+        text.separate_at(separator)
+        format = "csv"
+    return _TEXT_READERS[format].open(text, options)
+
+
+def _format_of(text: Text, options: ReadOptions) -> str:
     passed_over = _GUESSED if _names_columns(options) else set()
     if options.ends is not None:
         passed_over = passed_over | {"metis"}
@@ -177,4 +192,4 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
     for kind, pattern in _UNSUPPORTED.items():
         if format not in ("graphml", "gexf") and re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"{text.name} looks like {kind}; export its edges as CSV")
-    return _TEXT_READERS[format].open(text, options)
+    return format

@@ -84,6 +84,27 @@ def _networkx_source(graph: Any) -> Source:
     return source
 
 
+def _is_adjacency(frame: Any) -> bool:
+    """Whether a pandas frame has the same labels on both axes, and no other sign of a list."""
+    if not hasattr(frame, "iloc") or frame.shape[0] != frame.shape[1] or len(frame) < 2:
+        return False
+    rows, columns = (sorted(map(str, axis)) for axis in frame.axes)
+    if rows != columns or not all(getattr(x, "kind", "O") in "biuf" for x in frame.dtypes):
+        return False
+    cells = frame.to_numpy(float, na_value=0)
+    is_symmetric = len(frame) > 2 and (cells == cells.T).all() and not cells.diagonal().any()
+    is_labelled = list(frame.index) != list(range(len(frame)))
+    return bool(is_labelled or is_symmetric or np.isin(cells, [0, 1]).all())
+
+
+def _labelled_matrix(frame: Any) -> Source:
+    cells = np.nonzero(frame.to_numpy(float, na_value=0))
+    ends = (axis.to_numpy(object)[at] for axis, at in zip(frame.axes, cells, strict=True))
+    source = ArraySource(np.column_stack(list(ends)), ReadOptions())
+    source.name, source.format, source.declared = "the frame", "matrix", table_of(frame.index)
+    return source
+
+
 def open_object(given: Any, options: ReadOptions) -> Source:
     """The source for anything but a path. It imports none of the optional libraries."""
     libraries = {kind.__module__.partition(".")[0] for kind in type(given).__mro__}
@@ -103,7 +124,8 @@ def open_object(given: Any, options: ReadOptions) -> Source:
         # After its ends, a view's row has a key or attributes, which are no delta.
         return IterableSource([row[:2] for row in given], ReadOptions())
     if libraries & {"pandas", "polars"} and type(given).__name__.endswith("Frame"):
-        return FrameSource(given, options)
+        is_matrix = options.ends is None and options.like is None and _is_adjacency(given)
+        return _labelled_matrix(given) if is_matrix else FrameSource(given, options)
     if "dask" in libraries:
         raise InputError("pass a Dask frame to `bisketch.sketch_with_dask`")
     if hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns"):

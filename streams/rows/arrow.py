@@ -2,23 +2,25 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 from bisketch.core.jit import padded
 
 from ..options import SAMPLE_ROWS, ReadOptions
 from ..updates.batch import BATCH_ROWS
 from ..vertices.labels import Labels
+from .pieces import with_gaps
 from .source import Rows, Source
 from .tables import Table
 
 
 class ArrowSource(Table):
-    """`batches(names)` gives those columns, or all of them, in pieces of bounded size."""
+    """`batches(names)` gives at least those columns, or all of them, in pieces of bounded size."""
 
     def __init__(
         self,
@@ -34,35 +36,48 @@ class ArrowSource(Table):
             names,
             batches,
         )
-        head = next(batches(None), None)
-        columns = (
-            [] if head is None else [self._sampled(x.slice(0, SAMPLE_ROWS)) for x in head.columns]
-        )
-        self.choose(names, list(zip(*columns, strict=True)))
+        if len(set(names)) < max(len(names), 2):
+            raise InputError(f"{name} needs two or more columns, each with a name of its own")
+        heads = (map(self._sampled, batch.slice(0, SAMPLE_ROWS).columns) for batch in batches(None))
+        rows = (row for columns in heads for row in zip(*columns, strict=True))
+        self.choose(names, list(islice(rows, SAMPLE_ROWS)))
 
     def _sampled(self, column: Any) -> list[Any]:
         try:
-            return list(column.cast(self._arrow.string()).to_pylist())
+            return list(self._plain(column).cast(self._arrow.large_string()).to_pylist())
         except self._arrow.ArrowException:  # Lists and structures, which are no vertices.
             return [None] * len(column)
 
+    def _plain(self, column: Any) -> Any:
+        """In a type that NumPy can take."""
+        types = self._arrow.types
+        if types.is_dictionary(column.type):
+            return column.dictionary.cast(self._plain(column.dictionary).type).take(column.indices)
+        if types.is_string_view(column.type) or types.is_decimal(column.type):
+            return column.cast(self._arrow.large_string())
+        if getattr(column.type, "extension_name", None) == "arrow.uuid":
+            return self._arrow.array(
+                [x and str(x) for x in column.to_pylist()], self._arrow.string()
+            )
+        return column
+
     def rows(self) -> Iterator[Rows]:
-        ends, *others = self.columns
-        used = sorted({self._names[i] for i in (*ends, *others) if isinstance(i, int)})
-        for batch in self._batches(used):
-            yield self.make_rows(partial(self._column, batch))
+        done = 0
+        for batch in self._batches(sorted({self._names[i] for i in self.columns.used})):
+            places = range(done, done := done + len(batch))
+            try:
+                rows = self.make_rows(partial(self._column, batch), places)
+            except self._arrow.ArrowException as error:
+                raise InputError(f"{self.name} has a column that cannot be read: {error}") from None
+            yield rows
 
     def _column(self, batch: Any, index: int) -> Any:
-        column, types = batch.column(self._names[index]), self._arrow.types
-        if types.is_dictionary(column.type):
-            column = column.dictionary_decode()
+        column, types = self._plain(batch.column(self._names[index])), self._arrow.types
         if column.null_count:
-            raise InputError(
-                f"{self.name}: the column {excerpt(self._names[index])} has missing values; drop "
-                "those rows"
-            )
+            missing = column.is_null().to_numpy(zero_copy_only=False)
+            return with_gaps(column.drop_null().to_numpy(zero_copy_only=False), missing)
         is_text = types.is_string(column.type) or types.is_large_string(column.type)
-        if not (is_text and index in self.columns.ends and len(column)):
+        if not (is_text and index in self.columns.ends and len(column)) or self.may_have_events:
             return column.to_numpy(zero_copy_only=False)
         column = column.cast(self._arrow.large_string())
         _, offsets, text = column.buffers()
@@ -74,7 +89,11 @@ class ArrowSource(Table):
 
 
 def arrow_frame(frame: Any, options: ReadOptions) -> Source:
-    table = require_extra("pyarrow", "formats").table(frame)
+    arrow = require_extra("pyarrow", "formats")
+    try:
+        table = arrow.table(frame)
+    except arrow.ArrowException as error:
+        raise InputError(f"the frame cannot be read: {error}") from None
 
     def batches(_names: list[str] | None) -> Iterator[Any]:
         yield from table.to_batches(BATCH_ROWS)

@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
+from functools import cache
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 from xml.parsers import expat
 
@@ -11,6 +14,7 @@ import attrs
 from bisketch.core.errors import InputError, excerpt
 
 from ..columns.choosing import parse_ends
+from ..columns.dynamics import is_telling
 from ..files.lines import Text
 from ..files.raw import Input
 from ..options import ReadOptions
@@ -25,36 +29,52 @@ Record = dict[str, Any]
 
 
 class Document(IterableSource):
-    """`edges` have a source and a target. Their other fields may be deltas or times."""
+    """`edges` have a source and a target. Their other fields may be deltas or times.
 
-    is_file = True
+    Where no other field matters, they may all be pairs, which take a third of the memory.
+    """
+
+    is_file, _unit = True, "edge"
 
     def __init__(
         self,
         name: str,
         format: str,
         vertices: Iterable[Any] | VertexSet,
-        edges: list[Record],
+        edges: list[Any],
         options: ReadOptions,
     ) -> None:
         if options.ends is not None and parse_ends(options.ends) != ["source", "target"]:
             refuse_options(name, format, options, "ends")
-        super().__init__(edges, attrs.evolve(options, ends=("source", "target")), name)
+        are_pairs = bool(edges) and isinstance(edges[0], tuple)
+        ends = (1, 2) if are_pairs else ("source", "target")
+        super().__init__(edges, attrs.evolve(options, ends=ends), name, bare=False)
         self.format = format
         if isinstance(vertices, VertexSet):
             self.declared = vertices
             return
-        ends = (edge[end] for edge in edges for end in ("source", "target"))
+        pairs = edges if are_pairs else map(itemgetter(*ends), edges)
         try:
-            labels = list(dict.fromkeys(map(label_text, chain(vertices, ends))))
+            labels = list(map(label_text, vertices))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
+        # An end that is no label is refused when the edges are read, which can say where it is.
+        with suppress(InputError, TypeError):
+            named = {*chain.from_iterable(pairs)} - {"", None}
+            labels = list(dict.fromkeys([*labels, *sorted(map(label_text, named))]))
         warn_of_labels(labels, name)
         self.declared = table_of(natural(labels))
 
 
 def wants_attributes(options: ReadOptions) -> bool:
-    return options.timed or options.delta_column is not None or options.time_column is not None
+    given = options.delta_column, options.time_column, options.lifetime
+    return options.timed or any(column is not None for column in given)
+
+
+def kept_attributes(options: ReadOptions) -> Callable[[str], bool]:
+    """Which of an edge's attributes may matter."""
+    wants_all = wants_attributes(options)
+    return cache(lambda name: name not in ("source", "target") and (wants_all or is_telling(name)))
 
 
 def names_if_distinct(names: dict[Any, Any]) -> dict[Any, Any]:

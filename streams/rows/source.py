@@ -10,10 +10,13 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import THREADED_ROWS
 
+from ..columns.times import TimeReader
 from ..options import ReadOptions
 from ..updates.batch import MAX_DELTA
 from ..vertices.labels import Labels
 from ..vertices.sets import VertexSet
+
+EDGE, VERTEX, BY_ID, EVERYTHING = range(4)
 
 
 class Rows(NamedTuple):
@@ -26,6 +29,17 @@ class Rows(NamedTuple):
     line: Array | None = None
     #: Vertices that are named without an edge.
     lone: Labels | None = None
+    #: When each edge's life ends, where `time` is its start.
+    end: Array | None = None
+    #: With operations: what each row is about. `u` and `v` are then those of the rows about an
+    #: `EDGE`, and `lone` holds one label for each row about a `VERTEX`.
+    kinds: Array | None = None
+    #: A hash of each row's edge id, or 0.
+    ids: Array | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.u if self.kinds is None else self.kinds)
 
 
 class Source(ABC):
@@ -38,6 +52,26 @@ class Source(ABC):
     is_file: bool = False
     #: How many threads may read ahead. A pipe or an iterator has 1, since its rows may be slow.
     threads: int = 1
+    #: The options that it was opened with.
+    reading = ReadOptions()
+    #: Once all its rows have been seen: how far its times run backwards, and whether any row
+    #: deletes a vertex or names an edge by its id alone.
+    survey: tuple[float, bool] | None = None
+
+    @property
+    def clock(self) -> TimeReader | None:
+        """What reads its times."""
+        return None
+
+    @property
+    def may_have_events(self) -> bool:
+        """False if every row is sure to be a signed update without a lifetime."""
+        return False
+
+    @property
+    def is_torn(self) -> bool:
+        """Whether the last line that was read lacks its end, and so may be half written."""
+        return False
 
     @abstractmethod
     def rows(self) -> Iterator[Rows]:

@@ -1,9 +1,10 @@
 """Tables that are not text: arrays, rows, records and frames."""
 
+import copy
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -11,24 +12,31 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..columns.choosing import Columns, choose_columns, warn_of_signs
+from ..columns.choosing import Columns, choose_columns
+from ..columns.doubts import warn_of_signs
 from ..columns.names import named_ends
-from ..columns.times import TimeReader, from_datetimes, quick_seconds
+from ..columns.times import TimeReader, quick_seconds
 from ..options import SAMPLE_ROWS, ReadOptions
 from ..updates.batch import BATCH_ROWS
-from ..vertices.labels import Labels
-from .source import Rows, Source, checked_deltas
+from ..vertices.labels import is_missing
+from .meaning import rows_of
+from .pieces import TablePiece, with_gaps
+from .source import Rows, Source
 
 _ROWS_AT_A_TIME = 1 << 16
 _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])
 
 
 def _texts(values: Any) -> list[str]:
-    return ["" if value is None else str(value) for value in values]
+    return ["" if is_missing(value) else str(value) for value in values]
 
 
 class Table(Source):
     """Columns of equal length. In bare rows of three, the third is a delta."""
+
+    _headings: Sequence[str] = ()
+    #: What a message calls one of its rows.
+    _unit = "row"
 
     def __init__(self, name: str, format: str, options: ReadOptions) -> None:
         self.name, self.format, self.options = name, format, options
@@ -36,12 +44,20 @@ class Table(Source):
         self._delta_is_implied = False
         self._times = TimeReader(name, "", options.in_days)
 
+    @property
+    def clock(self) -> TimeReader:
+        return self._times
+
+    @property
+    def may_have_events(self) -> bool:
+        return self.columns.end is not None or self.columns.words is not None
+
     def choose(
         self, names: list[str], rows: Sequence[Sequence[Any]], *, bare: bool = False
     ) -> None:
         options, width = self.options, max(len(names), len(rows[0]) if len(rows) else 0)
         are_given = options.delta_column is not None or options.time_column is not None
-        implied = bare and not are_given
+        implied, self._headings = bare and not are_given and options.lifetime is None, names
         if implied and width > 3 and options.ends is None and not named_ends(names):
             raise InputError(
                 f"{self.name} has {width} columns, where rows are (u, v) or (u, v, delta); "
@@ -55,17 +71,20 @@ class Table(Source):
         )
         sample = [] if is_usual else [_texts(row) for row in rows]
         self.columns = columns = choose_columns(self.name, names, sample, options)
-        if width and width <= max(*columns.ends, columns.delta or 0, columns.time or 0):
+        if width and width <= max(columns.used):
             raise InputError(f"{self.name} has only {width} column(s), too few for what is asked")
         third = min({0, 1, 2} - set(columns.ends))
-        if implied and width == 3 and third == 2 and columns.time is None:
+        if implied and width == 3 and third == 2 and columns.time is None and columns.words is None:
             self.columns, self._delta_is_implied = columns._replace(delta=2), True
         elif columns.delta is None and third < width:
             signs = {row[third] for row in sample}
             if signs <= _UNITS and signs & {"-1", "-1.0"}:
                 warn_of_signs(self.name, third)
-        if columns.time is not None and columns.time < len(names):
-            self._times = TimeReader(self.name, names[columns.time], options.in_days)
+        if options.like is not None:
+            self._times = copy.deepcopy(options.like[1])
+        elif columns.time is not None and self._times.first == math.inf:
+            name = "".join(names[columns.time :][:1])
+            self._times = TimeReader(self.name, name, options.in_days, self.replayable)
 
     def warn_if_transposed(self, rows: Any) -> None:
         if (
@@ -78,27 +97,23 @@ class Table(Source):
                 "of ends, transpose it; delta_column=3 confirms the present reading"
             )
 
-    def make_rows(self, column: Callable[[int], Any]) -> Rows:
-        ends, delta, time = self.columns
-        u, v = (x if isinstance(x, Labels) else Labels.from_objects(x) for x in map(column, ends))
-        deltas = None if delta is None else checked_deltas(column(delta))
-        if self._delta_is_implied and deltas is not None and not deltas.all():
+    def make_rows(self, column: Callable[[int], Any], rows: range) -> Rows:
+        """`rows` are the piece's places in the whole, from 0."""
+        piece = TablePiece(column, rows, self._place, self._missing, self.is_file)
+        made = rows_of(piece, self.columns, self._times)
+        if self._delta_is_implied and made.delta is not None and not made.delta.all():
             warn(
                 f"{self.name}: a delta is 0, so that row adds no edge. If the third column is a "
                 "weight or a key, pass only the first two; delta_column=3 confirms it"
             )
-        return Rows(u, v, deltas, None if time is None else self._seconds(np.asarray(column(time))))
+        return made
 
-    def _seconds(self, column: Array) -> Array:
-        if column.dtype.kind in "iufM":
-            seconds = (from_datetimes if column.dtype.kind == "M" else self._times.from_numbers)(
-                column
-            )
-            if not np.isfinite(seconds).all():
-                raise InputError(f"{self.name} has a time that is missing, or unlike the others")
-            return seconds
-        text = np.strings.encode(column.astype(str), "utf-8")
-        return self._times.read(text, lambda _row, problem: InputError(f"{self.name}: {problem}"))
+    def _place(self, row: int) -> str:
+        return f"{self.name}, {self._unit} {row + 1}"
+
+    def _missing(self, column: int) -> str:
+        name = excerpt(self._headings[column]) if column < len(self._headings) else column + 1
+        return f"the column {name} has missing values; drop those rows"
 
 
 class ArraySource(Table):
@@ -117,9 +132,8 @@ class ArraySource(Table):
     def rows(self) -> Iterator[Rows]:
         for start in range(0, len(self._array) if self._array.size else 0, BATCH_ROWS):
             piece = self._array[start : start + BATCH_ROWS]
-            yield self.make_rows(
-                ([piece[name] for name in self._names] or list(piece.T)).__getitem__
-            )
+            columns = [piece[name] for name in self._names] or list(piece.T)
+            yield self.make_rows(columns.__getitem__, range(start, start + len(piece)))
 
 
 class IterableSource(Table):
@@ -138,16 +152,26 @@ class IterableSource(Table):
         self._width: int | None = None
         self._period: float = -math.inf
 
+    @property
+    def may_have_events(self) -> bool:
+        """Its columns are chosen as it is read, and bare rows have no names to go by."""
+        if not isinstance(self._rows, Sequence) or not self._rows or self._width or self._keys:
+            return super().may_have_events or not (self._width or self._keys)
+        are_given = self.options.delta_column is not None or self.options.lifetime is not None
+        return are_given or type(self._rows[0]) not in (tuple, list)
+
     def rows(self) -> Iterator[Rows]:
+        done = 0
         for piece in self.pieces():
-            kinds = set(map(type, piece))
+            kinds, places = set(map(type, piece)), range(done, done := done + len(piece))
             if all(issubclass(kind, Mapping) for kind in kinds):
-                yield self._from_records(piece)
+                yield self._from_records(piece, places)
                 continue
             for kind in kinds:
                 if issubclass(kind, str | bytes | Mapping) or not hasattr(kind, "__len__"):
-                    raise InputError(f"{self.name}: each row must be (u, v), not a {kind.__name__}")
-            yield self._from_sequences(piece)
+                    place = self._place(places[list(map(type, piece)).index(kind)])
+                    raise InputError(f"{place}: each row must be (u, v), not a {kind.__name__}")
+            yield self._from_sequences(piece, places)
 
     def pieces(self) -> Iterator[list[Any]]:
         remaining, pace, done = iter(self._rows), None if self.replayable else self.options.pace, 0
@@ -179,7 +203,7 @@ class IterableSource(Table):
                 break
         return piece
 
-    def _from_sequences(self, piece: list[Any]) -> Rows:
+    def _from_sequences(self, piece: list[Any], places: range) -> Rows:
         widths, options = set(map(len, piece)), self.options
         is_plain = (
             options.delta_column is None and options.time_column is None and options.ends is None
@@ -187,8 +211,9 @@ class IterableSource(Table):
         if widths <= {2, 3} and is_plain and (len(widths) > 1 or self._delta_is_implied):
             piece = [(*row, 1)[:3] for row in piece] if 2 in widths else piece
         elif len(widths) > 1:
+            place = self._place(places[[len(row) == len(piece[0]) for row in piece].index(False)])
             raise InputError(
-                f"{self.name}: rows are (u, v) or (u, v, delta), not of sizes {sorted(widths)}"
+                f"{place}: rows are (u, v) or (u, v, delta), not of sizes {sorted(widths)}"
             )
         columns = list(zip(*piece, strict=True))
         if len(columns) != self._width:
@@ -201,26 +226,32 @@ class IterableSource(Table):
             if self.replayable and self._width is None and not isinstance(piece[0], tuple):
                 self.warn_if_transposed(sample)
             self._width = len(columns)
-        return self.make_rows(columns.__getitem__)
+        return self.make_rows(columns.__getitem__, places)
 
-    def _from_records(self, piece: list[Mapping[Any, Any]]) -> Rows:
+    def _from_records(self, piece: list[Mapping[Any, Any]], places: range) -> Rows:
         if self._keys is None:
             sample = piece[:SAMPLE_ROWS]
-            self._keys = list(dict.fromkeys(key for record in sample for key in record))
-            if len(self._keys) < 2:
+            # The first edge with an end may come late.
+            has_late_keys = self.replayable and self.options.follows_time
+            records = chain.from_iterable(self.pieces()) if has_late_keys else sample
+            found = list({key: None for x in records if isinstance(x, Mapping) for key in x})
+            if len(found) < 2:
                 raise InputError(f"{self.name}: a record needs two fields, for the two ends")
-            self.choose(
-                _texts(self._keys), [list(map(record.get, self._keys)) for record in sample]
-            )
+            self.choose(_texts(found), [list(map(record.get, found)) for record in sample])
+            self._keys = found
         keys = self._keys
 
-        def column(index: int) -> list[Any]:
+        def column(index: int) -> Any:
             try:
                 return [record[keys[index]] for record in piece]
             except KeyError:
-                raise InputError(f"{self.name}: a record has no {excerpt(keys[index])}") from None
+                cells = np.fromiter((record.get(keys[index]) for record in piece), object)
+                return np.ma.array(cells, mask=[keys[index] not in record for record in piece])
 
-        return self.make_rows(column)
+        return self.make_rows(column, places)
+
+    def _missing(self, column: int) -> str:
+        return f"a record has no {excerpt(self._keys[column]) if self._keys else 'vertex'}"
 
 
 class FrameSource(Table):
@@ -237,14 +268,22 @@ class FrameSource(Table):
 
     def rows(self) -> Iterator[Rows]:
         for start in range(0, len(self._frame), BATCH_ROWS):
-            yield self.make_rows(partial(self._column, slice(start, start + BATCH_ROWS)))
+            rows = range(start, min(start + BATCH_ROWS, len(self._frame)))
+            yield self.make_rows(partial(self._column, slice(rows.start, rows.stop)), rows)
 
     def _column(self, rows: slice, column: int) -> Any:
         is_pandas = hasattr(self._frame, "iloc")
         series = (self._frame.iloc if is_pandas else self._frame)[rows, column]
-        if (series.isna() if is_pandas else series.is_null()).any():
-            raise InputError(
-                f"the column {excerpt(series.name)} has missing values; drop those rows, or if "
-                "NA is a label, read the file with keep_default_na=False"
-            )
-        return series.to_numpy()
+        if not is_pandas and "Int128" in str(series.dtype):  # NumPy has no such type.
+            series = series.cast(str)
+        if getattr(series.dtype, "tz", None) is not None:
+            series = series.dt.tz_convert(None)
+        if not (missing := (series.isna() if is_pandas else series.is_null()).to_numpy()).any():
+            return series.to_numpy()
+        return with_gaps(
+            (series.dropna() if is_pandas else series.drop_nulls()).to_numpy(), missing
+        )
+
+    def _missing(self, column: int) -> str:
+        advice = "if NA is a label, read the file with keep_default_na=False"
+        return f"{super()._missing(column)}, or {advice}"

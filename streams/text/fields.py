@@ -1,6 +1,6 @@
 """Records of a text file, a chunk at a time, with typed access to their columns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple, cast
 
 import attrs
@@ -11,16 +11,13 @@ from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
 
 from ..files.lines import MAX_LINE_BYTES, Text
+from ..rows.meaning import distinct, worded_deltas
 from ..rows.source import Rows
 from ..updates.batch import MAX_DELTA
 from ..vertices.labels import Labels
 from . import tokenizer
 
 _WIDEST_VALUE = 48
-_DELTA_WORDS = {
-    **dict.fromkeys(["+", "insert", "add"], 1),
-    **dict.fromkeys(["-", "delete", "remove"], -1),
-}
 
 
 @attrs.frozen
@@ -122,23 +119,29 @@ class Fields:
         tokenizer.copy_fields(self.data, self.starts[column], self.stops[column], table)
         return table.view(f"S{width}").ravel()
 
+    def words(self, column: int) -> Labels:
+        return Labels.from_bytes(self.data, self.starts[column], self.stops[column])
+
+    def blanks(self, column: int, words: Collection[str] = ()) -> Array:
+        blanks = self.lengths(column) == 0
+        if (
+            words
+            and (worded := ~blanks & (self.data[self.starts[column]] - np.uint8(48) > 9)).any()
+        ):
+            texts, codes = distinct(self.select(worded).words(column))
+            blanks[worded] = np.array([text.lower() in words for text in texts])[codes]
+        return np.asarray(blanks)
+
+    def times(self, column: int) -> Array:
+        values, bad = self.try_integers(column)
+        return values if bad < 0 else self.strings(column, "a time")
+
     def deltas(self, column: int) -> Array:
         values, bad = self.try_integers(column)
-        if bad >= 0:
-            spellings, rows = np.unique(self.strings(column, "a delta"), return_inverse=True)
-            values = np.array([_delta(text.decode()) for text in spellings.tolist()])[rows]
-        if not (valid := (np.abs(values) <= MAX_DELTA) & (values == np.floor(values))).all():
-            row = int(valid.argmin())
-            found = excerpt(self.field(column, row))
-            raise self.error(row, f"a delta is a 32-bit whole number such as -1, not {found}")
-        return values.astype(np.int32)
-
-
-def _delta(text: str) -> float:
-    try:
-        return float(_DELTA_WORDS.get(text.lower(), text.replace("\u2212", "-")))
-    except ValueError:
-        return np.nan
+        if bad < 0 and np.abs(values).max(initial=0) <= MAX_DELTA:
+            return values.astype(np.int32)
+        self.require(column, "a delta")
+        return worded_deltas(self, column, {"+": 1, "-": -1})
 
 
 class _Cut(NamedTuple):

@@ -7,8 +7,10 @@ import attrs
 
 from bisketch.core.errors import excerpt, warn
 
-from ..columns.choosing import NUMBER, parse_ends
+from ..columns.choosing import parse_ends
+from ..columns.dynamics import lifetime_by_name, operation_words
 from ..columns.names import named_ends, names_attribute, plain
+from ..columns.sampled import NUMBER
 from ..columns.times import looks_like_time
 from ..files.lines import Text
 from ..options import SAMPLE_ROWS, ReadOptions
@@ -165,6 +167,12 @@ def _heads(
     return fits and not (is_numbered and _recurs(row, below, endpoints))
 
 
+def _heads_changes(row: list[str], below: list[list[str]]) -> bool:
+    columns = ((name, {x[i] for x in below if i < len(x)}) for i, name in enumerate(row))
+    has_operations = any(operation_words(name, cells, False) is not None for name, cells in columns)
+    return has_operations or (len(row) > 3 and bool(lifetime_by_name(row)))
+
+
 def _skip_preamble(
     text: Text, rows: list[_Row], header: bool | None, is_table: bool
 ) -> tuple[int, list[str]]:
@@ -187,6 +195,7 @@ def _skip_preamble(
             and not any(map(_is_value, row))
             and not any(names_attribute(x) for other in below for x in other)
         )
+        named |= len(row) > 2 and _heads_changes(row, below)
         is_indexed = len(row) > 2 and not row[0] and all(row[1:]) and all(x[0] for x in below)
         if (
             header is None

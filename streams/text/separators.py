@@ -3,9 +3,12 @@
 import csv
 import re
 
-from ..columns.choosing import NUMBER
+from ..columns.sampled import NUMBER
 from ..options import SAMPLE_ROWS
 
+_LONG_SEPARATOR = re.compile(
+    r"::+|\|[|~^*#]*\||~[|~^*]*~|\^[|~^]*\^|@@+|\$\$+|(?<=\S)(<?->|=>)(?=\S)"
+)
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 
@@ -57,3 +60,16 @@ def find_delimiter(lines: list[str]) -> str | None:
         if share(delimiter) >= max(0.5, share(",") if delimiter == ";" else 0) and not spaced:
             return delimiter
     return None
+
+
+def long_separator(lines: list[str]) -> str | None:
+    """Such as the :: of `1::20::5`, where nothing plainer separates the columns."""
+    data = [x.strip() for x in lines[:SAMPLE_ROWS] if x.strip() and not is_comment(x)]
+    found = _LONG_SEPARATOR.search(data[-1]) if data else None
+    if not found or find_delimiter(lines) not in (None, "|" if "|" in found[0] else None):
+        return None
+    widths = {len(line.split(found[0])) for line in data}
+    # In `std::a std::b`, the blanks are what separates.
+    is_spaced = all(len(re.split(r"(?<=\w) +(?=\w)", line)) > 1 for line in data)
+    has_bars = any("|" in line.replace(found[0], "") for line in data)  # Two are an empty cell.
+    return found[0] if min(widths) > 1 and not is_spaced and not has_bars else None

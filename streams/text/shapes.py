@@ -3,7 +3,7 @@
 import re
 from itertools import takewhile
 
-from ..columns.choosing import NUMBER
+from ..columns.sampled import NUMBER
 from ..columns.times import looks_like_date
 
 _Rows = list[list[str]]
@@ -32,10 +32,13 @@ def is_size_line(row: list[str], below: _Rows) -> bool:
 
 
 def stated_edges(sample: _Rows) -> int | None:
-    """m, if the first row could be `n m` or `n n m` although it has the shape of an edge."""
-    sizes = _sizes(sample[0]) if len(sample) > 3 else []
-    fits = len(sizes) == 2 or (len(sizes) == 3 and sizes[0] == sizes[1])
-    return sizes[-1] if fits and ids_within(sample[1:], sizes[0]) else None
+    """m, if the first row could be `n m` or `rows columns m` although it is read as an edge."""
+    sizes = _sizes(sample[0]) if len(sample) > 2 else []
+    if len(sizes) == 3:
+        rows, columns = ([row[at : at + 1] for row in sample[1:]] for at in (0, 1))
+        return sizes[2] if ids_within(rows, sizes[0]) and ids_within(columns, sizes[1]) else None
+    fits = len(sizes) == 2 and len(sample) > 3
+    return sizes[1] if fits and ids_within(sample[1:], sizes[0]) else None
 
 
 def _without_remark(row: list[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """What the readers of text formats share."""
 
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 from bisketch.core.threads import thread_count
 
-from ..columns.choosing import given_columns, refuse_as_ends
+from ..columns.choosing import Columns, given_columns, refuse_as_ends
 from ..columns.times import TimeReader
 from ..files.lines import Text
 from ..options import ReadOptions
+from ..rows.meaning import timing
 from ..rows.source import Rows, Source, refuse_options
 from ..vertices.labels import Labels
 from ..vertices.sets import Sides, VertexRange
@@ -34,6 +36,14 @@ class TextSource(Source):
     def recognises(text: Text) -> bool:
         raise NotImplementedError
 
+    @cached_property
+    def clock(self) -> TimeReader:
+        return TimeReader(self.name, self.time_name, self.options.in_days, self.replayable)
+
+    @property
+    def is_torn(self) -> bool:
+        return self.text.is_torn
+
     def fix_columns(self, ends: tuple[int, ...]) -> None:
         """Apply --delta-column and --time-column, in a format that says where its ends are."""
         refuse_options(self.name, self.format, self.options, "ends")
@@ -43,7 +53,6 @@ class TextSource(Source):
         self.time_column = self.time_column if time is None else time
 
     def records(self, dialect: Dialect, width: int) -> FieldReader:
-        self._times = TimeReader(self.name, self.time_name, self.options.in_days)
         extra = [
             column + 1 for column in (self.delta_column, self.time_column) if column is not None
         ]
@@ -52,10 +61,8 @@ class TextSource(Source):
     def make_rows(self, fields: Fields, u: Labels, v: Labels, delta: Array | None = None) -> Rows:
         if self.delta_column is not None:
             delta = fields.deltas(self.delta_column) * (1 if delta is None else delta)
-        time = None
-        if self.time_column is not None and self.options.timed:
-            time = self._times.read(fields.strings(self.time_column, "a time"), fields.error)
-        return Rows(u, v, delta, time, fields.line)
+        columns = Columns((0, 1), None, self.time_column if self.options.timed else None)
+        return Rows(u, v, delta, timing(fields, columns, self.clock)[0], fields.line)
 
     def header_numbers(self, line: int, words: list[str], shape: str, fewest: int) -> list[int]:
         if len(words) < fewest or not all(w.isdecimal() and len(w) < 100 for w in words):

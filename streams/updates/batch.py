@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -12,6 +12,9 @@ from bisketch.core.jit import Array, kernel
 #: Rows per batch: enough to amortise a thread hand-off, few enough to stay in cache.
 BATCH_ROWS = 1 << 19
 MAX_DELTA = 2**31 - 1
+
+
+_Batch = TypeVar("_Batch", bound="Batch")
 
 
 def _indices(values: Any) -> Array:
@@ -40,19 +43,21 @@ class Batch:
     def __len__(self) -> int:
         return len(self.u)
 
-    def __getitem__(self, rows: slice | Array) -> "Batch":
-        return Batch(*(c if c is None else c[rows] for c in attrs.astuple(self, recurse=False)))
+    def __getitem__(self, rows: slice | Array) -> Self:
+        return type(self)(
+            *(c if c is None else c[rows] for c in attrs.astuple(self, recurse=False))
+        )
 
     def __neg__(self) -> "Batch":
         return attrs.evolve(self, delta=-self.delta)
 
     @staticmethod
-    def join(batches: Sequence["Batch"]) -> "Batch":
+    def join(batches: "Sequence[_Batch]") -> "_Batch":
         if len(batches) == 1:
             return batches[0]
         columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)
         joined: list[Any] = [None if c[0] is None else np.concatenate(c) for c in columns]
-        return Batch(*joined)
+        return type(batches[0])(*joined)
 
     def split(self, parts: int) -> list["Batch"]:
         """So many consecutive pieces of nearly equal length, without times and lines."""

@@ -91,7 +91,7 @@ class DynamicGraph:
             raise InputError(f"a vertex lies outside 0 to {self.vertices - 1}")
         self.updates += len(batch)
         self.deletions += int(np.count_nonzero(batch.delta < 0))
-        self.self_loops += int(np.count_nonzero(batch.u == batch.v))
+        self.self_loops += int(np.count_nonzero(batch.delta[batch.u == batch.v]))
         self._table.add(batch)
 
     def add_table(self, keys: Array, counts: Array) -> None:

@@ -117,9 +117,9 @@ def _pack(u: Array, v: Array, delta: Array, packed: Array) -> int:
     size, misfit = 0, False
     for i in range(len(u)):
         low, high = u64(min(u[i], v[i])), u64(max(u[i], v[i]))
-        misfit |= (low >> u64(31) != 0) | (abs(delta[i]) != 1)
+        misfit |= (low >> u64(31) != 0) | (abs(delta[i]) > 1)
         packed[u64(size)] = low << u64(33) | high << u64(1) | u64(delta[i] > 0)
-        size += low != high
+        size += (low != high) & (delta[i] != 0)
     return -1 if misfit else size
 
 

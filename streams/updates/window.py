@@ -1,6 +1,6 @@
 """Sliding windows: turn a timestamped stream into one that deletes what has expired."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,11 @@ from bisketch.core.jit import Array, kernel
 from bisketch.core.ranges import expand_ranges
 
 from .batch import Batch, endpoints
+from .spans import Span
+
+
+def no_times(name: str) -> InputError:
+    return InputError(f"{name} has no timestamps for a window, a span or --at; pass --time-column")
 
 
 def latest_times(
@@ -17,7 +22,7 @@ def latest_times(
 ) -> tuple[Array, InputError | None]:
     """The latest time after each row, up to the first that is too late, and the error for that."""
     if batch.time is None:
-        raise InputError(f"{name} has no timestamps for a window or a span; pass --time-column")
+        raise no_times(name)
     latest = np.maximum.accumulate(np.r_[before, batch.time])[1:]
     behind = latest - batch.time
     if not (late := behind > lateness).any():
@@ -26,7 +31,8 @@ def latest_times(
     place = "" if batch.line is None else f", line {batch.line[row]}"
     return latest[:row], InputError(
         f"{name}{place}: this update is {behind[row]:g} s older than one before "
-        f"it; sort by time, or pass --lateness {np.ceil(behind.max()):.0f} or more"
+        f"it. Save the stream to a file, which is then sorted, or replay it with --lateness "
+        f"{np.ceil(behind.max()):.0f} or more"
     )
 
 
@@ -65,29 +71,19 @@ def _joined(runs: list[_Run]) -> _Run:
 
 
 class Window:
-    """Keeps the insertions of the last `span` seconds, and with `lateness` the deletions too.
+    """Keeps the insertions of the last `span`, and with `lateness` the deletions too.
 
     An insertion at time t is live while t > latest - span. An update may be up to `lateness`
     seconds older than the latest before it. A deletion cancels the edge's newest live
     insertions, and does nothing if they have expired. How the stream is cut does not matter.
     """
 
-    def __init__(self, span: float, lateness: float, name: str) -> None:
-        if span <= 0:
-            raise InputError("a window must be longer than 0")
-        self.span, self.lateness, self._name = span, lateness, name
+    def __init__(self, span: Span, lateness: float) -> None:
+        self.span, self.lateness = span, lateness
         self.latest = -np.inf
         #: In the order of arrival, each under half the size of the one before, so they are few.
         self._runs: list[_Run] = []
         self._holds_deletions = False
-
-    def advance(self, batch: Batch) -> Iterator[Batch]:
-        """The updates that bring the windowed graph to the end of `batch`."""
-        latest, complaint = latest_times(batch, self.latest, self.lateness, self._name)
-        if complaint:
-            raise complaint
-        yield self.admit(batch)
-        yield self.expire(float(latest.max(initial=self.latest)))
 
     def admit(self, batch: Batch) -> Batch:
         """What a batch, whose order has been checked, changes in the windowed graph."""
@@ -108,7 +104,7 @@ class Window:
         self.latest = max(self.latest, now)
         keys, live = [np.empty(0, np.uint64)], [np.empty(0, np.int32)]
         for run in self._runs:
-            stop = int(np.searchsorted(run.time, self.latest - self.span, "right"))
+            stop = int(np.searchsorted(run.time, self.span.before(self.latest), "right"))
             keys.append(run.keys[run.start : stop])
             live.append(run.live[run.start : stop])
             run.start = max(run.start, stop)

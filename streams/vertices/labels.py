@@ -111,7 +111,7 @@ def label_text(label: object) -> str:
     if (
         not is_label
         or isinstance(label, float | bool | np.floating | np.bool_)
-        or _is_missing(label)
+        or is_missing(label)
     ):
         raise InputError(
             f"the vertex {excerpt(label)} is a {type(label).__name__}; vertices are integers or "
@@ -120,7 +120,7 @@ def label_text(label: object) -> str:
     return label.decode("utf-8", "backslashreplace") if isinstance(label, bytes) else str(label)
 
 
-def _is_missing(label: Any) -> bool:
+def is_missing(label: Any) -> bool:
     """None, or any library's stand-in: those are unequal to themselves, or refuse to say."""
     if label is None or label is np.ma.masked or getattr(label, "is_valid", None) is False:
         return True
@@ -128,6 +128,8 @@ def _is_missing(label: Any) -> bool:
         return bool(label != label)
     except (TypeError, ArithmeticError):
         return True
+    except ValueError:  # An array.
+        return False
 
 
 def natural(texts: list[str]) -> list[Any]:

@@ -6,6 +6,8 @@ import queue
 import shutil
 import subprocess
 import threading
+import warnings
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
@@ -178,3 +180,29 @@ def test_a_version_1_checkpoint_goes_on(tmp_path):
     saved = shutil.copy(FIXTURES / "v1.checkpoint", tmp_path)
     steps = list(bisketch.replay(FIXTURE_ROWS, "count", checkpoint=saved, **FIXTURE_OPTIONS))
     assert steps == list(bisketch.replay(FIXTURE_ROWS, "count", **FIXTURE_OPTIONS))[5:]
+
+
+@pytest.mark.parametrize("torn", ["10 1", "10 11 10", "10 11 100000"])
+@pytest.mark.parametrize("every", [2, "1m"])
+def test_a_half_written_last_line_is_read_again(torn, every, write, tmp_path):
+    start = "".join(f"{i} {i + 1} {10**9 + 50 * i}\n" for i in range(10))
+    options = {"every": every, "time_column": 3 if every == "1m" else None, "oracle": "or"}
+    with warnings.catch_warnings(action="ignore"):
+        with suppress(InputError):
+            list(
+                bisketch.replay(write(start + torn), "count", checkpoint=tmp_path / "c", **options)
+            )
+        path = write(start + "10 11 1000000500\n11 12 1000000600\n")
+        resumed = list(bisketch.replay(path, "count", checkpoint=tmp_path / "c", **options))
+    unbroken = list(bisketch.replay(path, "count", **options))
+    assert [(x.updates, x.estimate) for x in resumed] == [
+        (x.updates, x.estimate) for x in unbroken
+    ][-len(resumed) :]
+    assert resumed[-1].estimate == 12
+
+
+def test_a_span_that_differs_in_its_last_digit_is_refused(tmp_path):
+    options = {**TIMED, "checkpoint": tmp_path / "c"}
+    list(bisketch.replay(timed_stream(0), "count", every="1000001s", **options))
+    with pytest.raises(InputError, match="every 1000001"):
+        bisketch.replay(timed_stream(0), "count", every="1000002s", **options)

@@ -1,5 +1,6 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta, timezone
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +8,8 @@ from hypothesis import strategies as st
 import bisketch
 from bisketch import InputError
 from bisketch.streams import open_stream
-from bisketch.streams.columns.times import parse_span
+from bisketch.streams.columns.iso import iso_seconds
+from bisketch.streams.updates.spans import parse_span
 
 MOMENT = datetime(2024, 1, 31, 14, 30, tzinfo=UTC).timestamp()
 
@@ -29,6 +31,10 @@ def times_in(path):
         "31/01/2024 14:30",
         "1/31/24 2:30 PM",
         "31 Jan 2024 14:30",
+        "2024-01-31 16:30 UTC+02:00",
+        "2024-01-31 09:30 GMT-5",
+        "2024-01-31T20:00:00UTC+0530",
+        "Wed Jan 31 2024 15:30:00 GMT+0100 (CET)",
     ],
 )
 def test_time_spellings(spelling, write):
@@ -55,7 +61,7 @@ def test_dates_written_as_numbers_warn(number, write):
 
 
 def test_spans():
-    assert [parse_span(x) for x in (90, "90s", "1.5m", "2 days")] == [90, 90, 90, 172_800]
+    assert [parse_span(x).seconds for x in (90, "90s", "1.5m", "2 days")] == [90, 90, 90, 172_800]
     with pytest.raises(InputError, match="no span"):
         parse_span("-1d")
 
@@ -84,8 +90,9 @@ def test_window_matches_a_direct_model(steps, span, every):
 
 def test_lateness_is_tolerated_as_stated(write):
     path = write("1 2 100\n2 3 95\n3 4 80\n4 5 104\n")
-    with pytest.raises(InputError, match=r"line 2.*--lateness 20"):
-        list(bisketch.replay(path, "count", every=9, window=10, time_column=3))
+    rows = (tuple(map(int, line.split())) for line in path.read_text().splitlines())
+    with pytest.raises(InputError, match="--lateness 20"):
+        list(bisketch.replay(rows, "count", every=9, window=10, time_column=3))
     late = bisketch.replay(path, "count", every=1, window=10, lateness=20, time_column=3)
     assert [snapshot.estimate for snapshot in late] == [1, 2, 2, 3]
 
@@ -93,3 +100,24 @@ def test_lateness_is_tolerated_as_stated(write):
 def test_window_needs_times(write):
     with pytest.raises(InputError, match="--time-column"):
         list(bisketch.replay(write("1 2\n"), "count", every=1, window=5))
+
+
+@given(
+    st.datetimes(),
+    st.integers(-1439, 1439),
+    st.sampled_from(["minutes", "seconds", "microseconds"]),
+)
+def test_iso_times_are_pythons(moment, offset, detail):
+    text = moment.replace(tzinfo=timezone(timedelta(minutes=offset))).isoformat(timespec=detail)
+    expected = (datetime.fromisoformat(text) - datetime(1970, 1, 1, tzinfo=UTC)).total_seconds()
+    assert iso_seconds(np.array([text, text[:10]], "S"))[0] == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("early", [1, 70_000])
+def test_a_column_has_one_unit_wherever_its_large_times_stand(early):
+    rows = [(0, 1, 5 * 10**10)] * early + [(1, 2, 17 * 10**11)]
+    times = [
+        time for batch in open_stream(rows, 3, timed=True, time_column=3) for time in batch.time
+    ]
+    assert (times[0], times[-1]) == (5e7, 17e8)
+    assert bisketch.info(rows, time_column=3, at="1980-01-01").edges == 1

@@ -1,10 +1,18 @@
 """Outputs, through a real shell's redirections."""
 
+import csv
+import io
 import json
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
+import bisketch
 from bisketch import Sketch
+from bisketch.streams import Batch
+from bisketch.streams.writing import write_stream
+from bisketch.testing import edge_streams
 from support import shell
 
 
@@ -63,3 +71,57 @@ def test_dask_refuses_in_one_line(line, message, sh):
     assert (run.returncode, run.stderr.count("\n"), message in run.stderr) == (2, 1, True), (
         run.stderr
     )
+
+
+AWKWARD = ["source", "target", "from", "to", "#", "# a", "%", "+", "-", "-5", "7", "007", "1.0"]
+AWKWARD += ["'", "'=", '"', "a,b", "a;b", "a|b", "a::b", "\r=1", " a", "graph [", "*vertices 1"]
+LABELS = st.sampled_from(AWKWARD) | st.text(st.characters(exclude_characters="\0"), min_size=1)
+WITH_FIXTURES = settings(suppress_health_check=list(HealthCheck), max_examples=60)
+
+
+def edges_in(source, **options):
+    return {frozenset(map(str, pair)) for pair in bisketch.list_edges(source, **options).edges}
+
+
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
+@WITH_FIXTURES
+@given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=6))
+def test_a_listing_reads_back_as_the_same_graph(run, write, tmp_path, pairs):
+    write(json.dumps([{"src": u, "dst": v} for u, v in pairs]), "g.json")
+    expected = {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+    assert edges_in(write(run("edges", "g.json").out)) == expected
+    assert edges_in(write(run("sample", "g.json", "-k", 400).out)) == expected
+    run("edges", "g.json", "-o", "out.csv")
+    assert edges_in(tmp_path / "out.csv") == expected
+    for row in csv.reader(io.StringIO((tmp_path / "out.csv").read_text())):
+        assert all(cell.lstrip("-").isdecimal() or cell.lstrip()[:1] not in "=+-@" for cell in row)
+
+
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
+@pytest.mark.parametrize("format", ["edgelist", "seq", "graphzeppelin"])
+@WITH_FIXTURES
+@given(stream=edge_streams(), suffix=st.sampled_from(["", ".gz", ".zst"]))
+def test_a_written_stream_reads_back(format, tmp_path, stream, suffix):
+    u, v, delta = stream.updates.repeat(abs(stream.updates[:, 2]), axis=0).T
+    batch = Batch(u, v, delta.clip(-1, 1))
+    write_stream(path := tmp_path / f"g{suffix}", batch, stream.vertices, format)
+    assert edges_in(path) == {frozenset(map(str, pair)) for pair in stream.edges.tolist()}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ["edges", "--ask", "touch ran", "--vertices", 9, "-o", "/proc/x.csv"],
+        ["replay", "missing.txt", "--every", 1, "--plot", "/proc/x.png"],
+        ["sketch", "missing.txt", "-o", "/proc/x"],
+        ["compare", "missing.txt", "--html", "/proc/x"],
+    ],
+)
+def test_an_output_is_checked_before_any_work(line, run, tmp_path):
+    assert "cannot write /proc/x" in run(*line).err
+    assert not (tmp_path / "ran").exists()
+
+
+def test_a_result_is_shown_if_its_write_fails(run, write):
+    failed = run("edges", write("a b\n"), "-o", "/dev/full")
+    assert (failed.code, failed.out.endswith("a\tb\n")) == (2, True)

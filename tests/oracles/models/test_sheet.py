@@ -34,7 +34,7 @@ def filled(rows, words=("no", "yes")):
         sets.setdefault(row[0], []).append({cell.removeprefix("'") for cell in row[4:]})
     for row in rows[1:]:
         a, b = sets[row[0]][0], sets[row[0]][-1]
-        if not row[3] and row[2] != "right":
+        if row[0] and not row[3] and row[2] != "right":
             row[3] = words[any(pair <= a | b and pair & a and pair & b for pair in PAIRS)]
     return rows
 

@@ -1,0 +1,155 @@
+"""Go on from a checkpoint, after making sure that it is of this source and these options."""
+
+import io
+import json
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from itertools import chain
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bisketch.algorithms.settings import Settings
+from bisketch.core.errors import InputError, warn
+from bisketch.core.jit import Array
+from bisketch.streams.events.events import END_OF_INPUT
+from bisketch.streams.stream import EdgeStream
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.spans import Span
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import HashedLabels
+from bisketch.zoo.choosing import resolve
+
+from ..holding.forms import checked_form
+from ..storage.file import SketchReader
+from ..storage.saving import read_state
+from .checkpoint import digest_after
+from .timeline import Timeline
+
+#: The exact span. The first checkpoints lack this key, and have only `every`, which is rounded.
+_EXACT = "span"
+
+
+def saved_options(
+    every: int | Span,
+    window: Span | None,
+    lateness: float,
+    check: bool,
+    settings: Settings,
+    options: Mapping[str, Any],
+) -> dict[str, Any]:
+    span = every if isinstance(every, Span) else None
+    values = {
+        _EXACT: span and span.as_json(),
+        "every": f"{span.seconds:g}s" if span else every,
+        "window": window and window.as_json(),
+        "lateness": lateness,
+        "check": bool(check),
+        "form": checked_form(options.get("form")),
+        "repeats": None if options.get("repeats") == "add" else options.get("repeats"),
+    }
+    for name in ("delta_column", "time_column", "lifetime", "at"):
+        values[name] = options.get(name) and str(options[name])
+    return dict(json.loads(json.dumps(values | resolve(settings, one_pass=True)[1].as_dict())))
+
+
+def _refusal(path: str, difference: str) -> InputError:
+    return InputError(
+        f"the checkpoint {path} {difference}; it is left as it is. Remove it to start again, or "
+        "name another"
+    )
+
+
+def require_same_options(path: str, header: dict[str, Any], ours: dict[str, Any]) -> None:
+    theirs = header.get("options", {})
+    if _EXACT not in theirs:
+        theirs = theirs | {_EXACT: ours[_EXACT], "lifetime": ours["lifetime"]}
+    names = [name for name in ours | theirs if theirs.get(name) != ours.get(name)]
+    if differences := [
+        f"{'every' if name == _EXACT else name} {theirs.get(name)}, not {ours.get(name)}"
+        for name in names
+        if name != "every" or _EXACT not in names
+    ]:
+        raise _refusal(path, f"has other options: {'; '.join(differences)}")
+
+
+@attrs.frozen
+class Resumption:
+    path: str
+    header: dict[str, Any]
+    arrays: dict[str, Array]
+    stream: EdgeStream
+    timeline: Timeline
+
+    def rest(self, may_grow: bool, take: Callable[[Batch], None]) -> Iterator[Batch]:
+        """Bring the timeline to where it was saved, and return the batches that follow."""
+        header, ours, source = self.header, self.stream.vertex_set, self.stream.source
+        reader = SketchReader(io.BytesIO(self.arrays["sketch"].tobytes()), self.path)
+        sketch = read_state(reader, self.timeline.sketch.counters.threads)
+        numbers, is_torn = None, "digest_before" in header
+        if sketch.vertex_set != ours:
+            has_shrunk = ours.size < sketch.vertex_set.size and not is_torn
+            if not may_grow or isinstance(ours, HashedLabels) or has_shrunk:
+                raise self._other_source(f"its vertices are {sketch.vertex_set.describe()}")
+            numbers = sketch.vertex_set.find(Labels.from_objects(ours.labels(np.arange(ours.size))))
+        # The saved sketch serves unless new vertices have changed every number, or its last row
+        # was half written. Then it is built again, quietly.
+        whole = header["position"], header["digest"]
+        marks = [whole, (whole[0] - 1, header["digest_before"])] if is_torn else [whole]
+        if not source.replayable:
+            is_kept = numbers is None and not is_torn
+            rest = self._after(marks[-1], numbers, None if is_kept else take)
+        else:
+            checked = ((mark, self._after(mark, numbers, None)) for mark in marks)
+            mark, rest = next((x for x in checked if x[1] is not None), (whole, None))
+            if self._starts_again(rest is None, is_torn):
+                return iter(self.stream)
+            is_kept = numbers is None and mark == whole
+            if rest is not None and not is_kept:
+                rest = self._after(mark, numbers, take)
+        if rest is None:
+            raise self._other_source(f"the first {whole[0]:,} updates of {source.name} differ")
+        if is_kept:
+            self.timeline.restore(header, self.arrays, sketch)
+        return rest
+
+    def _starts_again(self, differs: bool, is_torn: bool) -> bool:
+        """Where rows are not applied as they stand, a difference need not mean another source."""
+        steps, is_old = self.stream.steps, _EXACT not in self.header["options"]
+        if steps is None:
+            return False
+        is_recast = steps.has_lifetimes or steps.needs_live_edges or steps.is_reordered
+        if is_old and (
+            steps.has_lifetimes or (differs and (is_recast or self.stream.source.may_have_events))
+        ):
+            reason = "was saved before its source's lifetimes, operations or order were understood"
+        elif is_torn and differs and is_recast:
+            reason = "was saved while its source's last line was half written"
+        else:
+            return False
+        warn(f"the checkpoint {self.path} {reason}, so the replay starts again")
+        return True
+
+    def _after(
+        self, mark: tuple[int, int], numbers: Array | None, take: Callable[[Batch], None] | None
+    ) -> Iterator[Batch] | None:
+        """The batches after so many rows, if those have this digest. `take` applies them."""
+        batches, position, digest = iter(self.stream), 0, 0
+        rest: list[Batch] = []
+        while position < mark[0] and (batch := next(batches, END_OF_INPUT)) is not END_OF_INPUT:
+            batch, rest = batch[: mark[0] - position], [batch[mark[0] - position :]]
+            for piece in self.timeline.pieces(batch) if take else ():
+                take(piece)  # type: ignore[misc]
+                if self.timeline.position < mark[0]:
+                    deque(self.timeline.due(), maxlen=0)
+            if numbers is not None:
+                # A row about an id that is not live has no ends, and stands at vertex 0.
+                is_idle = (batch.u == 0) & (batch.v == 0) & (batch.delta == 0)
+                u, v = (np.where(is_idle, 0, numbers[end]) for end in (batch.u, batch.v))
+                batch = Batch(u, v, batch.delta, batch.time)
+            position, digest = position + len(batch), digest_after(digest, batch, position)
+        return chain(rest, batches) if (position, digest) == mark else None
+
+    def _other_source(self, how: str) -> InputError:
+        return _refusal(self.path, f"is of another source: {how}")

@@ -1,0 +1,154 @@
+"""Find a table's ends by what its columns hold.
+
+The first two are the ends unless there is good evidence against them, and lesser evidence gives a
+warning.
+"""
+
+from itertools import combinations
+
+from bisketch.core.errors import warn
+
+from ..options import ReadOptions
+from .names import are_twins, names_attribute
+from .sampled import SIGNS, Column
+from .times import looks_like_time
+
+_RATINGS = frozenset(map(str, range(11)))
+_Pair = tuple[Column, Column]
+
+
+def _shared(pair: _Pair) -> int:
+    return len(pair[0].labels & pair[1].labels)
+
+
+def _likeness(pair: _Pair) -> float:
+    return _shared(pair) / max(len(pair[0].labels | pair[1].labels), 1)
+
+
+def ends_by_contents(
+    table: str,
+    everything: list[Column],
+    taken: tuple[int | None, int | None],
+    aside: list[int],
+    options: ReadOptions,
+) -> tuple[int, int]:
+    """`taken` is the delta and time columns, and those `aside` have some other role."""
+    free = [column for column in everything if column.index not in (*taken, *aside)]
+    if (
+        len(everything) < 3
+        or len(free) < 2
+        or not _suit_their_roles(everything, free, taken, options)
+    ):
+        return 0, 1
+    likely = [column for column in free if column.cells and not _is_no_vertex(column, free)]
+    likely = likely if len(likely) > 1 else free
+    first = likely[0], likely[1]
+    best = max(combinations(likely, 2), key=lambda pair: (_are_twins(pair), _shared(pair)))
+    dropped = [column for column in first if column not in best]
+    if dropped and _is_plainly(best, first, dropped):
+        return best[0].index, best[1].index
+    if dropped and _is_perhaps(best, first):
+        kind = "times or row numbers" if dropped[0].rises else "an attribute"
+        warn(
+            f"{table}: column {dropped[0]} looks like {kind}, and columns {best[0]} and {best[1]} "
+            f"share their labels. If those are the vertices, pass --ends {_positions(best)}; "
+            f"--ends {_positions(first)} confirms the present reading"
+        )
+    elif (
+        not _shared(first)
+        and first != (free[0], free[1])
+        and len(likely) > 2
+        and not _are_named_alike(first)
+    ):
+        warn(
+            f"{table}: columns {first[0]} and {first[1]} are taken for the vertices; --ends "
+            "confirms or changes that"
+        )
+    return first[0].index, first[1].index
+
+
+def _suit_their_roles(
+    everything: list[Column],
+    free: list[Column],
+    taken: tuple[int | None, int | None],
+    options: ReadOptions,
+) -> bool:
+    """Whether a delta or time among the first two columns is one, and not a slip of the count."""
+    others_match = _likeness((free[0], free[1])) > _likeness((everything[0], everything[1]))
+    for given, index in zip((options.delta_column, options.time_column), taken, strict=True):
+        if index is not None and index < 2 and str(given).strip().isdecimal():
+            column = everything[index]
+            if any(other.name == str(given) for other in free):
+                return False
+            if index == taken[0]:
+                suits = column.labels <= SIGNS
+            else:
+                suits = (index == 0 and column.rises) or all(map(looks_like_time, column.labels))
+            if not (suits or names_attribute(column.name) or (index == 0 and others_match)):
+                return False
+    return True
+
+
+def _is_no_vertex(column: Column, free: list[Column]) -> bool:
+    if column.index == 0 and not column.name and any(other.name for other in free):
+        return True  # pandas and R write row numbers first, under an empty name.
+    # Ids such as 250.01 stand in both of the first columns.
+    are_codes = _shared((free[0], free[1])) and free[0].is_attribute and free[1].is_attribute
+    is_code = are_codes and column.index < 2 and not column.is_dates and not column.name
+    return column.is_attribute and not is_code
+
+
+def _positions(pair: _Pair) -> str:
+    return f"{pair[0].index + 1},{pair[1].index + 1}"
+
+
+def _are_named_alike(pair: _Pair) -> bool:
+    return are_twins(pair[0].name, pair[1].name)
+
+
+def _are_twins(pair: _Pair) -> bool:
+    return pair[0].is_text and _are_named_alike(pair) and _shared(pair) > 0
+
+
+def _is_plainly(best: _Pair, first: _Pair, dropped: list[Column]) -> bool:
+    """Whether `best` is the ends beyond doubt. Numbers can match by chance, and text hardly."""
+    if (_shared(first) and first[0].is_text) or _are_named_alike(first) or not _shared(best):
+        return False
+    variety = len(best[0].labels | best[1].labels)
+    if not (best[0].is_text and best[1].is_text):
+        is_stamp = [all(map(looks_like_time, column.labels)) for column in (*dropped, *best)]
+        is_relation = (
+            dropped[0].index == 1 and dropped[0].is_text and 2 * len(dropped[0].labels) < variety
+        )
+        return len(dropped) == 1 and (
+            (is_stamp == [True, False, False] and dropped[0].index == 0 and _likeness(best) >= 0.2)
+            or (is_relation and _likeness(best) >= 0.2)
+        )
+    if len(dropped) == 2:  # Two columns of kinds, after the ends, share their labels too.
+        return any(c.counts_rows for c in dropped) and _are_twins(best) and variety > 4
+    column = dropped[0]
+    if column.index == 0 and column.is_text:
+        return len(column.labels) == 1 and len(column.cells) > 2
+    return not column.is_text or 2 * len(column.labels) <= variety
+
+
+def _is_perhaps(best: _Pair, first: _Pair) -> bool:
+    if _are_named_alike(first):
+        return False
+    overlap = _shared(first) / max(min(len(first[0].labels), len(first[1].labels)), 1)
+    if best[0].is_text and best[1].is_text:
+        variety = min(len(column.labels) for column in first)
+        return not _shared(first) and _shared(best) > 0 and 4 * _shared(best) >= min(variety, 20)
+    is_rating = best[1].labels <= _RATINGS and len(first[1].labels) >= len(best[1].labels)
+    if is_rating and best[0] is first[0]:
+        return False
+    is_numbering = first[0].counts_rows and len(first[0].cells) > 5 and first[0] not in best
+    if is_numbering and (
+        _are_named_alike(best) or _likeness(best) > max(2 * _likeness(first), 0.5)
+    ):
+        return True
+    return (
+        overlap < 0.2
+        and _shared(best) >= min(5, len(best[0].cells) / 3 + 1)
+        and _likeness(best) >= 0.25
+    )

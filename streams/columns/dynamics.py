@@ -1,0 +1,86 @@
+"""Columns that make a graph change: lifetimes, operations and the ids of edges."""
+
+import math
+import re
+from collections.abc import Collection, Mapping, Sequence
+
+from .names import plain
+
+#: These two could as well name an edge's vertices.
+DOUBTFUL_LIFETIMES = [("start", "end"), ("begin", "end"), ("start", "stop"), ("since", "until")]
+_LIFETIMES = [
+    *DOUBTFUL_LIFETIMES, ("onset", "terminus"), ("validfrom", "validto"),
+    ("validfrom", "validuntil"), ("effectivefrom", "effectiveto"), ("creationdate", "deletiondate"),
+    ("createdat", "deletedat"), ("created", "deleted"), ("startedat", "endedat"),
+    ("starttime", "endtime"), ("startdate", "enddate"), ("startyear", "endyear"),
+    ("timestart", "timeend"), ("datestart", "dateend"), ("fromdate", "todate"),
+    ("datefrom", "dateto"), ("begindate", "enddate"), ("begintime", "endtime"),
+]  # fmt: skip
+#: What exports write where there is no value.
+NO_VALUE = frozenset(
+    ["", "na", "n/a", "nan", "nat", "null", "none", "\\n", "inf", "+inf", "-inf", "infinity",
+     "+infinity", "-infinity", "present", "-"]
+)  # fmt: skip
+_OPERATION = re.compile(
+    r"_*(op|ops|opcode|optype|operation(type)?|action|change(type)?|command|cmd)"
+)
+#: These name other things as often, so a letter or a digit under them is no operation.
+_PERHAPS_OPERATION = re.compile(r"event(type)?|type|kind|update(type)?|delta|diff|sign")
+_ID = re.compile(r"(e|edge|link|rel|relationship)?id")
+_VERBS = {
+    **dict.fromkeys(["add", "added", "insert", "inserted", "ins", "create", "created"], 1),
+    **dict.fromkeys(["delete", "deleted", "del", "remove", "removed", "rem", "drop"], -1),
+    **dict.fromkeys(["update", "updated", "modify", "modified"], 0),
+}
+_LETTERS = {"+": 1, "-": -1, "a": 1, "i": 1, "c": 1, "d": -1, "u": 0}
+
+
+def lifetime_by_name(names: Sequence[str]) -> list[tuple[int, int]]:
+    spelled = list(map(plain, names))
+    return [(spelled.index(a), spelled.index(b)) for a, b in _LIFETIMES if {a, b} <= {*spelled}]
+
+
+def names_operation(name: str) -> bool:
+    return bool(_OPERATION.fullmatch(plain(name)))
+
+
+def names_id(name: str) -> bool:
+    return bool(_ID.fullmatch(plain(name)))
+
+
+def is_telling(name: str) -> bool:
+    """Whether a document's attribute may be one of these columns."""
+    is_lifetime = any(plain(name) in pair for pair in _LIFETIMES)
+    return is_lifetime or names_operation(name) or bool(_PERHAPS_OPERATION.fullmatch(plain(name)))
+
+
+def delta_of(cell: str, words: Mapping[str, int]) -> float:
+    """NaN for a cell that is neither a number nor a word such as add, ADD_EDGE or removeLink."""
+    word = cell.strip().lower().replace("\u2212", "-")
+    verb = re.sub(r"^(edge|link)|(edge|link|node|vertex)$", "", plain(word))
+    try:
+        return float(words.get(word, _VERBS.get(verb, word)))
+    except ValueError:
+        return math.nan
+
+
+def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[str, int] | None:
+    """What the column's letters and digits mean, if it holds operations beyond doubt."""
+    seen, is_named = {cell.strip().lower() for cell in cells}, names_operation(name)
+    if not (is_given or is_named or _PERHAPS_OPERATION.fullmatch(plain(name))) or not seen:
+        return None
+    if seen <= {"0", "1"} and "0" in seen:  # Some tools insert with 0, so only the user can say.
+        return {"0": -1} if is_given and is_named else None
+    words = dict(_LETTERS) if is_given or is_named else {}
+    if words and ("a" in seen) != bool(seen & {"c", "u", "d"}):
+        words["r"] = -1 if "a" in seen else 1  # Remove, or a row read from a database's snapshot.
+    deltas = [delta_of(cell, words) for cell in seen]
+    has_words = any(cell in words or cell[:1].isalpha() for cell in seen)
+    is_clear = all(delta in (-1, 0, 1) for delta in deltas) and any(deltas)
+    if is_given:
+        return words if has_words or is_named else None
+    return words if is_clear and (has_words or is_named) else None
+
+
+def has_deleting_word(cells: Collection[str]) -> bool:
+    return any(cell[:1].isalpha() and delta_of(cell, {}) == -1 for cell in cells)

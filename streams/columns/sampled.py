@@ -1,0 +1,56 @@
+"""A column as its first rows show it."""
+
+import re
+from functools import cached_property
+
+import attrs
+
+from bisketch.core.errors import excerpt
+
+from .names import names_attribute
+from .times import looks_like_date
+
+NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+SIGNS = frozenset(["+", "-", "1", "+1", "-1", "insert", "add", "delete", "remove"])
+
+
+@attrs.frozen
+class Column:
+    index: int
+    name: str
+    cells: list[str]
+
+    def __str__(self) -> str:
+        return excerpt(self.name) if self.name else str(self.index + 1)
+
+    @cached_property
+    def labels(self) -> frozenset[str]:
+        return frozenset(self.cells)
+
+    @cached_property
+    def numbers(self) -> list[float] | None:
+        if not all(map(NUMBER.fullmatch, self.labels)):
+            return None
+        return [float(cell.replace(",", ".")) for cell in self.cells]
+
+    @property
+    def is_text(self) -> bool:
+        return self.numbers is None
+
+    @cached_property
+    def is_dates(self) -> bool:
+        return self.is_text and all(map(looks_like_date, self.labels))
+
+    @property
+    def rises(self) -> bool:
+        return self.numbers is not None and self.numbers == sorted(self.numbers)
+
+    @property
+    def counts_rows(self) -> bool:
+        return all(cell == str(row) for row, cell in enumerate(self.cells, self.cells[:1] != ["0"]))
+
+    @property
+    def is_attribute(self) -> bool:
+        has_fractions = any(number % 1 for number in self.numbers or ())
+        is_signs = self.labels <= SIGNS and not self.labels <= {"1", "-1"}
+        return self.is_dates or has_fractions or is_signs or names_attribute(self.name)

@@ -1,0 +1,45 @@
+"""A first pass over a source, so that whatever must be decided is decided once for all of it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from bisketch.core.errors import InputError
+
+from ..rows.source import BY_ID, EDGE, Rows, Source
+
+
+def needs_survey(source: Source) -> bool:
+    is_dynamic = source.reading.timed or source.may_have_events
+    return is_dynamic and source.replayable and source.survey is None
+
+
+def surveyed_rows(source: Source) -> Iterator[Rows]:
+    """One pass that also makes the survey, so that a scan for labels can share it."""
+    lag, latest, needs_edges = 0.0, -np.inf, False
+    for rows in source.rows():
+        if rows.time is not None and len(rows.time):
+            time = np.maximum(rows.time, -1e300)
+            if time[0] < latest or (time[1:] < time[:-1]).any():
+                lag = max(lag, (np.maximum(np.maximum.accumulate(time), latest) - time).max())
+            latest = max(latest, time.max())
+        if rows.kinds is not None and rows.kinds.any():
+            deletes = (rows.kinds != EDGE) & (np.asarray(rows.delta) < 0)
+            needs_edges |= bool((deletes | (rows.kinds == BY_ID)).any())
+        yield rows
+    if source.clock is None or source.clock.settle():
+        source.survey = float(lag), needs_edges
+
+
+def complete_survey(source: Source) -> int:
+    """Return the passes that it took. A fault is left for the pass that gives results up to it."""
+    passes = 0
+    try:
+        while needs_survey(source):
+            passes += 1
+            for _ in surveyed_rows(source):
+                pass
+    except InputError:
+        if source.clock:
+            source.clock.settle()
+    return passes

@@ -1,0 +1,80 @@
+"""GraphStream's DGS: two lines of header, and then an event a line. A step's number is its time."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from bisketch.core.errors import excerpt
+from bisketch.core.jit import Array
+from bisketch.core.notes import note
+
+from ..files.lines import Text
+from ..options import ReadOptions
+from ..rows.meaning import distinct, hashed_ids
+from ..rows.source import BY_ID, EDGE, EVERYTHING, VERTEX, Rows, refuse_options
+from ..text.fields import Dialect, Fields
+from ..text.source import TextSource
+from ..vertices.labels import Labels
+
+_STEP, _OTHER = -1, -2
+#: What each event is about, and its sign. `rn` is NetworKit's, and restores a node without edges.
+_EVENTS = {
+    "ae": (EDGE, 1), "de": (BY_ID, -1), "an": (VERTEX, 1), "rn": (VERTEX, 1), "dn": (VERTEX, -1),
+    "cl": (EVERYTHING, -1), "st": (_STEP, 0), **dict.fromkeys(["cn", "ce", "cg"], (_OTHER, 0)),
+}  # fmt: skip
+
+
+class Dgs(TextSource):
+    format, time_name = "dgs", "seconds"
+
+    def __init__(self, text: Text, options: ReadOptions) -> None:
+        super().__init__(text, options)
+        refuse_options(self.name, self.format, options, "ends", "delta_column", "time_column")
+        if not self.recognises(text):
+            raise text.error(1, "expected DGS004; is the --format right?")
+        self._header = next(n for n, line in enumerate(text.sample, 1) if line.strip()) + 1
+        note("the operations are DGS events, and the times are their steps")
+
+    @staticmethod
+    def recognises(text: Text) -> bool:
+        first = next((line for line in text.sample if line.strip()), "")
+        return bool(re.fullmatch(r"\s*DGS00[1-4]\s*(#.*)?", first, re.IGNORECASE))
+
+    @property
+    def may_have_events(self) -> bool:
+        return True
+
+    def rows(self) -> Iterator[Rows]:
+        now = 0.0
+        for fields in self.records(Dialect(comments="#", skip_lines=self._header), 5):
+            (kinds, signs), time = _meanings(fields), None
+            if self.options.timed:
+                steps = fields.select(kinds == _STEP)
+                times = np.r_[now, self.clock.seconds(steps.times(1), steps.error)]
+                time, now = times[np.cumsum(kinds == _STEP)][kinds >= 0], times[-1]
+            fields, signs, kinds = fields.select(kinds >= 0), signs[kinds >= 0], kinds[kinds >= 0]
+            edges, lone = fields.select(kinds == EDGE), fields.select(kinds == VERTEX).labels(1)
+            ids, has_id = np.zeros(len(fields), np.uint64), (kinds == EDGE) | (kinds == BY_ID)
+            ids[has_id] = hashed_ids(fields.select(has_id).labels(1))
+            yield Rows(
+                edges.labels(2), _heads(edges), signs, time, fields.line, lone, None, kinds, ids
+            )
+
+
+def _meanings(fields: Fields) -> Array:
+    words, codes = distinct(fields.words(0))
+    for code, word in enumerate(words):
+        if word.lower() not in _EVENTS:
+            raise fields.error(int(np.argmax(codes == code)), f"{excerpt(word)} is no DGS event")
+    meanings = np.array([_EVENTS[word.lower()] for word in words], np.int8).reshape(-1, 2)
+    return np.ascontiguousarray(meanings[codes].T)
+
+
+def _heads(edges: Fields) -> Labels:
+    """An arrow may stand between the two ends."""
+    edges.require(3, "a vertex")
+    has_arrow = (edges.lengths(3) == 1) & np.isin(edges.data[edges.starts[3]], list(b"<>"))
+    edges.select(has_arrow).require(4, "a vertex")
+    starts, stops = (np.where(has_arrow, x[4], x[3]) for x in (edges.starts, edges.stops))
+    return Labels.from_bytes(edges.data, starts, stops)

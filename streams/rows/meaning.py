@@ -1,0 +1,99 @@
+"""From a piece of any table to its rows, by the roles that were chosen for its columns."""
+
+from collections.abc import Collection, Mapping
+from typing import Protocol, Self
+
+import numpy as np
+
+from bisketch.core.errors import InputError, excerpt
+from bisketch.core.jit import Array
+
+from ..columns.choosing import Columns
+from ..columns.dynamics import NO_VALUE, delta_of
+from ..columns.times import TimeReader
+from ..updates.batch import MAX_DELTA
+from ..vertices.key_table import KeyTable
+from ..vertices.labels import Labels
+from .source import BY_ID, EDGE, VERTEX, Rows
+
+
+class Piece(Protocol):
+    def __len__(self) -> int: ...
+    def select(self, rows: Array) -> Self: ...
+    def error(self, row: int, problem: str) -> InputError: ...
+    def labels(self, column: int) -> Labels: ...
+    def deltas(self, column: int) -> Array: ...
+
+    def words(self, column: int) -> Labels:
+        """Any cells at all, as text."""
+
+    def blanks(self, column: int, words: Collection[str] = ()) -> Array:
+        """Which cells are empty, or hold one of these words in any case."""
+
+    def times(self, column: int) -> Array:
+        """Numbers, datetimes or fixed-width text."""
+
+
+def distinct(labels: Labels) -> tuple[list[str], Array]:
+    """The different texts, and which of them each label is."""
+    firsts = (table := KeyTable()).insert(labels)
+    return list(map(str, labels.originals(firsts))), table.find(labels)
+
+
+def worded_deltas(piece: Piece, column: int, words: Mapping[str, int]) -> Array:
+    texts, codes = distinct(piece.words(column))
+    values = np.array([delta_of(text, words) for text in texts])
+    if not (valid := (np.abs(values) <= MAX_DELTA) & (values == np.floor(values))).all():
+        raise piece.error(
+            int(np.argmax(codes == valid.argmin())),
+            "a delta is a 32-bit whole number such as -1, or a word such as add or remove, not "
+            f"{excerpt(texts[valid.argmin()])}",
+        )
+    return np.asarray(values.astype(np.int32)[codes])
+
+
+def hashed_ids(labels: Labels) -> Array:
+    """Never 0. Different integers stay different, and texts have 64 bits of hash."""
+    values = labels.values.astype(np.int64).view(np.uint64)
+    tags = np.uint64(0) if labels.tags is None else labels.tags.astype(np.uint64)
+    return np.maximum(
+        values ^ np.uint64(1 << 63) ^ tags * np.uint64(0x9E3779B97F4A7C15), np.uint64(1)
+    )
+
+
+def timing(piece: Piece, columns: Columns, clock: TimeReader) -> tuple[Array | None, Array | None]:
+    """Each row's time, and the end of its life."""
+    if columns.time is None:
+        return None, None
+    if columns.end is None:
+        return clock.seconds(piece.times(columns.time), piece.error), None
+    start, end = np.full(len(piece), -np.inf), np.full(len(piece), np.inf)
+    for times, column in ((start, columns.time), (end, columns.end)):
+        if (given := ~piece.blanks(column, NO_VALUE)).any():
+            part = piece.select(given)
+            times[given] = clock.seconds(part.times(column), part.error, are_ends=times is end)
+    if (end < start).any() and not clock.is_revised:
+        raise piece.error(int(np.argmax(end < start)), "this edge ends before it starts")
+    return start, np.where(end == start, np.nextafter(end, np.inf), end)
+
+
+def rows_of(piece: Piece, columns: Columns, clock: TimeReader) -> Rows:
+    (u, v), delta = columns.ends, None
+    time, end = timing(piece, columns, clock)
+    if columns.delta is None or columns.words is None:
+        ends = piece.labels(u), piece.labels(v)
+        delta = None if columns.delta is None else piece.deltas(columns.delta)
+        return Rows(*ends, delta, time, end=end)
+    delta, ids = worded_deltas(piece, columns.delta, columns.words), None
+    has_u, has_v, has_id = ~piece.blanks(u), ~piece.blanks(v), np.zeros(len(piece), bool)
+    if columns.ids is not None:
+        has_id, ids = ~piece.blanks(columns.ids), np.zeros(len(piece), np.uint64)
+        ids[has_id] = hashed_ids(piece.select(has_id).words(columns.ids))
+    # Any other row without both ends is about an edge, and is refused for the end that it lacks.
+    kinds = np.select(
+        [has_u & ~has_v, ~has_u & ~has_v & has_id & (delta <= 0)], [VERTEX, BY_ID], EDGE
+    )
+    edges, lone = piece.select(kinds == EDGE), piece.select(kinds == VERTEX).labels(u)
+    return Rows(
+        edges.labels(u), edges.labels(v), delta, time, None, lone, end, kinds.astype(np.int8), ids
+    )

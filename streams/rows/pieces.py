@@ -1,0 +1,137 @@
+"""A piece of a table that is not text, with its cells checked as they are asked for."""
+
+from collections.abc import Callable, Collection
+from functools import cache
+from typing import Any, Self, TypeVar
+
+import numpy as np
+
+from bisketch.core.errors import InputError
+from bisketch.core.jit import Array
+
+from ..vertices.labels import Labels, is_missing
+from .meaning import worded_deltas
+from .source import checked_deltas
+
+_Read = TypeVar("_Read")
+
+
+def with_gaps(present: Any, missing: Array) -> Any:
+    """A masked column. Taking the gaps out first keeps a frame's integers from becoming floats."""
+    values = np.zeros(len(missing), (present := np.asarray(present)).dtype)
+    values[~missing] = present
+    return np.ma.array(values, mask=missing)
+
+
+class TablePiece:
+    """`column(index)` gives labels, a list, or an array with its missing values masked."""
+
+    def __init__(
+        self,
+        column: Callable[[int], Any],
+        rows: range | Array,
+        place: Callable[[int], str],
+        missing: Callable[[int], str],
+        refuses_empty: bool = False,
+    ) -> None:
+        """`place` names one of the `rows` for a message, and `missing` words a column's gaps."""
+        self._column, self._rows = cache(column), rows
+        self._place, self._missing, self._refuses_empty = place, missing, refuses_empty
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def select(self, rows: Array) -> Self:
+        if rows.all():
+            return self
+        at = np.flatnonzero(rows)
+
+        def column(index: int) -> Any:
+            if isinstance(values := self._column(index), list | tuple):
+                return [values[row] for row in at.tolist()]
+            taken = values.take(at)
+            is_float = isinstance(taken, np.ndarray) and taken.dtype.kind == "f"
+            if is_float and (np.abs(taken) < 2**53).all() and (taken == np.floor(taken)).all():
+                return taken.astype(np.int64)  # pandas turns integers with gaps into floats.
+            return taken
+
+        places = np.asarray(self._rows)[at]
+        return type(self)(column, places, self._place, self._missing, self._refuses_empty)
+
+    def error(self, row: int, problem: str) -> InputError:
+        return InputError(f"{self._place(int(self._rows[row]))}: {problem}")
+
+    def blanks(self, column: int, words: Collection[str] = ()) -> Array:
+        if isinstance(values := self._column(column), Labels):
+            return np.zeros(len(values), bool)
+        if not isinstance(values, np.ndarray):
+            values = np.fromiter(values, object, len(values))
+        blanks, cells = np.ma.getmaskarray(values), np.ma.getdata(values)
+        if cells.dtype.kind in "fM":
+            return np.asarray(blanks | ~np.isfinite(cells))
+        if cells.dtype.kind in "iub":
+            return blanks
+        empty = [
+            x.lower() in words or not x if isinstance(x, str) else is_missing(x)
+            for x in cells.tolist()
+        ]
+        return np.asarray(blanks | np.array(empty, bool))
+
+    def labels(self, column: int) -> Labels:
+        if isinstance(values := self._whole(column), Labels):
+            return values
+        if self._refuses_empty and isinstance(values, list | tuple) and "" in values:
+            raise self.error(values.index(""), self._missing(column))
+        return self._checked(Labels.from_objects, values)
+
+    def words(self, column: int) -> Labels:
+        values = self._whole(column)
+        if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
+            return Labels.from_objects(values)
+        return self._checked(lambda cells: Labels.from_texts(list(map(_word, cells))), values)
+
+    def deltas(self, column: int) -> Array:
+        values = self._whole(column)
+        try:
+            return self._checked(checked_deltas, values)
+        except InputError:
+            if not any(isinstance(cell, str) for cell in values):
+                raise
+        return worded_deltas(self, column, {"+": 1, "-": -1})
+
+    def times(self, column: int) -> Array:
+        values = self._whole(column)
+        try:
+            cells = np.asarray(values)
+        except ValueError:  # Some cell is a list.
+            cells = np.fromiter(values, object)
+        if cells.dtype.kind in "iufM" and cells.ndim == 1:
+            return cells
+        return np.array([_word(cell).encode(errors="replace") for cell in values], "S")
+
+    def _whole(self, column: int) -> Any:
+        if isinstance(values := self._column(column), np.ma.MaskedArray):
+            if np.ma.is_masked(values):
+                raise self.error(int(values.mask.argmax()), self._missing(column))
+            return values.data
+        return values
+
+    def _checked(self, convert: Callable[[Any], _Read], values: Any) -> _Read:
+        """Halving finds the first cell that is refused."""
+        try:
+            return convert(values)
+        except InputError as error:
+            problem, low, high = str(error), 0, len(values)
+        while high - low > 1:
+            try:
+                convert(values[low : (middle := (low + high) // 2)])
+                low = middle
+            except InputError:
+                high = middle
+        raise self.error(low, problem)
+
+
+def _word(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
