@@ -15,6 +15,8 @@ BENCHMARKS = [
     "reading",
     "whole_path",
     "replay",
+    "dynamic",
+    "documents",
     "black_boxes",
     "real_boxes",
     "pooled",
@@ -35,12 +37,15 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"of {', '.join(BENCHMARKS)}; all if none")
     parser.add_argument("--quick", action="store_true", help="a tenth of the seeds and updates")
     parser.add_argument("--graphzeppelin", type=Path, help="its process_stream program")
+    parser.add_argument("--raphtory", type=Path, help="a Python that has raphtory and pandas")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {unknown.pop()}")
     warnings.simplefilter("ignore", InputWarning)
     with tempfile.TemporaryDirectory() as scratch:
-        options = Options(arguments.quick, arguments.graphzeppelin, Path(scratch))
+        options = Options(
+            arguments.quick, arguments.graphzeppelin, Path(scratch), arguments.raphtory
+        )
         for name in arguments.names or BENCHMARKS:
             import_module(f".{name}", __package__).run(options)
 

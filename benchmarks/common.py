@@ -27,6 +27,7 @@ class Options:
     quick: bool
     graphzeppelin: Path | None
     scratch: Path
+    raphtory: Path | None = None
 
     def scaled(self, count: int) -> int:
         return max(count // 10, 2) if self.quick else count

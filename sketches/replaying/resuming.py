@@ -97,7 +97,7 @@ class Resumption:
         # was half written. Then it is built again, quietly.
         whole = header["position"], header["digest"]
         marks = [whole, (whole[0] - 1, header["digest_before"])] if is_torn else [whole]
-        if not source.replayable:
+        if not source.replayable or not (is_torn or _EXACT not in header["options"]):
             is_kept = numbers is None and not is_torn
             rest = self._after(marks[-1], numbers, None if is_kept else take)
         else:

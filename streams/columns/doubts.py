@@ -46,11 +46,15 @@ def doubt_deltas(table: str, others: list[Column]) -> None:
         is_signed = (
             name in ("diff", "delta", "change", "multiplicity") and min(numbers, default=0) < 0
         )
-        if names_operation(name) and numbers and numbers <= {0, 1}:
+        if names_operation(name) and 0 in numbers and numbers <= {0, 1}:
             meaning = "If 1 inserts and 0 deletes"
         elif has_deleting_word(column.labels) and (not name or names_operation(name)):
             meaning = "If its words add and remove edges"
-        elif (name == "diff" and numbers - {1}) or is_signed:
+        elif (
+            (name == "diff" and numbers - {1})
+            or is_signed
+            or (names_operation(name) and -1 in numbers)
+        ):
             meaning = "If it changes multiplicities"
             if numbers == {1, -1} and column is others[0]:
                 continue

@@ -77,9 +77,7 @@ def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[s
     deltas = [delta_of(cell, words) for cell in seen]
     has_words = any(cell in words or cell[:1].isalpha() for cell in seen)
     is_clear = all(delta in (-1, 0, 1) for delta in deltas) and any(deltas)
-    if is_given:
-        return words if has_words or is_named else None
-    return words if is_clear and (has_words or is_named) else None
+    return words if has_words and (is_given or is_clear) else None
 
 
 def has_deleting_word(cells: Collection[str]) -> bool:

@@ -134,10 +134,12 @@ def _sweep(
     arc, last_arcs[head + 1] = last_arcs[head + 1], 0
     while arc:
         key, name, arc = arcs[arc - 1, 0], arcs[arc - 1, 1], arcs[arc - 1, 2]
-        if name and ids[(at := slot_of(ids, name)) + 1] == key:
+        at = slot_of(ids, name)
+        if name and ids[at + 1] == key:
             vacate(ids, at)
             tallies[_IDS] -= 1
-        if edges[(at := slot_of(edges, key)) + 1] > 0:
+        at = slot_of(edges, key)
+        if edges[at + 1] > 0:
             out[count, 1], out[count, 2], count = key, -edges[at + 1], count + 1
             vacate(edges, at)
             tallies[_EDGES] -= 1

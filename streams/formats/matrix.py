@@ -107,6 +107,7 @@ class Matrix(TextSource):
             or len(body) < 2
             or any(len(row) != width for row in body)
             or named_ends(shape.header)
+            or (shape.labels and set(shape.labels) <= {"+", "-"})
         ):
             return False
         cells = {cell for row in body for cell in row}

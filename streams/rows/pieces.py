@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection
 from functools import cache
-from typing import Any, Self, TypeVar
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 
+from ..columns.choosing import Columns
 from ..vertices.labels import Labels, is_missing
 from .meaning import worded_deltas
 from .source import checked_deltas
@@ -23,20 +24,20 @@ def with_gaps(present: Any, missing: Array) -> Any:
     return np.ma.array(values, mask=missing)
 
 
+class Owner(Protocol):
+    is_file: bool
+    columns: Columns
+
+    def place(self, row: int) -> str: ...
+    def missing(self, column: int) -> str: ...
+
+
 class TablePiece:
     """`column(index)` gives labels, a list, or an array with its missing values masked."""
 
-    def __init__(
-        self,
-        column: Callable[[int], Any],
-        rows: range | Array,
-        place: Callable[[int], str],
-        missing: Callable[[int], str],
-        refuses_empty: bool = False,
-    ) -> None:
-        """`place` names one of the `rows` for a message, and `missing` words a column's gaps."""
-        self._column, self._rows = cache(column), rows
-        self._place, self._missing, self._refuses_empty = place, missing, refuses_empty
+    def __init__(self, column: Callable[[int], Any], rows: range | Array, table: Owner) -> None:
+        """`rows` are the piece's places in the table, from 0."""
+        self._column, self._rows, self._table = cache(column), rows, table
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -47,19 +48,18 @@ class TablePiece:
         at = np.flatnonzero(rows)
 
         def column(index: int) -> Any:
-            if isinstance(values := self._column(index), list | tuple):
-                return [values[row] for row in at.tolist()]
-            taken = values.take(at)
-            is_float = isinstance(taken, np.ndarray) and taken.dtype.kind == "f"
-            if is_float and (np.abs(taken) < 2**53).all() and (taken == np.floor(taken)).all():
-                return taken.astype(np.int64)  # pandas turns integers with gaps into floats.
-            return taken
+            values = self._column(index)
+            return (
+                [values[x] for x in at.tolist()]
+                if isinstance(values, list | tuple)
+                else values.take(at)
+            )
 
         places = np.asarray(self._rows)[at]
-        return type(self)(column, places, self._place, self._missing, self._refuses_empty)
+        return type(self)(column, places, self._table)
 
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self._place(int(self._rows[row]))}: {problem}")
+        return InputError(f"{self._table.place(int(self._rows[row]))}: {problem}")
 
     def blanks(self, column: int, words: Collection[str] = ()) -> Array:
         if isinstance(values := self._column(column), Labels):
@@ -80,9 +80,11 @@ class TablePiece:
     def labels(self, column: int) -> Labels:
         if isinstance(values := self._whole(column), Labels):
             return values
-        if self._refuses_empty and isinstance(values, list | tuple) and "" in values:
-            raise self.error(values.index(""), self._missing(column))
-        return self._checked(Labels.from_objects, values)
+        if self._table.is_file and isinstance(values, list | tuple) and "" in values:
+            raise self.error(values.index(""), self._table.missing(column))
+        # Among operations an end may be left out, and pandas then makes floats of the others.
+        is_lenient = self._table.columns.words is not None
+        return self._checked(Labels.from_objects, _unfloated(values) if is_lenient else values)
 
     def words(self, column: int) -> Labels:
         values = self._whole(column)
@@ -112,7 +114,7 @@ class TablePiece:
     def _whole(self, column: int) -> Any:
         if isinstance(values := self._column(column), np.ma.MaskedArray):
             if np.ma.is_masked(values):
-                raise self.error(int(values.mask.argmax()), self._missing(column))
+                raise self.error(int(values.mask.argmax()), self._table.missing(column))
             return values.data
         return values
 
@@ -135,3 +137,12 @@ def _word(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)
+
+
+def _unfloated(values: Any) -> Any:
+    if isinstance(values, list | tuple) or values.dtype.kind == "O":
+        return [
+            int(x) if type(x) is float and x.is_integer() and abs(x) < 2**53 else x for x in values
+        ]
+    are_whole = values.dtype.kind == "f" and ((np.abs(values) < 2**53) & (values % 1 == 0)).all()
+    return values.astype(np.int64) if are_whole else values

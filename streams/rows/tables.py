@@ -99,7 +99,7 @@ class Table(Source):
 
     def make_rows(self, column: Callable[[int], Any], rows: range) -> Rows:
         """`rows` are the piece's places in the whole, from 0."""
-        piece = TablePiece(column, rows, self._place, self._missing, self.is_file)
+        piece = TablePiece(column, rows, self)
         made = rows_of(piece, self.columns, self._times)
         if self._delta_is_implied and made.delta is not None and not made.delta.all():
             warn(
@@ -108,10 +108,10 @@ class Table(Source):
             )
         return made
 
-    def _place(self, row: int) -> str:
+    def place(self, row: int) -> str:
         return f"{self.name}, {self._unit} {row + 1}"
 
-    def _missing(self, column: int) -> str:
+    def missing(self, column: int) -> str:
         name = excerpt(self._headings[column]) if column < len(self._headings) else column + 1
         return f"the column {name} has missing values; drop those rows"
 
@@ -169,7 +169,7 @@ class IterableSource(Table):
                 continue
             for kind in kinds:
                 if issubclass(kind, str | bytes | Mapping) or not hasattr(kind, "__len__"):
-                    place = self._place(places[list(map(type, piece)).index(kind)])
+                    place = self.place(places[list(map(type, piece)).index(kind)])
                     raise InputError(f"{place}: each row must be (u, v), not a {kind.__name__}")
             yield self._from_sequences(piece, places)
 
@@ -211,7 +211,7 @@ class IterableSource(Table):
         if widths <= {2, 3} and is_plain and (len(widths) > 1 or self._delta_is_implied):
             piece = [(*row, 1)[:3] for row in piece] if 2 in widths else piece
         elif len(widths) > 1:
-            place = self._place(places[[len(row) == len(piece[0]) for row in piece].index(False)])
+            place = self.place(places[[len(row) == len(piece[0]) for row in piece].index(False)])
             raise InputError(
                 f"{place}: rows are (u, v) or (u, v, delta), not of sizes {sorted(widths)}"
             )
@@ -250,7 +250,7 @@ class IterableSource(Table):
 
         return self.make_rows(column, places)
 
-    def _missing(self, column: int) -> str:
+    def missing(self, column: int) -> str:
         return f"a record has no {excerpt(self._keys[column]) if self._keys else 'vertex'}"
 
 
@@ -284,6 +284,6 @@ class FrameSource(Table):
             (series.dropna() if is_pandas else series.drop_nulls()).to_numpy(), missing
         )
 
-    def _missing(self, column: int) -> str:
+    def missing(self, column: int) -> str:
         advice = "if NA is a label, read the file with keep_default_na=False"
-        return f"{super()._missing(column)}, or {advice}"
+        return f"{super().missing(column)}, or {advice}"

@@ -120,3 +120,17 @@ def test_frames_of_any_labels_give_the_local_result(columns, client):
 def test_the_scans_warnings_come_back(client, write):
     with pytest.warns(bisketch.InputWarning, match="'2.0' are not integers"):
         bisketch.sketch_with_dask(write("1 2\n3 2.0\n"), "count", dask=client)
+
+
+@pytest.mark.parametrize("parts", [2, 13])
+def test_partitions_share_one_choice_of_columns_and_units(parts, client):
+    people = [f"p{i}" for i in range(40)]
+    frame = pd.DataFrame({"person": people[:-1], "verb": "knows", "friend": people[1:]})
+    found = bisketch.sketch_with_dask(dd.from_pandas(frame, parts), "components", dask=client)
+    assert (found.result().vertices, found.result().components) == (40, 1)
+    frame["time"] = [5 * 10**10] * 30 + [17 * 10**11] * 9
+    options = {"dask": client, "at": "1980-01-01"}
+    found = bisketch.sketch_with_dask(dd.from_pandas(frame, parts), "count", **options)
+    assert found.result().estimate == 30
+    with pytest.raises(bisketch.InputError, match="shard"):
+        bisketch.sketch_with_dask(dd.from_pandas(frame, parts), "count", repeats="ignore")

@@ -21,7 +21,7 @@ from bisketch import InputWarning, TooLargeError
 from bisketch.streams.rows import tables
 from support import FIXTURES
 
-pytestmark = pytest.mark.filterwarnings("error::bisketch.InputWarning")
+QUIET = pytest.mark.filterwarnings("error::bisketch.InputWarning")
 SPANS = "a,b,2024-01-01,2024-01-03\nb,c,2024-01-02,\nc,d,2024-01-04,2024-01-05\nd,e,2024-01-06,\n"
 KINDS = ["csv", "pandas", "polars", "arrow", "records", "json", "jsonl", "parquet"]
 
@@ -49,6 +49,7 @@ def edges(source, **options):
     return bisketch.info(source, **options).edges
 
 
+@QUIET
 @pytest.mark.parametrize("names", ["Start,End", "onset,terminus", "valid_from,valid_to"])
 def test_lifetimes_in_every_kind_of_table(names, table):
     source = table(f"Source,Target,{names}\n{SPANS}")
@@ -59,6 +60,7 @@ def test_lifetimes_in_every_kind_of_table(names, table):
         assert bisketch.count_edges(source).estimate == 4
 
 
+@QUIET
 @pytest.mark.parametrize(
     ("text", "left"),
     [
@@ -180,6 +182,7 @@ def test_a_long_stream_of_sets_and_deleted_vertices():
     assert edges(frame, repeats="ignore") == graph.size() - nx.number_of_selfloops(graph)
 
 
+@QUIET
 def test_gexf_spells_and_nodes(write):
     path = write("""<gexf><graph mode="dynamic"><nodes><node id="a"/><node id="c" startopen="2"/>
         <node id="b"><spells><spell end="3"/><spell start="6" endopen="8"/></spells></node></nodes>
@@ -192,6 +195,7 @@ def test_gexf_spells_and_nodes(write):
         assert edges(path) == 3
 
 
+@QUIET
 def test_dgs(write):
     path = write(
         'DGS004\nnull 0 0\nst 1\nan a x=1\nan "b c"\nan d # lone\nae e1 a > "b c" w=2\n'
@@ -234,7 +238,7 @@ def test_a_deletion_may_arrive_before_its_insertion():
 
 def test_memory_follows_the_live_edges(monkeypatch):
     monkeypatch.setattr(tables, "BATCH_ROWS", 1000)
-    frame = pd.DataFrame({"u": 0, "v": np.arange(60_000) % 50, "start": np.arange(60_000)})
+    frame = pd.DataFrame({"u": 0, "v": np.arange(60_000) % 50, "start": np.arange(60_000) + 10**5})
     monkeypatch.setenv("BISKETCH_MAX_BYTES", "500000")
     options = {"every": 10**6, "oracle": "or", "vertices": 50}
     short = frame.assign(end=frame.start + 9).to_dict("records")

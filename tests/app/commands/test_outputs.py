@@ -114,7 +114,7 @@ def test_a_written_stream_reads_back(format, tmp_path, stream, suffix):
         ["edges", "--ask", "touch ran", "--vertices", 9, "-o", "/proc/x.csv"],
         ["replay", "missing.txt", "--every", 1, "--plot", "/proc/x.png"],
         ["sketch", "missing.txt", "-o", "/proc/x"],
-        ["compare", "missing.txt", "--html", "/proc/x"],
+        ["compare", "missing.txt", "-o", "/proc/x"],
     ],
 )
 def test_an_output_is_checked_before_any_work(line, run, tmp_path):

@@ -231,6 +231,6 @@ def test_refusals(content, message, write):
 
 
 def test_a_missing_library_names_the_extra(write, monkeypatch):
-    monkeypatch.setitem(sys.modules, "networkx", None)
+    monkeypatch.setitem(sys.modules, "pyarrow.parquet", None)
     with pytest.raises(bisketch.BisketchError, match=r"\[formats\]"):
-        figures(write("graph [ ]"))
+        figures(write(b"PAR1\x15"))
