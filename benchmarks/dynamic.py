@@ -28,7 +28,7 @@ for moment in range(int(sys.argv[3]), int(sys.argv[4]) + 1, 86_400):
     if sys.argv[2] == "count":
         print(view.count_edges())
     else:
-        joined = len(algorithms.weakly_connected_components(view).groups())
+        joined = len(algorithms.weakly_connected_components(view).groups(["component_id"]))
         print(joined + graph.count_nodes() - view.count_nodes())
 """
 
@@ -85,7 +85,7 @@ def _windows(options: Options, python: Path) -> Iterator[list[Any]]:
     u, v = np.sort(rng.integers(0, VERTICES, (rows, 2))).T
     times = np.sort(rng.integers(START + 1, START + 100 * DAY, rows))
     pl.DataFrame({"source": u, "target": v, "time": times}).filter(u != v).write_csv(path)
-    flags = "--every 1d --window 7d --json".split()
+    flags = "--every", "1d", "--window", "7d", "--json"
     for task, key, more in (
         ("count", "estimate", ["--oracle", "or"]),
         ("count", "estimate", ["--method", "fitted"]),

@@ -24,7 +24,7 @@ def _rows(options: Options) -> Iterator[list[Any]]:
     graphs = chain(counting_graphs(options, VERTICES), held_out_graphs(options, VERTICES))
     for number, (name, graph) in enumerate(graphs):
         group = name if name in ("public graphs", "held out") else "calibration"
-        seeds = options.scaled(40 if graph.edge_count() < 10**6 else 20)
+        seeds = options.scaled(40 if graph.edge_count() < 500_000 else 20)
         for label, setting in SETTINGS.items():
             measured = trials(graph, seeds, "bis", number, method="fitted", **setting)
             groups.setdefault(f"{label}|{group}", []).append(measured)

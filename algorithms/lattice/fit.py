@@ -41,10 +41,12 @@ def fit(tally: Tally, bits: int, trials: int) -> Fit:
     """Fisher scoring, each step a non-negative least squares."""
     basis, sizes = _shapes(tuple(tally.left), tuple(tally.right), bits)
     loads = -np.log1p(-(tally.yeses + 0.5) / (tally.trials + 1))
-    is_clear = (loads < 1) & (tally.yeses >= min(20, tally.yeses.max()))
+    # A lone hub shows in one trial in 16, so few trials must trust few yeses.
+    is_clear = (loads < 1) & (tally.yeses >= min(20, max(trials / 50, 2), tally.yeses.max()))
     edges = float(np.max((loads / (2 * tally.left * tally.right))[is_clear], initial=1))
     if (tally.yeses == tally.trials).all():
         return Fit(math.inf, loads)
+    loads = np.where(tally.yeses == tally.trials, np.maximum(loads, 2 * _HIGHEST_LOAD), loads)
     effort = math.sqrt(trials / USUAL_TRIALS)
     for step in range(1, _MOST_STEPS + 1):
         allowed, rows = (

@@ -19,8 +19,9 @@ FIRST_LEFT_BITS = 4
 _COPIES = {4: 5, 6: 4, 8: 2}
 #: The 31 bits of a cell's hash cannot make rarer cells evenly.
 _MOST_BITS = 27
-#: Calibrated: the log of the factor that holds 97% of estimates on the hardest family.
-_SPREADS = {16: 1.9, 64: 0.9, 256: 0.47, 1024: 0.26, 4096: 0.15, USUAL_TRIALS: math.log(1.1)}
+#: Calibrated: the log of the factor that holds 97% of estimates on the hardest family. With fewer
+#: trials a lone hub may go unseen, so only proved bounds are given.
+_SPREADS = {64: 1.3, 128: 0.75, 256: 0.56, 1024: 0.28, 4096: 0.17, USUAL_TRIALS: math.log(1.1)}
 #: Beyond the table, the spread falls as the trials to this power.
 _DECAY = 0.4
 

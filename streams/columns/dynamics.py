@@ -54,6 +54,11 @@ def is_telling(name: str) -> bool:
     return is_lifetime or names_operation(name) or bool(_PERHAPS_OPERATION.fullmatch(plain(name)))
 
 
+def is_mere_kind(name: str, cell: str) -> bool:
+    """Such as the type "knows", which shows that its column holds no operations."""
+    return bool(_PERHAPS_OPERATION.fullmatch(plain(name))) and math.isnan(delta_of(cell, {}))
+
+
 def delta_of(cell: str, words: Mapping[str, int]) -> float:
     """NaN for a cell that is neither a number nor a word such as add, ADD_EDGE or removeLink."""
     word = cell.strip().lower().replace("\u2212", "-")

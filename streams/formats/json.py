@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
 
@@ -15,10 +15,11 @@ from bisketch.core.memory import require_room
 
 from ..columns.choosing import choose_columns
 from ..columns.doubts import refuse_envelope
+from ..columns.dynamics import is_mere_kind
 from ..columns.names import named_ends
 from ..files.lines import Text
 from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.documents import Document, kept_attributes, names_if_distinct
+from ..rows.documents import Document, kept_attributes, names_if_distinct, wants_attributes
 from ..rows.source import Source
 from ..rows.tables import IterableSource
 
@@ -104,15 +105,22 @@ def _compacting(options: ReadOptions) -> Callable[[dict[str, Any]], Any]:
     """Makes a pair of each link as it is parsed, if its other fields cannot matter."""
     keeps, labels = kept_attributes(options), dict[Any, Any]()
 
+    is_mere, wants_all = lru_cache(1024)(is_mere_kind), wants_attributes(options)
+
     @cache
-    def ends_among(keys: tuple[str, ...]) -> list[str]:
+    def roles(keys: tuple[str, ...]) -> tuple[list[str], list[str]]:
+        """The two ends, and the other fields that may matter."""
         ends = [keys[at] for at in named_ends(keys) or ()]
-        others = [key for key in keys if key not in ends]
-        return [] if any(keeps(x) or x in ("data", "attributes") for x in others) else ends
+        return ends, [
+            x for x in keys if x not in ends and (keeps(x) or x in ("data", "attributes"))
+        ]
 
     def compacted(item: dict[str, Any]) -> Any:
-        if not (ends := ends_among(tuple(item))):
+        ends, others = roles(tuple(item))
+        if not ends:
             return item["data"] if type(item.get("data")) is tuple else item
+        if others and (wants_all or not all(is_mere(x, str(item[x])) for x in others)):
+            return item
         u, v = item[ends[0]], item[ends[1]]
         if type(u) not in (int, str) or type(v) not in (int, str):
             return item
