@@ -26,6 +26,7 @@ BENCHMARKS = [
     "count_accuracy",
     "adaptive_counts",
     "fitted",
+    "zoo",
     "paper",
     "sampling",
     "components",

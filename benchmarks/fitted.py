@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .common import Options, print_table
+from bisketch.streams import generators
+
+from .common import Options, graph_of, print_table
 from .count_accuracy import share_within, trials
 from .families import counting_graphs, held_out_graphs
 
@@ -21,10 +23,14 @@ SETTINGS: dict[str, dict[str, Any]] = {
 
 def _rows(options: Options) -> Iterator[list[Any]]:
     groups: dict[str, list[Any]] = {}
-    graphs = chain(counting_graphs(options, VERTICES), held_out_graphs(options, VERTICES))
+    largest = (
+        ("held out", graph_of(generators.family(name, options.scaled(10**7), seed=1), VERTICES))
+        for name in ("gnm", "clique", "power-law")
+    )
+    graphs = chain(counting_graphs(options, VERTICES), held_out_graphs(options, VERTICES), largest)
     for number, (name, graph) in enumerate(graphs):
         group = name if name in ("public graphs", "held out") else "calibration"
-        seeds = options.scaled(40 if graph.edge_count() < 500_000 else 20)
+        seeds = options.scaled(100 if graph.edge_count() < 500_000 else 20)
         for label, setting in SETTINGS.items():
             measured = trials(graph, seeds, "bis", number, method="fitted", **setting)
             groups.setdefault(f"{label}|{group}", []).append(measured)
@@ -47,5 +53,7 @@ def run(options: Options) -> None:
     headings = ["Form", "Graphs", "How many", "Queries", "Within 10%", "Worst graph"]
     headings += ["Interval held", "Worst graph", "Mean error"]
     print_table(
-        "The fitted count, n = 2^20, 40 seeds a graph (20 on the largest)", headings, _rows(options)
+        "The fitted count, n = 2^20, 100 seeds a graph (20 on the largest)",
+        headings,
+        _rows(options),
     )

@@ -32,7 +32,9 @@ def _recovery(options: Options) -> Iterator[list[Any]]:
 
 def _draws(graph: DynamicGraph, oracle: str, seeds: int) -> tuple[Any, list[Any]]:
     def sample(seed: int) -> Any:
-        return bisketch.sample_edges(model_named(oracle).over(graph, threads=1), DRAWS, seed=seed)
+        model, _, method = oracle.lower().partition(", ")
+        source = model_named(model).over(graph, threads=1)
+        return bisketch.sample_edges(source, DRAWS, method=method or "tuned", seed=seed)
 
     found = over_seeds(seeds, sample)
     drawn = np.vstack([one.edges for one in found])
@@ -49,17 +51,22 @@ def _tuned(options: Options) -> Iterator[list[Any]]:
         graph = graph_of(generators.union(*parts), VERTICES)
         ends = np.cumsum([generators.vertex_count(part) for part in parts])
         truth = np.array([len(part) for part in parts]) / graph.edge_count()
-        for oracle in ("bis", "or"):
+        for oracle in ("BIS", "BIS, fitted", "OR"):
             drawn, facts = _draws(graph, oracle, seeds)
             shares = np.bincount(np.searchsorted(ends, drawn[:, 0], "right"), minlength=4) / len(
                 drawn
             )
             name = f"four parts of {edges:,} edges"
-            yield [name, oracle.upper(), *facts, f"{np.abs(shares - truth).sum() / 2:.3f}"]
-    for name, small in shared_graphs().items():
-        graph = graph_of(small.edges(), VERTICES)
-        drawn, facts = _draws(graph, "bis", seeds)
-        yield [name, "BIS", *facts, f"{degree_class_distance(drawn, graph.frozen()):.3f}"]
+            yield [name, oracle, *facts, f"{np.abs(shares - truth).sum() / 2:.3f}"]
+    graphs = [graph_of(small.edges(), VERTICES) for small in shared_graphs().values()]
+    for oracle in ("BIS", "BIS, fitted") if graphs else ():
+        runs = [_draws(graph, oracle, seeds) for graph in graphs]
+        apart = [
+            degree_class_distance(x, g.frozen()) for (x, _), g in zip(runs, graphs, strict=True)
+        ]
+        queries, non_edges, worth = np.array([facts for _, facts in runs]).T.tolist()
+        distance = f"{np.mean(apart):.3f}, at most {max(apart):.3f}"
+        yield ["public graphs", oracle, queries[0], sum(non_edges), round(np.mean(worth)), distance]
 
 
 def run(options: Options) -> None:
@@ -67,5 +74,5 @@ def run(options: Options) -> None:
     title = f"OR recovery, N = 2^20, delta 0.05, {options.scaled(2000):,} seeds"
     print_table(title, headings, _recovery(options))
     headings = ["Graph", "Oracle", "Queries", "Non-edges", "Effective draws", "Total variation"]
-    title = f"Tuned sampling, k = {DRAWS}, n = 2^20, {options.scaled(30)} seeds"
+    title = f"Sampling, k = {DRAWS}, n = 2^20, {options.scaled(30)} seeds"
     print_table(title, headings, _tuned(options))

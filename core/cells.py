@@ -10,7 +10,7 @@ _RISKY_STARTS = ("=", "+", "-", "@", "#", "%", "'")
 
 def as_cell(text: str, for_spreadsheets: bool = True) -> str:
     """Risky text gets an apostrophe. Text with hidden characters is in JSON's quotes after it."""
-    if not text.isprintable() or text != text.strip() or text[:1] in '"':
+    if not text.isprintable() or text != text.strip() or text.startswith('"'):
         return quoted(text)
     return "'" + text if text.startswith(_RISKY_STARTS[0 if for_spreadsheets else 4 :]) else text
 

@@ -35,7 +35,7 @@ from bisketch.algorithms.sample.cut import cut_sample
 from bisketch.algorithms.sample.local import local_sample
 from bisketch.algorithms.sample.sampled_pairs import sampled_pairs_sample
 from bisketch.algorithms.sample.search import search_sample
-from bisketch.algorithms.sample.tuned_bis import tuned_sample
+from bisketch.algorithms.sample.tuned_bis import FITTED, tuned_sample
 from bisketch.algorithms.sample.tuned_or import pair_sample
 from bisketch.algorithms.search.guesses import count_guess, sample_guess, spanning_guess
 from bisketch.algorithms.settings import Settings
@@ -185,6 +185,9 @@ _many_rounds(
 )
 
 _one_round("sample", _BIS, "tuned", lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed))
+_one_round(
+    "sample", _BIS, "fitted", lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed, FITTED)
+)
 _one_round(
     "sample",
     _BIS,

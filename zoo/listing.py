@@ -15,13 +15,14 @@ def described_methods(task: str) -> Iterator[dict[str, Any]]:
     for model in registry.models():
         for name, algorithm in methods_of(task, model).items():
             traits, origin = traits_of(algorithm), registry.origin_of(values_behind(algorithm)[0])
-            rounds = (traits_of(form).rounds for form in (algorithm, *traits.forms))
+            forms = algorithm, *traits.forms
+            rounds = (traits_of(form).rounds for form in forms)
             yield {
                 "task": task,
                 "oracle": model,
                 "method": name,
                 "rounds": sorted(filter(None, rounds)),
-                "sketch": model in MODELS and algorithm.streams and not algorithm.is_adaptive,
+                "sketch": model in MODELS and any(x.streams and not x.is_adaptive for x in forms),
                 "through": traits.through,
                 "plugin": origin and origin.name,
             }

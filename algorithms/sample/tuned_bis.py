@@ -1,6 +1,7 @@
 """Tuned BIS sampling: the count's tiers, with cells that name both ends of a lone edge."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import attrs
 import numpy as np
@@ -19,10 +20,19 @@ from ..tiers.degree_sum import Gauge, Tiers
 from ..tiers.sizing import full_tiers
 from .all_pairs import AllPairsSample
 
-#: The plan grows with k between these efforts; beyond, the draws are worth fewer than k.
-_LEAST_EFFORT, _MOST_EFFORT, _DRAWS_PER_EFFORT = 0.1, 0.4, 400
-#: Sampling cannot extrapolate collisions away, so it needs emptier buckets than counting.
-_BACKGROUND_PER_EPSILON = 0.4
+
+class Sizing(NamedTuple):
+    #: The plan grows with k between two efforts; beyond, the draws are worth fewer than k.
+    least_effort: float
+    most_effort: float
+    draws_per_effort: int
+    #: Sampling cannot extrapolate collisions away, so it needs emptier buckets than counting.
+    background_per_epsilon: float
+
+
+TUNED = Sizing(0.1, 0.4, 400, 0.4)
+#: The smallest plan that measured the same total variation. Its draws depend more on each other.
+FITTED = Sizing(0.06, 0.4, 900, 0.8)
 
 
 @attrs.frozen(slots=False)
@@ -31,11 +41,13 @@ class TieredSample(OneRound[Sample]):
     k: int
     epsilon: float
     seed: int
+    sizing: Sizing = TUNED
 
     @cached_property
     def _tiers(self) -> Tiers:
-        effort = min(max(self.k / _DRAWS_PER_EFFORT, _LEAST_EFFORT), _MOST_EFFORT)
-        background = min(_BACKGROUND_PER_EPSILON * self.epsilon, 0.1)
+        least, most, draws_per_effort, background_per_epsilon = self.sizing
+        effort = min(max(self.k / draws_per_effort, least), most)
+        background = min(background_per_epsilon * self.epsilon, 0.1)
         tiers = full_tiers(self.vertices, effort, background)
         return Tiers(self.vertices, tiers, derive(self.seed, "sample"))
 
@@ -98,6 +110,8 @@ def _weighted_edges(
     return edges, each, float(weights @ weights - each @ each) if sampled else 0.0
 
 
-def tuned_sample(vertices: int, k: int, epsilon: float, seed: int) -> OneRound[Sample]:
-    choices = AllPairsSample(vertices, k, seed), TieredSample(vertices, k, epsilon, seed)
+def tuned_sample(
+    vertices: int, k: int, epsilon: float, seed: int, sizing: Sizing = TUNED
+) -> OneRound[Sample]:
+    choices = AllPairsSample(vertices, k, seed), TieredSample(vertices, k, epsilon, seed, sizing)
     return min(choices, key=lambda choice: choice.plan.queries)

@@ -78,7 +78,9 @@ def row_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
 
 
 def _cell(value: Any, for_spreadsheets: bool = True) -> Any:
-    return value if isinstance(value, int | float) else as_cell(str(value), for_spreadsheets)
+    if isinstance(value, int | float):
+        return value
+    return as_cell(str(value), for_spreadsheets) or quoted("")
 
 
 def _write_table(headings: list[str], rows: Sequence[Sequence[Any]], path: str) -> None:

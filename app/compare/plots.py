@@ -38,7 +38,7 @@ class Styles:
 
     def of_model(self, model: str) -> dict[str, Any]:
         rank = self._models.index(model)
-        marker = {"markersize": 4.5 + 2.6 * rank, "markerfacecolor": "none", "markeredgewidth": 1.1}
+        marker = {"markersize": 4.5 + 3.6 * rank, "markerfacecolor": "none", "markeredgewidth": 1.1}
         return {
             "color": PALETTE[rank % len(PALETTE)],
             "linewidth": 1,

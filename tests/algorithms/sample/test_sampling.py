@@ -27,10 +27,13 @@ def test_draws_repeat_as_often_as_independent_ones():
     assert 3000 - most_failures(3000, 8 / 9) <= repeats <= most_failures(3000, 1 / 9)
 
 
-def test_tuned_bis_sampling_shares_draws_among_parts():
+@pytest.mark.parametrize("method", ["tuned", "fitted"])
+def test_bis_sampling_shares_draws_among_parts(method):
     parts = [generators.family(name, 3000) for name in ("star", "clique", "matching", "biclique")]
     graph = graph_of(generators.union(*parts), 1 << 14)
-    runs = [bisketch.sample_edges(BISOracle(graph), 100, seed=seed) for seed in range(30)]
+    runs = [
+        bisketch.sample_edges(BISOracle(graph), 100, method=method, seed=seed) for seed in range(30)
+    ]
     drawn = np.vstack([run.edges for run in runs])
     ends = np.cumsum([generators.vertex_count(part) for part in parts])
     shares = np.bincount(np.searchsorted(ends, drawn[:, 0], "right")) / len(drawn)
@@ -50,6 +53,7 @@ def test_one_edge_and_none(oracle):
 
 def test_query_budgets_of_the_plans():
     assert bisketch.plan("sample", vertices=1 << 20, k=100).queries <= 100_000_000
+    assert bisketch.plan("sample", vertices=1 << 20, k=100, rounds=1).queries <= 15_000_000
     for k in (1, 2, 4, 7, 100, 5000):
         assert bisketch.plan("sample", vertices=1 << 20, k=k, oracle="or").queries <= 5000 * k
 
