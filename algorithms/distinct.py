@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from bisketch.core.hashing import derive
-from bisketch.core.jit import Array
+from bisketch.core.jit import Array, kernel
 from bisketch.oracles.plan import Answers
 from bisketch.oracles.samplers.ladder import Ladder
 
@@ -39,14 +39,22 @@ def likeliest_sizes(ladders: list[Ladder], answers: Answers) -> Array:
     cells = np.concatenate([np.full(ladder.depth, ladder.columns) for ladder in ladders])
     rows = zip(ladders, answers, strict=True)
     hits = np.hstack([row.reshape(-1, x.depth, x.columns).sum(axis=2) for x, row in rows])
-    low, high = np.full(len(hits), 0.5), np.full(len(hits), 2.0**70)
-    missed = (cells - hits) @ rates
-    for _ in range(60):  # The score falls with the size, so bisection finds its one root.
-        size = np.sqrt(low * high)
-        odds = rates / np.expm1(np.minimum(np.outer(size, rates), 700))
-        is_low = np.vecdot(hits, odds) > missed
-        low, high = np.where(is_low, size, low), np.where(is_low, high, size)
-    return np.where(hits.any(axis=1), low, 0.0)
+    return _roots(hits, rates, (cells - hits) @ rates)
+
+
+@kernel
+def _roots(hits: Array, rates: Array, missed: Array) -> Array:
+    sizes = np.zeros(len(hits))
+    for row in range(len(hits)):
+        low, high = 0.5, 2.0**70
+        for _ in range(60):  # The score falls with the size, so bisection finds its one root.
+            size, odds = math.sqrt(low * high), 0.0
+            for level, rate in enumerate(rates):
+                if hits[row, level]:
+                    odds += hits[row, level] * rate / math.expm1(min(rate * size, 700))
+            low, high = (size, high) if odds > missed[row] else (low, size)
+        sizes[row] = low if hits[row].any() else 0
+    return sizes
 
 
 def distinct_sizes(ladders: list[Ladder], answers: Answers, epsilon: float) -> tuple[Array, Array]:

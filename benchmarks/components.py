@@ -25,6 +25,8 @@ def component_graphs(n: int) -> Iterator[tuple[str, DynamicGraph]]:
         "ring of 16-cliques": generators.clique_ring(n // 16, 16),
         "G(n, n/2)": generators.gnm(n, n // 2, FIRST_SEED),
         "G(n, n ln n / 2)": generators.gnm(n, int(n * np.log(n) / 2), FIRST_SEED),
+        "G(n, 40 n)": generators.gnm(n, 40 * n, FIRST_SEED),
+        "K(50, n - 50)": generators.biclique(50, n - 50),
         "K(2, n - 2)": generators.biclique(2, n - 2),
     }.items():
         yield name, graph_of(edges, n)

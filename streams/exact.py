@@ -1,8 +1,11 @@
 """A stream's exact graph, with a warning if the stream deletes an edge that is absent."""
 
-from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
 
 from bisketch.core.errors import TooLargeError, excerpt, warn
+from bisketch.core.jit import Array, kernel
 
 from .events.events import Events
 from .events.live_edges import LiveEdges
@@ -10,40 +13,52 @@ from .stream import EdgeStream
 from .updates.batch import Batch, endpoints
 from .updates.graph import DynamicGraph
 
+#: Sums show an edge that ends below 0. One that only dips below needs each update in its order,
+#: which takes twice as long as the graph does. So after this many, one edge in 64 is followed.
+_FOLLOWED_IN_FULL = 1 << 17
+
 
 def exact_graph(stream: EdgeStream) -> DynamicGraph:
-    graph, name = DynamicGraph(stream.vertices), stream.source.name
-    watch: LiveEdges | None = None
-    is_watched, absent = stream.source.reading.repeats != "ignore", None
+    graph, source = DynamicGraph(stream.vertices), stream.source
+    followed: LiveEdges | None = None
     for batch in stream:
         # Up to a moment, a file's rows may come in any order, so only their sums can tell.
-        is_watched &= batch.time is None or not (stream.source.survey or (1,))[0]
-        if is_watched and (watch or batch.delta.min(initial=0) < 0):
-            try:
-                for rows in _catching_up(graph, batch) if watch is None else [batch]:
-                    (watch := watch or LiveEdges(name, False)).updates(
-                        Events(rows.u, rows.v, rows.delta)
+        is_in_order = batch.time is None or not (source.survey or (1,))[0]
+        if is_in_order and (followed or batch.delta.min(initial=0) < 0):
+            in_full = max(_FOLLOWED_IN_FULL - graph.updates, 0)
+            with suppress(TooLargeError):
+                if followed is None:
+                    followed, (keys, counts) = LiveEdges(source.name, False), graph.multiplicities()
+                    _follow(
+                        followed,
+                        Batch(*endpoints(keys), counts.clip(max=2**31 - 1)),
+                        in_full and len(keys),
                     )
-                absent = watch and watch.absent_edge
-            except TooLargeError:
-                is_watched = False
-            if absent or not is_watched:
-                watch, is_watched = None, False
+                _follow(followed, batch, in_full)
         graph.apply(batch)
-    overdrawn = graph.overdrawn_edges()
-    if absent or len(overdrawn):
-        u, v = (excerpt(stream.vertex_set.labels(x)[0]) for x in absent or overdrawn[:1].T)
+    overdrawn, dipped = graph.overdrawn_edges(), followed and followed.absent_edge
+    if dipped or len(overdrawn):
+        ends = overdrawn[:1].T if len(overdrawn) else dipped or ()
+        u, v = (excerpt(stream.vertex_set.labels(end)[0]) for end in ends)
         count = (
             f"{len(overdrawn):,} absent edge(s), such as" if len(overdrawn) else "the absent edge"
         )
         warn(
-            f"{name} deletes {count} {u} - {v}, which cancels a later insertion. If its edges are "
-            "a set, give --repeats ignore; `replay --check` names the first such line"
+            f"{source.name} deletes {count} {u} - {v}, which cancels a later insertion. If its "
+            "edges are a set, give --repeats ignore; `replay --check` names the first such line"
         )
     return graph
 
 
-def _catching_up(graph: DynamicGraph, batch: Batch) -> Iterator[Batch]:
-    keys, counts = graph.multiplicities()
-    yield Batch(*endpoints(keys), counts.clip(max=2**31 - 1))
-    yield batch
+def _follow(followed: LiveEdges, batch: Batch, in_full: int) -> None:
+    rows = _followed_rows(batch.u, batch.v, in_full)
+    followed.updates(Events(batch.u[rows], batch.v[rows], batch.delta[rows]))
+
+
+@kernel
+def _followed_rows(u: Array, v: Array, in_full: int) -> Array:
+    rows, count = np.empty(len(u), np.int32), 0
+    for row in range(len(u)):
+        rows[count] = row
+        count += (row < in_full) | (np.uint32(np.uint32(u[row] ^ v[row]) * 0x9E3779B1) < 1 << 26)
+    return rows[:count]

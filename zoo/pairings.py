@@ -24,6 +24,7 @@ def own_algorithms(task: str, model: str | None = None) -> list[Algorithm]:
     return [x for x in found if model in (None, x.oracle.lower())]
 
 
+@registry.remembered
 def methods_of(task: str, model: str) -> dict[str, Algorithm]:
     """Its own come first, and then those that need the fewest reductions."""
     methods: dict[str, Algorithm] = {}

@@ -5,6 +5,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from functools import cache
 from importlib import import_module
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -35,6 +36,8 @@ class Entry(NamedTuple):
 _entries: dict[tuple[str, ...], Entry] = {}
 _lock = threading.RLock()
 _loaded: set[str] = set()
+_caches: list[Any] = []
+_Found = TypeVar("_Found")
 
 
 def register(value: _Value) -> _Value:
@@ -74,6 +77,7 @@ def enter(value: Value, origin: Origin | None) -> None:
         except PluginError as error:
             raise PluginError(f"the plug-in {origin and origin.name}: {error}") from None
         _entries[key] = Entry(value, origin)
+        _changed()
 
 
 def _key(value: Value) -> tuple[str, ...]:
@@ -125,11 +129,25 @@ def _load(module: str) -> None:
             _loaded.add(module)
             try:
                 import_module(f".{module}", __package__)
+                _changed()
             except BaseException:
                 _loaded.discard(module)
                 raise
 
 
+def remembered(look_up: Callable[..., _Found]) -> Callable[..., _Found]:
+    """Cache until the registry changes. A replay looks its values up for every result."""
+    cached = cache(look_up)
+    _caches.append(cached)
+    return cached
+
+
+def _changed() -> None:
+    for cached in _caches:
+        cached.cache_clear()
+
+
+@remembered
 def _all(kind: str) -> dict[str, Any]:
     _load("builtin")
     _load("installed")
@@ -178,12 +196,14 @@ def adopt(values: Iterable[tuple[Value, str]]) -> None:
     _all("task")
     with _lock:
         _entries.update({_key(value): Entry(value, Origin(name, {})) for value, name in values})
+        _changed()
 
 
 def forget(is_unwanted: Callable[[Origin], bool]) -> None:
     with _lock:
         for key in [key for key, x in _entries.items() if x.origin and is_unwanted(x.origin)]:
             del _entries[key]
+        _changed()
 
 
 def origins_among(values: Iterable[Value]) -> list[Origin]:

@@ -1,6 +1,8 @@
 """Components from one round of Linear queries (Ahn, Guha and McGregor), by Boruvka's method."""
 
 import math
+from collections.abc import Iterator
+from itertools import islice
 
 import attrs
 import numpy as np
@@ -15,6 +17,7 @@ from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.samplers.fingerprints import ColumnShape, Compact, Fingerprinted, read_cell
 
 from ..outcomes import Components, OneRound
+from .crowded_cells import guessed_edge
 
 _COLUMNS = 4
 #: The columns keep any one small cut apart except with chance 2^-10 / n.
@@ -23,6 +26,8 @@ _CONFIDENCE_BITS = 10
 _COMPACT_COLUMNS, _COMPACT_HEAD_BITS = 5, 4
 #: Five compact columns are calibrated to fail less often than this.
 _COMPACT_DELTA = 0.01
+#: Edges are guessed for a component with at most so many pairs, and for so many in all.
+_MOST_PAIRS, _MOST_PAIRS_IN_ALL = 1 << 23, 1 << 30
 
 
 @attrs.frozen
@@ -71,6 +76,12 @@ class LinearComponents(OneRound[Components]):
             roots = _flatten(parent).copy()
             # The cuts sum to zero, so the largest component need not be added up.
             waiting = unfinished[roots] & (roots != np.bincount(roots, minlength=1).argmax())
+            if self.compact and waiting.any() and idle == len(blocks):
+                for edge in _guessed_edges(blocks, answers, roots, waiting):
+                    if _unite(parent, *edge[:2]):
+                        forest[joined], joined, idle = edge, joined + 1, 0
+                if not idle:
+                    continue
             if not waiting.any() or idle == len(blocks):
                 # A root is its component's first vertex, so counting roots numbers them in order.
                 labels = np.cumsum(roots == np.arange(self.vertices))[roots] - 1
@@ -89,6 +100,36 @@ class LinearComponents(OneRound[Components]):
                         "others first"
                     )
             idle, turn = 0 if joined > before else idle + 1, turn + 1
+
+
+def _guessed_edges(
+    blocks: list[Incidence], answers: Answers, roots: Array, waiting: Array
+) -> Iterator[tuple[int, int, int]]:
+    """An edge out of each stuck component, as far as the work allows."""
+    cuts = [
+        np.vstack(list(cut_cells(*x, roots, waiting))) for x in zip(blocks, answers, strict=True)
+    ]
+    stuck, sizes = np.unique(roots[waiting], return_counts=True)
+    order = np.argsort(sizes, kind="stable")
+    pairs = sizes[order] * len(roots)
+    for root in stuck[order][(pairs <= _MOST_PAIRS) & (np.cumsum(pairs) <= _MOST_PAIRS_IN_ALL)]:
+        guesses = (
+            guessed_edge(
+                cells[cells[:, 0] == root],
+                x.column.parameters(),
+                x.vertex_bits,
+                roots == root,
+                by_twos,
+            )
+            for by_twos in (False, True)
+            for x, cells in zip(blocks, cuts, strict=True)
+        )
+        yield from islice((edge for edge in guesses if edge[2]), 1)
+
+
+@kernel
+def _unite(parent: Array, u: int, v: int) -> bool:
+    return bool(unite(parent, u, v))
 
 
 @kernel

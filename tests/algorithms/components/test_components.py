@@ -11,7 +11,15 @@ from bisketch.oracles import BISOracle, LinearOracle
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
 from bisketch.sketches.holding.forms import FORMS
 from bisketch.streams import generators
-from support import as_array, graph_of, multiplicities, partition, true_partition, valid_streams
+from support import (
+    as_array,
+    graph_of,
+    most_failures,
+    multiplicities,
+    partition,
+    true_partition,
+    valid_streams,
+)
 
 N = 2048
 GRAPHS = {
@@ -102,3 +110,13 @@ def test_budgets_of_the_plans():
     for vertices, graphzeppelin in ((8192, 7504), (131_072, 13_072)):
         cost = bisketch.plan("components", vertices=vertices, oracle="linear")
         assert cost.sketch_bytes <= graphzeppelin * vertices
+
+
+@pytest.mark.parametrize("copies", [1, 2])
+def test_the_compact_sketch_certifies_vertices_of_high_degree(copies):
+    """Without guessing, each of these vertices is stuck with chance 1 in 4,000."""
+    graph = graph_of(np.tile(generators.biclique(60, 8000), (copies, 1)))
+    oracle = bisketch.oracles.LinearOracle(graph)
+    found = [bisketch.connected_components(oracle, method="compact", seed=x) for x in range(6)]
+    assert sum(not x.certified for x in found) <= most_failures(6, 0.01)
+    assert all(graph.multiplicity(*np.array(x.forest).T).all() for x in found)
