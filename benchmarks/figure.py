@@ -1,18 +1,44 @@
-"""Draw the README's picture again: the price of adaptivity, from one sweep."""
+"""Draw the manual's pictures again: the price of adaptivity, and a dozen vertices."""
 
 from pathlib import Path
+from typing import Any
 
 import bisketch
 from bisketch.comparison import curves, phrases
 from bisketch.comparison.plots import queries_against_value
-from bisketch.plots import encode
+from bisketch.plots import PALETTE, encode, panels_of
 
 from .common import FIRST_SEED, Options
 
-PATH = Path(__file__).resolve().parents[1] / "docs" / "queries.png"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
+_EDGES = ["ab", "ac", "ad", "ae", "af", "ag", "ah", "ai", "bc", "hi", "jk", "kl"]
+_PLACES = {
+    "a": (0, 0), "b": (-1, 0.45), "c": (-0.45, 1), "d": (0.45, 1), "e": (1, 0.45), "f": (1, -0.45),
+    "g": (0.45, -1), "h": (-0.45, -1), "i": (-1, -0.45), "j": (1.9, 0.8), "k": (1.9, 0),
+    "l": (1.9, -0.8),
+}  # fmt: skip
+_BLUE, _ORANGE, _GREEN = PALETTE[0], PALETTE[1], PALETTE[3]
+#: For each panel: its title, the colours of some sets, and the edges that are picked out.
+_PANELS = [
+    (
+        "One query: left {b, j}, right {e, k, l}.\nThe edge j-k makes it a yes",
+        {"bj": _BLUE, "ekl": _ORANGE},
+        ["jk"],
+    ),
+    (
+        "A ladder: each shade and the darker ones\nare a set. All four hold a neighbour of a",
+        {"a": _BLUE, "cefhj": "#fdebc8", "bgk": "#f9c86b", "dl": "#e08a00", "i": "#8a4b00"},
+        ["ac", "ab", "ad", "ai"],
+    ),
+    (
+        "Buckets: {e, j} has 1 + 1 neighbours,\nbut {b, c} has one, for degrees of 2 + 2",
+        {"ej": _BLUE, "bc": _GREEN},
+        ["ae", "jk", "ab", "ac"],
+    ),
+]
 
 
-def run(options: Options) -> None:
+def _adaptivity(options: Options) -> Any:
     graph = {"vertices": 1 << 20, "edges": options.scaled(2_000_000), "seed": FIRST_SEED}
     found = bisketch.sweep("gnm", over="rounds=1,2,3,30,1000", max_queries=20_000_000, **graph)
     [study] = curves.studies(found.runs)
@@ -20,4 +46,27 @@ def run(options: Options) -> None:
     figure = queries_against_value(study)
     figure.set_size_inches(7.5, 4.8)
     figure.axes[0].set_title("Counting 2 million edges among 2^20 vertices within 10%", loc="left")
-    (options.scratch / PATH.name if options.quick else PATH).write_bytes(encode(figure, "png"))
+    return figure
+
+
+def _dozen() -> Any:
+    panels = panels_of((10.5, 3.1), 1, 3)
+    for axes, (title, sets, picked) in zip(panels, _PANELS, strict=True):
+        for edge in _EDGES:
+            style = {"color": "black", "linewidth": 2.2} if edge in picked else {"color": "0.7"}
+            axes.plot(*zip(*map(_PLACES.get, edge), strict=True), zorder=1, **style)
+        for name, place in _PLACES.items():
+            colour = next((sets[members] for members in sets if name in members), "white")
+            ink = "white" if colour in (_BLUE, _GREEN, "#8a4b00") else "black"
+            axes.scatter(*place, s=380, color=colour, edgecolors="0.3", zorder=2)
+            axes.text(*place, name, ha="center", va="center", color=ink)
+        axes.set(xlim=(-1.3, 2.2), ylim=(-1.3, 1.3), aspect="equal")
+        axes.set_title(title, fontsize=10)
+        axes.set_axis_off()
+    return panels[0].figure
+
+
+def run(options: Options) -> None:
+    folder = options.scratch if options.quick else DOCS
+    (folder / "dozen.png").write_bytes(encode(_dozen(), "png"))
+    (folder / "queries.png").write_bytes(encode(_adaptivity(options), "png"))

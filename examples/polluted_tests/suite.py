@@ -1,4 +1,7 @@
-"""Tests that each pass alone. Two of them leave something behind that breaks another."""
+"""Tests that each pass alone. Two of them leave something behind that breaks another.
+
+A third cleans up after one of those, which hides that pair whenever it runs between them.
+"""
 
 import decimal
 import os
@@ -28,6 +31,11 @@ def test_totals_a_bill():
 def test_switches_to_staging():
     os.environ["SHOP_STAGE"] = "staging"
     assert os.getenv("SHOP_STAGE") == "staging"
+
+
+def test_starts_without_a_stage():
+    os.environ.pop("SHOP_STAGE", None)
+    assert os.getenv("SHOP_STAGE") is None
 
 
 def test_defaults_to_production():

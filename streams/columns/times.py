@@ -43,7 +43,9 @@ def looks_like_time(text: str) -> bool:
 
 def _thousands(numbers: Array) -> int:
     """0 for seconds, 1 for milliseconds, and so on."""
-    largest = np.abs(numbers, where=np.isfinite(numbers), out=np.zeros(len(numbers))).max(initial=0)
+    largest = max(numbers.max(initial=0), -numbers.min(initial=0))
+    if not math.isfinite(largest):  # It is refused in any unit.
+        return 0
     return sum(bool(largest > _LARGEST_SECONDS * 1000**power) for power in range(3))
 
 

@@ -134,15 +134,15 @@ class EdgeList(TextSource):
         plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric
 
         def shortcut(chunk: bytes) -> Rows | None:
-            usable = plain and not only_signs and columns.time is None
-            return integer_rows(chunk, self.layout.dialect) if usable else None
+            usable = plain and not only_signs and columns.time in (None, 2) and columns.end is None
+            return integer_rows(chunk, self.layout.dialect, columns.time == 2) if usable else None
 
         seen = 0
         reader = self.records(self.layout.dialect, max(*columns.used, third) + 1)
         for piece, chunk in reader.pieces(shortcut, (u, v)):
             if isinstance(piece, Rows):
                 seen += len(piece.u)
-                yield piece
+                yield piece if piece.time is None else self._timed(piece)
                 continue
             fields = self._data_only(piece, chunk)
             if columns.words is None:
@@ -167,6 +167,12 @@ class EdgeList(TextSource):
                 "read as an edge; --header skips it, --format mtx reads a matrix, and --no-header "
                 "confirms it"
             )
+
+    def _timed(self, rows: Rows) -> Rows:
+        def error(row: int, problem: str) -> InputError:
+            return self.text.error(int(np.asarray(rows.line)[row]), problem)
+
+        return rows._replace(time=self.clock.seconds(np.asarray(rows.time), error))
 
     def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
         """Drop the header where joined files repeat it."""

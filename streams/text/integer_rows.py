@@ -13,16 +13,19 @@ _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
 _POWERS = 10 ** np.arange(9, dtype=np.uint64)
 
 
-def integer_rows(chunk: bytes, dialect: Dialect) -> Rows | None:
-    """One row for each line, or None if any line needs the general tokenizer."""
+def integer_rows(chunk: bytes, dialect: Dialect, is_timed: bool = False) -> Rows | None:
+    """One row for each line, or None if any line needs the general tokenizer.
+
+    If it `is_timed`, the third column is an integer too, and is given as it stands.
+    """
     data = padded(chunk)
     room = int(np.count_nonzero(data == _LF))
     u, v = np.empty((2, room), np.int64)
-    delta = np.empty(room, np.int32)
+    delta, time = np.empty(room, np.int32), np.empty(room * is_timed, np.int64)
     separators = (ord(dialect.delimiter),) * 2 if dialect.delimiter else (_SPACE, _TAB)
-    if not room or not _parse(data, *separators, dialect.loose, u, v, delta):
+    if not room or not _parse(data, *separators, dialect.loose, u, v, delta, time):
         return None
-    return Rows(Labels(u), Labels(v), delta)
+    return Rows(Labels(u), Labels(v), delta, time if is_timed else None)
 
 
 @inline
@@ -50,7 +53,14 @@ def _number(data: Array, at: Word) -> tuple[Word, Word]:
 
 @kernel
 def _parse(
-    data: Array, separator: int, other: int, signed: bool, u: Array, v: Array, delta: Array
+    data: Array,
+    separator: int,
+    other: int,
+    signed: bool,
+    u: Array,
+    v: Array,
+    delta: Array,
+    time: Array,
 ) -> bool:
     at = 0
     for row in range(len(u)):
@@ -69,6 +79,12 @@ def _parse(
         v[row], length = _number(data, at)
         at += length
         byte = data[u64(at)]
+        if len(time):
+            if (length == 0) | ((byte != separator) & (byte != other)):
+                return False
+            time[row], length = _number(data, at + 1)
+            at += length + 1
+            byte = data[u64(at)]
         if (length == 0) | ((byte != _LF) & (byte != separator) & (byte != other)):
             return False
         while data[u64(at)] != _LF:

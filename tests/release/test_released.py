@@ -136,3 +136,11 @@ def test_a_released_journal_goes_on_with_its_sorted_sets(run, write):
     options = ["--oracle", "is", "--vertices", "items.txt", "--journal", journal, "--json"]
     [found] = run("edges", "--ask", command, *options).records
     assert (found["edges"], found["complete"], found["queries"]) == ([["p07", "p30"]], True, 19)
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("plan-*.bsk")), ids=lambda path: path.stem)
+def test_a_saved_plan_keeps_its_counters(path):
+    """Each holds these edges in its dense form, so a changed hash or plan leaves a trace."""
+    sketch = bisketch.Sketch.load(path)
+    sketch.update_from([(u, u * u % 11 + 40, -1) for u in range(30)])
+    assert (sketch.form, sketch == sketch - sketch, sketch.updates) == ("dense", True, 60)

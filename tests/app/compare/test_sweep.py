@@ -123,7 +123,9 @@ def test_another_file_is_left_alone(run, graph, write):
 
 def test_a_file_of_version_1_opens():
     runs = Sweep.load(FIXTURES / "v1-sweep.csv").runs
-    assert [(x.source, x.oracle, x.queries) for x in runs[:1]] == [("=star", "bis", 4950)]
+    assert [(x.source, x.oracle, x.queries) for x in runs if x.ran == "all-pairs"] == [
+        ("=star", "bis", 4950)
+    ] * 2
 
 
 @pytest.mark.skipif(not shutil.which("chromedriver"), reason="it needs Chromium and its driver")
