@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -34,6 +35,8 @@ def run_all(jobs: Sequence[Job], processes: int | None, threads: int | None) -> 
 
         pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
         context = os.getpid(), registry.plugged_in()
+        # A worker that has grown is replaced between two jobs, and nothing is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         yield from pool(joblib.delayed(_work)(job, *context) for job in queue)
 
 
