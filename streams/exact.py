@@ -60,5 +60,6 @@ def _followed_rows(u: Array, v: Array, in_full: int) -> Array:
     rows, count = np.empty(len(u), np.int32), 0
     for row in range(len(u)):
         rows[count] = row
-        count += (row < in_full) | (np.uint32(np.uint32(u[row] ^ v[row]) * 0x9E3779B1) < 1 << 26)
+        is_sampled = np.uint32(np.uint32(u[row] ^ v[row]) * 0x9E3779B1) < 1 << 26
+        count += int((row < in_full) | is_sampled)
     return rows[:count]

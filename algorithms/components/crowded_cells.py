@@ -36,7 +36,8 @@ def guessed_edge(
     for member in members:
         for other in range(len(is_inside)):
             if not is_inside[other]:
-                index = u64(min(member, other)) << u64(bits) | u64(max(member, other))
+                low, high = (member, other) if member < other else (other, member)
+                index = u64(low) << u64(bits) | u64(high)
                 home, tag = cell_and_tag(index, shape)
                 sign = u64(1) if member < other else ~u64(0)
                 pairs[count, 0], pairs[count, 1] = u64(home), index

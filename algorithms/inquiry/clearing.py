@@ -86,10 +86,11 @@ class Clearing:
 
     def _change(self, members: Array, change: Array) -> Array:
         """Return what really changed, since nothing is wanted fewer than 0 times."""
-        change = np.maximum(change, -self._wanted[square := np.ix_(members, members)])
-        self._wanted[square] += change
-        self._row_sums[members] += change.sum(axis=1)
-        return change
+        square = np.ix_(members, members)
+        made: Array = np.maximum(change, -self._wanted[square])
+        self._wanted[square] += made
+        self._row_sums[members] += made.sum(axis=1)
+        return made
 
     def _grown(self, size: int) -> Trial | None:
         """Start from a wanted pair, and add the vertex that brings the most such pairs."""
