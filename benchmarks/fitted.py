@@ -23,9 +23,10 @@ SETTINGS: dict[str, dict[str, Any]] = {
 
 def _rows(options: Options) -> Iterator[list[Any]]:
     groups: dict[str, list[Any]] = {}
+    edges = options.scaled(10**7)
     largest = (
-        ("held out", graph_of(generators.family(name, options.scaled(10**7), seed=1), VERTICES))
-        for name in ("gnm", "clique", "power-law")
+        ("held out", graph_of(generators.family(name, edges, vertices=size, seed=1), VERTICES))
+        for name, size in (("gnm", VERTICES), ("clique", None), ("power-law", VERTICES))
     )
     graphs = chain(counting_graphs(options, VERTICES), held_out_graphs(options, VERTICES), largest)
     for number, (name, graph) in enumerate(graphs):

@@ -163,7 +163,11 @@ def _client(dask: Any, workers: int | None) -> Iterator[Any]:
         yield dask
     elif dask == "local":
         shape = {"n_workers": workers, "threads_per_worker": 1, "memory_limit": 0}
-        cluster = distributed.LocalCluster(host="127.0.0.1", dashboard_address=None, **shape)
+        # Without a dashboard the scheduler still opens a port, and warns if its usual one is taken.
+        any_port = {"dashboard_address": "127.0.0.1:0"}
+        cluster = distributed.LocalCluster(
+            host="127.0.0.1", dashboard_address=None, scheduler_kwargs=any_port, **shape
+        )
         with cluster, distributed.Client(cluster, set_as_default=False) as client:
             yield client
     else:

@@ -23,6 +23,6 @@ def test_on_small_graphs(algorithm):
 
 @each_algorithm([a for a in ALGORITHMS if a.method != "paper" and "pairs" not in a.method])
 def test_where_asking_every_pair_is_no_longer_cheaper(algorithm):
-    check_algorithm(
-        algorithm, graphs=graphs(min_vertices=2500, max_vertices=3000), examples=6, epsilon=0.3
-    )
+    size = 300 if algorithm.method == "pooled" else 2500  # Pools are cheaper far sooner.
+    large = graphs(min_vertices=size, max_vertices=size * 6 // 5)
+    check_algorithm(algorithm, graphs=large, examples=6, epsilon=0.3)

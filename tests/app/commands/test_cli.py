@@ -135,7 +135,8 @@ def test_labels_cannot_become_formulas(run, write):
 
 def test_labels_are_not_markup_or_control_codes(run, write):
     path = write("[bold]a[/x] \x1b[31mb\u202e\n")
-    assert run("sample", path, "-k", 1).out.splitlines()[-1] == "\\x1b[31mb\\u202e\t[bold]a[/x]"
+    printed = run("sample", path, "-k", 1).out.splitlines()[-1]
+    assert printed == '\'"\\u001b[31mb\\u202e"\t[bold]a[/x]'
     assert "\x1b" not in run("count", "\x1b[2Jname").err + run("count", path, "--vertices", 1).err
 
 

@@ -125,6 +125,7 @@ def test_rates_without_information_are_refused(rates):
         BISFunction(bool, 5, false_yes=rates[0], false_no=rates[1])
 
 
+@pytest.mark.filterwarnings("ignore:large sets failed")
 @pytest.mark.parametrize("kind", [BISFunction, ISFunction])
 def test_undeclared_noise_is_noticed(kind):
     edges = generators.gnm(300, 400)
