@@ -86,4 +86,5 @@ def _print_tables(found: "Comparison") -> None:
         print("", printable(f"{study.first.task} (error: {study.first.meaning})"), sep="\n")
         print_table(phrases.table(study, by_value=False))
         print(*phrases.conclusions(study), sep="\n")
-    print(f"\n{phrases.not_run_note(phrases.not_run(found.rows))} The page and --json say why.")
+    if reasons := phrases.not_run(found.rows):
+        print(f"\n{phrases.not_run_note(reasons)} The page and --json say why.")

@@ -30,6 +30,7 @@ def test_one_short_file_brings_a_model_a_task_and_an_algorithm(run, write):
     assert "diagonals (many rounds)" in run("zoo", "--plugin", SQUARES).out
     [found] = run("compare", path, "--task", "squares", "--plugin", SQUARES, "--json").records
     assert [(x["oracle"], x["queries"], x["error"]) for x in found["rows"]] == [("shared", 6, 0)]
+    assert "Not run" not in run("compare", path, "--task", "squares", "--plugin", SQUARES).out
     assert "unknown task" in run("run", "squares", path).err
 
 
