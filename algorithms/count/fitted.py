@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 
 from bisketch.core.hashing import derive
+from bisketch.core.jit import Array
 from bisketch.oracles.blocks.lattice import LatticeRow
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.plan import Answers, Plan
@@ -17,7 +18,7 @@ from ..algorithm import Price
 from ..confidence import two_sided_z
 from ..lattice.fit import fit
 from ..lattice.rows import lattice, lattice_bits, row_copies, spread_of, trials_for
-from ..lattice.tally import tally
+from ..lattice.tally import Tally, tally
 from ..outcomes import Count, OneRound
 from ..settings import Settings
 from .all_pairs import AllPairsCount
@@ -31,6 +32,8 @@ _COARSE_SHARE, _FEWEST_COARSE = 1 / 64, 32
 _FAINTEST, _FULLEST, _MOST_RATES = 0.04, 2.0, 30
 #: A hub gives a row a load of at most its left rate, and is measured well below that.
 _FAINTEST_HUB = {4: 0.006, 6: 0.012}
+#: So few edges show at few rates, which are then asked twice as often.
+_FEW_EDGES = 200
 
 
 def _confidence(delta: float) -> float:
@@ -128,26 +131,25 @@ def two_round_count(oracle: Oracle, settings: Settings) -> Count:
     if (planned := _coarse_round(n := oracle.vertices, settings)) is None:
         return fitted_count(n, settings).run(oracle)
     (coarse, budget), seed = planned, derive(settings.seed, "fine")
-    first = oracle.ask(coarse.plan)
-    bands = list(_bands(coarse, first))
+    seen = tally(coarse.rows, oracle.ask(coarse.plan))
+    rough = fit(seen, lattice_bits(n), coarse.trials)
+    bands = list(_bands(seen, rough.loads))
 
     def rows(trials: int) -> list[LatticeRow]:
         return [
             x for bits, band in bands if trials for x in row_copies(n, bits, trials, seed, band)
         ]
 
-    room = budget - coarse.plan.queries
-    trials = _affordable(wanted := _wanted_trials(settings), room, rows)
+    room, wanted = budget - coarse.plan.queries, _wanted_trials(settings)
+    trials = _affordable(2 * wanted if rough.edges < _FEW_EDGES else wanted, room, rows)
     # Many rates matter only where a graph has many small degrees, and those are measured well.
     worth = trials if budget == settings.max_queries else wanted
     fine = FittedCount(n, rows(trials), trials, _spread(worth, settings))
     return fine.decode(oracle.ask(fine.plan))
 
 
-def _bands(coarse: FittedCount, answers: Answers) -> Iterator[tuple[int, tuple[int, int]]]:
+def _bands(seen: Tally, loads: Array) -> Iterator[tuple[int, tuple[int, int]]]:
     """For each left rate that matters: its first and last right rate, as powers of a half."""
-    seen = tally(coarse.rows, answers)
-    loads = fit(seen, lattice_bits(coarse.vertices), coarse.trials).loads
     left, right = (np.round(-np.log2(x)).astype(int) for x in (seen.left, seen.right))
     for bits in np.unique(left).tolist():
         row = (left == bits) & (right >= bits - 1)

@@ -9,6 +9,7 @@ from support import graph_of, most_failures
 N = 1 << 20
 GRAPHS = {
     "matching": generators.matching(200),
+    "small biclique": generators.biclique(3, 6),
     "mixture": generators.family("star+clique+matching+biclique", 40_000),
     "half graph": np.argwhere(np.tri(200)) + np.array([0, 200]),
 }
