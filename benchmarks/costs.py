@@ -18,11 +18,14 @@ def _rows() -> Iterator[list[Any]]:
         ("count", "bis", "all-pairs"),
         ("count", "bis", "paper"),
         ("count", "bis", "tuned"),
+        ("count", "bis", "fitted"),
         ("count", "or", "tuned"),
         ("sample", "bis", "tuned"),
+        ("sample", "bis", "fitted"),
         ("sample", "or", "tuned"),
         ("components", "bis", "tuned"),
         ("components", "linear", "tuned"),
+        ("components", "linear", "compact"),
     ):
         costs = [bisketch.plan(task, vertices=1 << p, oracle=oracle, method=method) for p in POWERS]
         cells = (f"{cost.queries:.2g} ({format_bytes(cost.sketch_bytes)})" for cost in costs)
