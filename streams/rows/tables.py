@@ -215,7 +215,9 @@ class IterableSource(Table):
             raise InputError(
                 f"{place}: rows are (u, v) or (u, v, delta), not of sizes {sorted(widths)}"
             )
-        columns = list(zip(*piece, strict=True))
+        # Unlike zip, this holds no iterator for each row, which the collector would walk.
+        cells, width = list(chain.from_iterable(piece)), len(piece[0])
+        columns = [cells[at::width] for at in range(width)]
         if len(columns) != self._width:
             sample = list(zip(*(column[:SAMPLE_ROWS] for column in columns), strict=True))
             self.choose(list(getattr(piece[0], "_fields", ())), sample or [()], bare=self._bare)
