@@ -176,11 +176,9 @@ class TimeReader:
             with warnings.catch_warnings():
                 warnings.simplefilter("error")  # An unknown zone must not pass for UTC.
                 moment = parser.parse(text, default=datetime(1, 1, 1))
+            return np.nan if moment.year == 1 else quick_seconds(moment)
         except (ValueError, OverflowError, Warning):
             return np.nan
-        if moment.year == 1:
-            return np.nan
-        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
 
 
 def _read_iso(column: Array) -> Array | None:

@@ -164,3 +164,10 @@ def test_a_huge_sheet_of_unnamed_cells_is_refused(write):
             )
     with pytest.raises(InputError, match="over the limit"):
         figures(path)
+
+
+@pytest.mark.parametrize("remark", ["#", "%", "# "])
+def test_an_empty_remark_may_follow_a_title(remark, write):
+    with pytest.warns(bisketch.InputWarning, match="title"):
+        found = bisketch.info(write(f"Friends\n{remark}\n1 2\n2 3\n3 4\n"))
+    assert (found.vertices, found.edges) == (4, 3)

@@ -48,7 +48,9 @@ def test_day_and_month_are_told_apart_or_refused(write):
     assert second - first == 12 * 86_400
 
 
-@pytest.mark.parametrize("text", ["soon", "nan", "14:30", "2024-13-45", "2024-01-31 14:30 XYZ"])
+@pytest.mark.parametrize(
+    "text", ["soon", "nan", "14:30", "2024-13-45", "2024-01-31 14:30 XYZ", "2024-01-31T14:30+91:00"]
+)
 def test_non_times_are_refused(text, write):
     with pytest.raises(InputError, match="line 3"):
         times_in(write(f"from,to,time\na,b,5\na,b,{text}\n"))
