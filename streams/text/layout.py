@@ -178,6 +178,7 @@ def _skip_preamble(
 ) -> tuple[int, list[str]]:
     """The index of the first row of data, and the column names if a row gives them."""
     for index, (number, row, comment) in enumerate(rows):
+        # The search for a header took the mark off some remarks, so their flag is checked too.
         later = (other for _, other, remark in rows[index + 1 :] if not remark)
         below = [other for other in later if not is_comment(other[0])]
         tag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
