@@ -10,7 +10,7 @@ import bisketch
 from bisketch.cli import app
 
 PACKAGES = ["", ".streams", ".oracles", ".oracles.blocks", ".algorithms", ".algorithms.paper"]
-PACKAGES += [".sketches", ".testing"]
+PACKAGES += [".sketches", ".testing", ".comparison"]
 #: Commands that print JSON, in an order in which each finds its files.
 JSON_COMMANDS = [
     "count g.txt",
@@ -25,6 +25,13 @@ JSON_COMMANDS = [
     "merge a.bsk -o b.bsk",
     "query b.bsk",
     "compare g.txt --seeds 1 --task count --max-queries 1000",
+    "run degrees g.txt",
+    "run bipartite g.txt",
+    "run edge-connectivity g.txt",
+    "edges g.txt --method pooled",
+    "zoo",
+    "recover g.txt --vertex 1 --seeds 2",
+    "sweep g.txt --over epsilon=0.5 --seeds 1 --oracle or --method tuned -o runs.csv",
 ]
 GRAPH = "0 1 5\n1 2 6\n"
 
@@ -64,6 +71,7 @@ def _results():
     yield next(bisketch.replay(edges, "count", every=1))
     yield (compared := bisketch.compare(edges, seeds=1, tasks=["count"], max_queries=50))
     yield compared.rows[0]
+    yield from (bisketch.run(task, edges) for task in ("degrees", "bipartite", "edge-connectivity"))
 
 
 def names():
@@ -95,5 +103,6 @@ def flags():
 
 
 def keys(record):
-    nested = [f"{k}.{inner}" for k, v in record.items() if k == "rows" for inner in v[0]]
+    lists = ("rows", "runs", "algorithms", "by_rounds")
+    nested = [f"{k}.{inner}" for k, v in record.items() if k in lists for inner in v[0]]
     return sorted([*record, *nested])
