@@ -14,7 +14,7 @@ from .outcomes import OneRound
 from .settings import Settings
 
 Design: TypeAlias = Callable[[int, Settings], OneRound[Any]]
-Run: TypeAlias = Callable[[Oracle, Settings], Any]
+RunFunction: TypeAlias = Callable[[Oracle, Settings], Any]
 
 
 class Price(NamedTuple):
@@ -63,7 +63,7 @@ class Algorithm(Restorable):
     task: str
     oracle: str
     method: str
-    run: Run
+    run: RunFunction
     streams: bool = attrs.field(default=False, kw_only=True)
     _design: Design | None = attrs.field(default=None, kw_only=True)
     _traits: Traits = attrs.field(default=Traits(), kw_only=True, repr=False)

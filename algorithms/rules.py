@@ -14,6 +14,8 @@ from bisketch.core.reach import reached
 
 @attrs.frozen(eq=False, slots=False)
 class Rules:
+    """The options `requires` and `always`, in vertex numbers."""
+
     #: All that a vertex needs, directly or not. A requirement stands before what needs it.
     needs: Mapping[int, tuple[int, ...]] = attrs.field(factory=dict)
     #: In every set, with what they need.

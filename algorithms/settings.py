@@ -19,13 +19,17 @@ from .rules import Rules
 _OPTIONAL = ("rounds", "max_queries", "of", "max_set_size", "thorough", "requires", "always")
 
 
-class Watch(NamedTuple):
+class RunLimits(NamedTuple):
     """What limits or follows a run. It is no part of a sketch."""
 
     max_queries: int | None = None
     #: Called after each round of a search with its queries so far, and what it knows.
     report: Callable[[int, str], None] | None = None
     max_rounds: int | None = None
+
+
+#: The name by which released pickles know it.
+Watch = RunLimits
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -58,7 +62,7 @@ class Settings(Restorable):
     rules: Rules = attrs.field(factory=Rules, eq=False, repr=False)
     #: The sizes of the oracle's two sides, if every edge runs between them.
     sides: tuple[int, int] | None = attrs.field(default=None, eq=False, repr=False)
-    watch: Watch = attrs.field(default=Watch(), eq=False, repr=False)
+    watch: RunLimits = attrs.field(default=RunLimits(), eq=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What decides the queries, as plain values."""

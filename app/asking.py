@@ -11,7 +11,7 @@ import numpy as np
 from bisketch.algorithms.outcomes import PREMISE, Interrupted
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.notes import note
-from bisketch.core.options import Asking, Commanding, Constraints, Reading, among, defaults
+from bisketch.core.options import Asking, BlackBoxOptions, Constraints, Reading, among, defaults
 from bisketch.core.reach import reached
 from bisketch.core.wording import failing_alone
 from bisketch.oracles.models.command import CommandOracle, FailsAloneError
@@ -82,7 +82,7 @@ def _oracle(task: str, options: Mapping[str, Any]) -> CommandOracle | SheetOracl
         raise InputError(
             "a label on both sides would name two vertices; give each its own, or use edges"
         )
-    box = defaults(Commanding) | among(Commanding, options)
+    box = defaults(BlackBoxOptions) | among(BlackBoxOptions, options)
     shared = {"sides": sides, "false_yes": box["false_yes"], "false_no": box["false_no"]}
     if way == "sheet":
         return SheetOracle(box["sheet"], model, vertices, **shared)

@@ -9,7 +9,7 @@ from bisketch.algorithms.algorithm import price_of, traits_of
 from bisketch.algorithms.paper import printed_queries
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
-from bisketch.core.options import Asking, spelled_out
+from bisketch.core.options import Asking, with_options
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.models.sides import checked_sides
 from bisketch.streams.opening.given_vertices import vertex_set
@@ -47,7 +47,7 @@ class Cost(Record):
         return {key: value for key, value in super().to_dict().items() if value is not None}
 
 
-@spelled_out
+@with_options
 def plan(
     task: str, *, vertices: Any, sides: tuple[int, int] | None = None, **options: Unpack[Asking]
 ) -> Cost:

@@ -15,6 +15,7 @@ _MOVED = {
     "oracles.fingerprints": "oracles.samplers.fingerprints",
     "oracles.functions": "oracles.models.functions",
     "oracles.ladder": "oracles.samplers.ladder",
+    "oracles.models.around": "oracles.models.subdividing",
     "oracles.questions": "oracles.models.questions",
     "oracles.recovery": "oracles.samplers.recovery",
     "oracles.reductions": "oracles.models.reductions",
@@ -24,10 +25,14 @@ _MOVED = {
     "settings": "algorithms.settings",
     "sketch": "sketches.sketch",
     "sketches.cluster": "sketches.sharding.cluster",
-    "sketches.counters": "sketches.holding.counters",
+    "sketches.counters": "sketches.memory.counters",
+    "sketches.holding": "sketches.memory",
+    "sketches.holding.counters": "sketches.memory.counters",
+    "sketches.holding.forms": "sketches.memory.forms",
+    "sketches.holding.stream_replay": "sketches.memory.stream_replay",
     "sketches.replay": "sketches.replaying.replay",
     "sketches.results": "zoo.results",
-    "sketches.stream_replay": "sketches.holding.stream_replay",
+    "sketches.stream_replay": "sketches.memory.stream_replay",
     "streams.arrow": "streams.rows.arrow",
     "streams.batch": "streams.updates.batch",
     "streams.documents": "streams.rows.documents",
@@ -64,4 +69,5 @@ class _OldNames(MetaPathFinder, Loader):
 
 
 def answer_to_old_names() -> None:
-    sys.meta_path.append(_OldNames())
+    # First, or a moved package would find its modules anew under their old names.
+    sys.meta_path.insert(0, _OldNames())

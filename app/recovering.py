@@ -13,7 +13,7 @@ from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.core.options import Loading, among
 from bisketch.oracles import BISOracle, Grid, ORVector, Plan, Singletons
-from bisketch.sketches.holding.counters import CounterSketch
+from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.zoo.choosing import checked_settings

@@ -15,8 +15,8 @@ from bisketch.core.options import Reading, among
 from bisketch.core.threads import thread_count
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
-from bisketch.sketches.holding.forms import checked_form
-from bisketch.sketches.holding.stream_replay import StreamReplay
+from bisketch.sketches.memory.forms import checked_form
+from bisketch.sketches.memory.stream_replay import StreamReplay
 from bisketch.sketches.requirements import one_pass_advice, pipe_policy
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions

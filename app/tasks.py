@@ -9,7 +9,7 @@ from bisketch.core.options import (
     Loading,
     RunOptions,
     SampleOptions,
-    spelled_out,
+    with_options,
 )
 from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
@@ -25,7 +25,7 @@ from bisketch.zoo.results import (
 from .running import perform
 
 
-@spelled_out
+@with_options
 def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
     """Any registered task. What a plug-in's own task returns is in the result's `value`.
 
@@ -37,7 +37,7 @@ def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
     return perform(task, source, **options)
 
 
-@spelled_out
+@with_options
 def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
     """Estimate the number of edges, within 1 +- `epsilon` except with chance `delta`.
 
@@ -52,7 +52,7 @@ def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
     return cast(CountResult, perform("count", source, **options))
 
 
-@spelled_out
+@with_options
 def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> SampleResult:
     """Draw `k` edges with replacement, within total variation `epsilon` of uniform.
 
@@ -66,7 +66,7 @@ def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> Sampl
     return cast(SampleResult, perform("sample", source, k=k, **options))
 
 
-@spelled_out
+@with_options
 def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> ComponentsResult:
     """Find the components: in one pass with "linear" (the default), in two with "bis" or "or".
 
@@ -80,7 +80,7 @@ def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> C
     return cast(ComponentsResult, perform("components", source, **options))
 
 
-@spelled_out
+@with_options
 def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
     """List every edge, and with `complete` prove that none is left.
 
@@ -93,7 +93,7 @@ def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
     return cast(EdgesResult, perform("edges", source, **options))
 
 
-@spelled_out
+@with_options
 def info(source: Any, **options: Unpack[Loading]) -> Info:
     """Exact figures. It asks no queries, and holds the graph in memory at 16 bytes an edge.
 

@@ -5,7 +5,7 @@ from bisketch.core.wording import plural as plural
 from bisketch.core.wording import printable as printable
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.queries import model_name
-from bisketch.sketches.holding.forms import sparse_edges
+from bisketch.sketches.memory.forms import sparse_edges
 from bisketch.streams.vertices.sets import MAX_VERTICES
 from bisketch.zoo.results import Result
 from bisketch.zoo.values import Task
@@ -56,7 +56,7 @@ def cost_facts(cost: Cost) -> dict[str, str]:
     saving = against_all_pairs(cost.queries, cost.vertices, cost.pairs)
     facts = {
         "queries": f"{bound}{cost.queries:,} ({saving})",
-        "rounds": f"{'at most ' * (cost.rounds > 1)}{cost.rounds:,}",
+        "rounds": f"at most {cost.rounds:,}" if cost.rounds > 1 else f"{cost.rounds}",
         "method": cost.method,
     }
     if cost.sketch_bytes:
@@ -66,6 +66,7 @@ def cost_facts(cost: Cost) -> dict[str, str]:
     if cost.printed_queries is not None:
         facts["as printed"] = f"{cost.printed_queries:.1e} queries with the paper's own constants"
     for row in cost.by_rounds:
-        price = f"{'about ' * row['expected']}{row['queries']:,} queries"
+        about = "about " if row["expected"] else ""
+        price = f"{about}{row['queries']:,} queries"
         facts[f"--rounds {row['rounds']}"] = f"{price}, by {row['method']}"
     return facts

@@ -94,7 +94,7 @@ class Accuracy(Confidence, total=False):
     epsilon: Annotated[float, Declared(0.1, "The error allowed, as a share.")]
 
 
-class Model(TypedDict, total=False):
+class ModelOption(TypedDict, total=False):
     oracle: Annotated[
         str | None,
         Declared(
@@ -105,7 +105,7 @@ class Model(TypedDict, total=False):
     ]
 
 
-class Method(Model, total=False):
+class Method(ModelOption, total=False):
     method: Annotated[str, Declared("tuned", "The algorithm; `bisketch zoo` lists them.", "M")]
     rounds: Annotated[
         int | None,
@@ -180,7 +180,7 @@ class Running(Loading, Holding, Constraints, total=False):
     ]
 
 
-class Commanding(TypedDict, total=False):
+class BlackBoxOptions(TypedDict, total=False):
     """A shell command or a person in place of a graph."""
 
     ask: Annotated[
@@ -254,7 +254,7 @@ def among(group: type, options: Any) -> dict[str, Any]:
     return {name: options[name] for name in group.__annotations__ if name in options}
 
 
-def spelled_out(function: _Function) -> _Function:
+def with_options(function: _Function) -> _Function:
     """Show `**options: Unpack[Group]` one by one in `help`, and refuse any other keyword."""
     signature = inspect.signature(function)
     *own, rest = signature.parameters.values()

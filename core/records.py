@@ -6,7 +6,7 @@ import attrs
 
 
 class Restorable:
-    """For attrs classes without slots. A field that a pickle lacks takes its default."""
+    """A base for attrs classes without slots. A field that a pickle lacks takes its default."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for field in attrs.fields(type(self)):  # type: ignore[arg-type]

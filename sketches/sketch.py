@@ -6,19 +6,19 @@ from typing import Any, Self, Unpack
 
 from bisketch.core.atomic import atomic_write, is_stream
 from bisketch.core.errors import InputError
-from bisketch.core.options import Reading, SketchOptions, spelled_out
+from bisketch.core.options import Reading, SketchOptions, with_options
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.results import Result
 
-from .events import Events
-from .holding.counters import CounterSketch
+from .memory.counters import CounterSketch
 from .requirements import pipe_policy, sketch_settings
 from .state import SketchState
 from .storage.file import SketchReader
 from .storage.saving import read_state, state_bytes, write_state
+from .update_buffer import UpdateBuffer
 
 
 class Sketch:
@@ -39,7 +39,7 @@ class Sketch:
     1.0
     """
 
-    @spelled_out
+    @with_options
     def __init__(self, task: str, **options: Unpack[SketchOptions]) -> None:
         settings, given = sketch_settings(task, **options), options.get("vertices")
         if given is None and pipe_policy(settings) != "hash":
@@ -48,17 +48,17 @@ class Sketch:
         state = SketchState(settings, vertices, options.get("threads"), options.get("form"))
         if isinstance(state.counters.body, CounterSketch):
             state.counters.body.clear()
-        self._unflushed, self._events = state, Events(state)
+        self._unflushed, self._buffer = state, UpdateBuffer(state)
 
     @classmethod
     def _over(cls, state: SketchState) -> Self:
         sketch = cls.__new__(cls)
-        sketch._unflushed, sketch._events = state, Events(state)
+        sketch._unflushed, sketch._buffer = state, UpdateBuffer(state)
         return sketch
 
     @property
     def _state(self) -> SketchState:
-        self._events.flush()
+        self._buffer.flush()
         return self._unflushed
 
     @property
@@ -73,7 +73,7 @@ class Sketch:
     @property
     def updates(self) -> int:
         """How many updates went in, those of merged sketches included."""
-        return self._unflushed.updates + len(self._events.entries) // 3
+        return self._unflushed.updates + len(self._buffer.entries) // 3
 
     @property
     def queries(self) -> int:
@@ -96,7 +96,7 @@ class Sketch:
 
         If any row is refused, or Ctrl-C interrupts, none is applied.
         """
-        if self._events.offer(u, v, delta):
+        if self._buffer.offer(u, v, delta):
             return
         state = self._state
         is_one = state.vertex_set.is_one_label
@@ -104,7 +104,7 @@ class Sketch:
         columns = ColumnSource(u, v, delta, state.counters.threads)
         state.absorb(EdgeStream(columns, state.vertex_set), repeatable=True)
 
-    @spelled_out
+    @with_options
     def update_from(self, source: Any, **options: Unpack[Reading]) -> None:
         """Add a whole file or other source. If it is refused part-way, nothing is applied."""
         state = self._state

@@ -18,13 +18,15 @@ from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.registry import blaming
 from bisketch.zoo.results import Result
 
-from .holding.counters import SMALL_BYTES, CounterSketch
-from .holding.forms import HybridSketch
-from .holding.undo import Undo
+from .memory.counters import SMALL_BYTES, CounterSketch
+from .memory.forms import HybridSketch
+from .memory.undo import Undo
 from .requirements import sketch_design
 
 
 class SketchState:
+    """A sketch's settings, vertices and counters."""
+
     #: Its stream was read as a set, so its updates are right only if it was the whole stream.
     is_of_a_set = False
 

@@ -10,7 +10,7 @@ from typing import Any
 import attrs
 
 from bisketch.algorithms import bipartite, degrees, edge_connectivity
-from bisketch.algorithms.algorithm import Algorithm, Design, Price, Run, with_traits
+from bisketch.algorithms.algorithm import Algorithm, Design, Price, RunFunction, with_traits
 from bisketch.algorithms.components import tuned_bis as two_round_components
 from bisketch.algorithms.components.all_pairs import AllPairsComponents
 from bisketch.algorithms.components.search import search_components
@@ -121,7 +121,7 @@ def _in_rounds(
     task: str,
     model: str,
     method: str,
-    run: Run,
+    run: RunFunction,
     rounds: int,
     price: Callable[[int, Settings], tuple[Any, ...]],
     **traits: Any,
@@ -130,18 +130,20 @@ def _in_rounds(
     return with_traits(algorithm, rounds=rounds, price=lambda *x: Price(*price(*x)), **traits)
 
 
-def _many_rounds(task: str, models: Iterable[str], method: str, run: Run, **traits: Any) -> None:
+def _many_rounds(
+    task: str, models: Iterable[str], method: str, run: RunFunction, **traits: Any
+) -> None:
     for model in models:
         register(with_traits(Algorithm(task, model, method, run), **traits))
 
 
-def _search(task: str, run: Run, guess: Any) -> None:
+def _search(task: str, run: RunFunction, guess: Any) -> None:
     """IS queries came before the other searches, and keep that first name as their default."""
     _many_rounds(task, _IS, "adaptive", run, is_search=True, same_as="search", takes=_CONSTRAINTS)
     _search_only(task, run, guess)
 
 
-def _search_only(task: str, run: Run, guess: Any, is_search: bool = True) -> None:
+def _search_only(task: str, run: RunFunction, guess: Any, is_search: bool = True) -> None:
     _many_rounds(task, MODELS, "search", run, is_search=is_search, guess=guess, takes=_CONSTRAINTS)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from bisketch.algorithms.algorithm import Algorithm, Price, price_of, traits_of
 from bisketch.algorithms.paper import PaperConstants
 from bisketch.algorithms.paper.edge_estimator import require_listable
-from bisketch.algorithms.settings import Settings, Watch
+from bisketch.algorithms.settings import RunLimits, Settings
 from bisketch.core.checks import one_of, whole
 from bisketch.core.errors import InputError, TooLargeError, excerpt, warn
 from bisketch.core.options import Asking, among, defaults
@@ -110,7 +110,7 @@ def checked_settings(task: str, **options: Any) -> Settings:
         thorough=bool(options.get("thorough")) or None,
         requires=required_pairs(options.get("requires")),
         always=constant_labels(options.get("always")),
-        watch=Watch(
+        watch=RunLimits(
             max_queries=None if budget is None else whole("max_queries", budget, 0),
             max_rounds=None if rounds is None else whole("rounds", rounds, 1),
         ),

@@ -14,7 +14,7 @@ from bisketch.algorithms.settings import Settings
 from bisketch.algorithms.solving import leaving_out
 from bisketch.core.errors import warn
 from bisketch.core.wording import failing_alone, plural
-from bisketch.oracles.models.around import CannotTellError
+from bisketch.oracles.models.subdividing import CannotTellError
 from bisketch.oracles.protocol import Oracle
 
 from . import registry

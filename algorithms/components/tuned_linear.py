@@ -32,7 +32,9 @@ _MOST_PAIRS, _MOST_PAIRS_IN_ALL = 1 << 23, 1 << 30
 
 @attrs.frozen
 class LinearComponents(OneRound[Components]):
-    """Few wide columns, so that an update touches eight cells whatever n is, or ten if `compact`.
+    """The linear sketch for connectivity.
+
+    Few wide columns, so that an update touches eight cells whatever n is, or ten if `compact`.
 
     The proof takes a fresh column for each of Boruvka's rounds. These are reused in turn,
     which is calibrated; a failure shows as a cut that is not empty, and is reported.

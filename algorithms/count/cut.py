@@ -20,7 +20,10 @@ _MARGIN = 1.5
 
 @attrs.frozen
 class RandomCuts(OneRound[Count]):
-    """Twice a cut has mean m and variance m. Rounded, the hardest m is just under 1 / epsilon."""
+    """The edge count from random bisections.
+
+    Twice a cut has mean m and variance m. Rounded, the hardest m is just under 1 / epsilon.
+    """
 
     cuts: Bisections
     epsilon: float

@@ -59,6 +59,8 @@ def _affordable(trials: int, budget: float, rows: Callable[[int], list[LatticeRo
 
 @attrs.frozen
 class FittedCount(OneRound[Count]):
+    """The edge count from one lattice of sampling rates."""
+
     vertices: int
     rows: list[LatticeRow]
     trials: int

@@ -8,8 +8,8 @@ from bisketch.oracles.protocol import Oracle
 
 from ..confidence import edges_needed, two_sided_z
 from ..outcomes import Count
+from ..search.region_sample import RegionSample
 from ..search.session import Search
-from ..search.survey import Survey
 from ..settings import Settings
 
 #: Edges are told apart to this share of their spacing, times epsilon. Naming each would take
@@ -19,9 +19,9 @@ _BLUR = 0.125
 
 def search_count(oracle: Oracle, settings: Settings) -> Count:
     search = Search(oracle, settings)
-    survey, epsilon, delta = Survey(search), settings.epsilon, settings.delta
+    region, epsilon, delta = RegionSample(search), settings.epsilon, settings.delta
     search.status = lambda: (
-        f"about {survey.estimate:,.0f} edges" if survey.found else "no estimate yet"
+        f"about {region.estimate:,.0f} edges" if region.found else "no estimate yet"
     )
 
     def wanted(share: float) -> float:
@@ -36,20 +36,20 @@ def search_count(oracle: Oracle, settings: Settings) -> Count:
     def work() -> None:
         # So few pairs cost little more than an estimate, however dense the graph.
         is_tiny = search.pairs <= 5 * wanted(0)
-        survey.run(wanted, math.inf if is_tiny else wanted(0), 0 if is_tiny else _BLUR * epsilon)
+        region.run(wanted, math.inf if is_tiny else wanted(0), 0 if is_tiny else _BLUR * epsilon)
 
     def known(stop: str | None) -> Count:
-        if survey.is_whole:
+        if region.is_whole:
             return Count.exactly(len(search.edges))
-        count = Count.within(survey.estimate, epsilon, survey.least, search.pairs)
+        count = Count.within(region.estimate, epsilon, region.least, search.pairs)
         if not stop:
             return count
-        low, high = float(survey.least), float(search.pairs)
-        if survey.area:
+        low, high = float(region.least), float(search.pairs)
+        if region.area:
             # Poisson limits, at half of delta since the stop depended on the answers.
-            scale, limit = search.pairs / survey.area, scipy.special.gammaincinv
-            low = max(low, scale * limit(survey.found, delta / 4) if survey.found else 0)
-            high = min(high, scale * limit(survey.found + 1, 1 - delta / 4))
+            scale, limit = search.pairs / region.area, scipy.special.gammaincinv
+            low = max(low, scale * limit(region.found, delta / 4) if region.found else 0)
+            high = min(high, scale * limit(region.found + 1, 1 - delta / 4))
         missing = f"{stop}, so the interval is wider than epsilon allows"
         low, high = float(min(low, count.low)), float(max(high, count.high))
         return Count(count.estimate, low, high, missing=missing)

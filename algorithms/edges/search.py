@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from bisketch.oracles.models.around import CannotTellError
+from bisketch.oracles.models.subdividing import CannotTellError
 from bisketch.oracles.protocol import Oracle
 
-from ..inquiry.inquiry import Inquiry
 from ..outcomes import EdgeListing, as_pairs
+from ..robust.lister import RobustLister
 from ..search.halves import Halves
 from ..search.listing import list_all
 from ..search.session import MisledError, Search
@@ -15,15 +15,17 @@ from ..settings import Settings
 
 def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
     if settings.constraints:
-        return Inquiry(oracle, settings).afresh(as_pairs())
+        return RobustLister(oracle, settings).afresh(as_pairs())
     search, before = Search(oracle, settings), (oracle.queries, oracle.rounds)
     # A released journal holds no fresh sets, and is to resume without a new call.
     is_audited = oracle.is_black_box and not (oracle.box and oracle.box.follows_old_journal)
     is_audited &= settings.oracle in ("bis", "is") and not search.noise
     search.is_wary = is_audited
 
-    def inquiry() -> Inquiry:
-        return Inquiry(oracle, settings, (oracle.queries - before[0], oracle.rounds - before[1]))
+    def lister() -> RobustLister:
+        return RobustLister(
+            oracle, settings, (oracle.queries - before[0], oracle.rounds - before[1])
+        )
 
     def work() -> None:
         if not search.sees_inside:
@@ -41,5 +43,5 @@ def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
     try:
         listing = search.conclude(work, known)
     except (CannotTellError, MisledError):
-        return inquiry().afresh(search.as_vertices(search.edges))
-    return inquiry().auditing(listing.edges) if is_audited and listing.complete else listing
+        return lister().afresh(search.as_vertices(search.edges))
+    return lister().auditing(listing.edges) if is_audited and listing.complete else listing

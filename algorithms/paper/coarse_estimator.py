@@ -18,7 +18,9 @@ _ACCEPTED = 3 / 8
 
 @attrs.frozen
 class CoarseEstimator(OneRound[float]):
-    """A guess 2^g passes a trial if, for some i, rates 2^-(g - i) and 2^-i find an edge.
+    """A rough count of the edges, from guesses that are powers of two.
+
+    A guess 2^g passes a trial if, for some i, rates 2^-(g - i) and 2^-i find an edge.
 
     Each trial draws its own bipartition: the left side keeps half the vertices at most.
     """

@@ -21,6 +21,8 @@ from .neighborhood_size import sizes_from, subsamples
 
 
 class Degrees(NamedTuple):
+    """Algorithm 2: the degrees of a random set S of vertices."""
+
     #: The vertices of S, in order, and their estimates.
     vertices: Array
     degrees: Array

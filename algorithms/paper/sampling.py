@@ -19,7 +19,10 @@ from .estimate_degree import UniformNeighbor
 
 @attrs.frozen(slots=False)
 class Sampling(OneRound[Sample]):
-    """With `witnessed`, further queries name both ends, and unproven draws are dropped."""
+    """The paper's edge sampler.
+
+    With `witnessed`, further queries name both ends, and unproven draws are dropped.
+    """
 
     vertices: int
     k: int

@@ -21,7 +21,9 @@ _MOST_TRUSTED_NOISE = 0.15
 
 
 class Scan:
-    """Row (a, b, c, d) of `rectangles` has the rows [a, b) and the columns [c, d) of an order.
+    """A search for the edges in some rectangles of pairs.
+
+    Row (a, b, c, d) of `rectangles` has the rows [a, b) and the columns [c, d) of an order.
 
     Iterating asks the queries, and gives the finds of each round as positions (row, column).
     With IS queries, the rows must be an independent set, and so must the columns.

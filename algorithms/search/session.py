@@ -1,4 +1,4 @@
-"""One search's dealings with its oracle: the budget, repeats against noise, and what it found."""
+"""The state that every search shares: the budget, repeats against noise, and the edges found."""
 
 import math
 from collections.abc import Callable
@@ -32,6 +32,8 @@ class MisledError(Exception):
 
 
 class Search:
+    """The state of one search: its oracle, its budget and the edges found so far."""
+
     def __init__(self, oracle: Oracle, settings: Settings) -> None:
         self.oracle, self.settings, self.vertices = oracle, settings, oracle.vertices
         #: The ranks below this are the first side, if there are two.

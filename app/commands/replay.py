@@ -97,7 +97,9 @@ def _print_snapshot(name: str, snapshot: "Snapshot") -> None:
         moment = datetime.fromtimestamp(snapshot.time, UTC) if dated else None
         when = f"{moment:%Y-%m-%d %H:%M:%S}  " if moment else f"time {snapshot.time:.15g}  "
     task, result, truth = task_named(name), snapshot.result, snapshot.truth
-    truth = "" if truth is None else f"; truth {format(truth, ',' * (type(truth) is int))}"
+    if type(truth) is int:
+        truth = f"{truth:,}"
+    truth = "" if truth is None else f"; truth {truth}"
     print(printable(f"{snapshot.updates:>11,}  {when}{task.headline(result)}{truth}"))
     if task.prints_table and (table := task.table(result)):
         sys.stdout.writelines(f"{'':13}{line}\n" for line in row_lines(table[1]))

@@ -27,7 +27,7 @@ def replay_figure(points: list[list[float]], task: str, title: str) -> Any:
     (x, label), colour = _abscissa(updates, times), PALETTE[0]
     if (low < high).any():
         axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0, label="interval")
-    axes.plot(x, values, color=colour, marker="." * (len(x) < 30), label="sketch")
+    axes.plot(x, values, color=colour, marker="." if len(x) < 30 else "", label="sketch")
     if not np.isnan(truth).all():
         axes.plot(x, truth, "--", color="black", linewidth=1, label="truth")
     axes.set(xlabel=label, ylim=(0, None))

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from typer import Argument, Exit, Option
 
 from bisketch.core.options import (
-    Commanding,
+    BlackBoxOptions,
     ComponentsOptions,
     CountOptions,
     Draws,
@@ -33,19 +33,19 @@ Source = Annotated[
 ]
 
 
-@o.with_flags(CountOptions, Commanding, oracle="bis")
+@o.with_flags(CountOptions, BlackBoxOptions, oracle="bis")
 def count(source: Source = None, json: o.Json = False, **options: Any) -> None:
     """Estimate the number of edges, with an interval."""
     _run("count", source, json, None, options)
 
 
-@o.with_flags(Draws, SampleOptions, Commanding, oracle="bis", k=100)
+@o.with_flags(Draws, SampleOptions, BlackBoxOptions, oracle="bis", k=100)
 def sample(source: Source = None, json: o.Json = False, **options: Any) -> None:
     """Draw edges nearly uniformly, with replacement."""
     _run("sample", source, json, None, options)
 
 
-@o.with_flags(ComponentsOptions, Commanding, oracle="bis")
+@o.with_flags(ComponentsOptions, BlackBoxOptions, oracle="bis")
 def components(
     source: Source = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
 ) -> None:
@@ -55,7 +55,7 @@ def components(
     _run("components", source, json, labels, options)
 
 
-@o.with_flags(EdgesOptions, Commanding, oracle="bis", method="search")
+@o.with_flags(EdgesOptions, BlackBoxOptions, oracle="bis", method="search")
 def edges(
     source: Source = None,
     output: Annotated[
@@ -68,7 +68,7 @@ def edges(
     _run("edges", source, json, output, options)
 
 
-@o.with_flags(RunOptions, Commanding)
+@o.with_flags(RunOptions, BlackBoxOptions)
 def run(
     task: Annotated[str, Argument(metavar="TASK", help="Any that `bisketch zoo` lists.")],
     source: Source = None,
@@ -122,7 +122,7 @@ def _run(
         raise InputError("Missing argument SOURCE; give a graph file, --ask, --sheet or --manual")
     if len(ways) > 1:
         raise InputError(f"give either {ways[0]} or {ways[1]}, not both")
-    if source is not None and (unused := list(among(Commanding, options))):
+    if source is not None and (unused := list(among(BlackBoxOptions, options))):
         raise InputError(f"--{unused[0].replace('_', '-')} goes with --ask, not with a SOURCE")
     inputs = [source, *map(options.get, ("vertices", "left", "right", "requires", "always"))]
     journal = options.get("sheet", options.get("journal"))

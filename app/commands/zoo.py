@@ -37,7 +37,10 @@ def zoo(json: o.Json = False) -> None:
 
 def _phrase(row: dict[str, Any]) -> str:
     rounds = " or ".join(map(str, row["rounds"])) or "many"
-    return f"{row['method']} ({rounds} round{'s' * (rounds != '1')}{', sketch' * row['sketch']})"
+    facts = ["1 round" if rounds == "1" else f"{rounds} rounds"]
+    if row["sketch"]:
+        facts.append("sketch")
+    return f"{row['method']} ({', '.join(facts)})"
 
 
 @o.with_flags(Confidence, Loading)

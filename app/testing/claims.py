@@ -11,7 +11,7 @@ from bisketch.algorithms.algorithm import Algorithm, traits_of
 from bisketch.algorithms.settings import Settings
 from bisketch.core.checks import whole
 from bisketch.core.errors import excerpt
-from bisketch.core.options import Accuracy, spelled_out
+from bisketch.core.options import Accuracy, with_options
 from bisketch.streams.updates.graph import Graph
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import checked_settings
@@ -27,7 +27,7 @@ _RUNS_WHILE_SHRINKING = 6
 _MOST_K, _MOST_TARGETS = 10, 4
 
 
-@spelled_out
+@with_options
 def check_algorithm(
     algorithm: Algorithm,
     *,

@@ -5,7 +5,7 @@ import numpy as np
 from bisketch.core.hashing import derive
 from bisketch.oracles.models.references import answers_by
 from bisketch.oracles.plan import Answers, Plan
-from bisketch.sketches.holding.counters import CounterSketch
+from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import Graph
 from bisketch.zoo.values import BrokenClaimError, Model

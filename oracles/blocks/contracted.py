@@ -15,7 +15,7 @@ from ..queries import BISQuery, Query
 
 @attrs.frozen(eq=False)
 class Contracted(Block):
-    """`block` speaks of supernodes. Vertex v belongs to `supernode[v]`, or to none if -1."""
+    """A BIS block about supernodes. Vertex v belongs to `supernode[v]`, or to none if -1."""
 
     block: Block = attrs.field()
     supernode: Array

@@ -29,7 +29,10 @@ CHUNK = 2048
 
 @attrs.frozen
 class Grid(Block):
-    """Query (b, c) asks for an edge between bucket L_b and the cell R_c without L_b."""
+    """BIS queries between each left bucket and each right cell.
+
+    Query (b, c) asks for an edge between bucket L_b and the cell R_c without L_b.
+    """
 
     shareable = True
 

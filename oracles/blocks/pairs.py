@@ -45,7 +45,10 @@ def pair_at(index: Array) -> Array:
 
 @attrs.frozen
 class PairCells(Block):
-    """Query c asks whether any pair in cell c is an edge. Elements are `pair_index` values."""
+    """OR queries over hashed cells of pairs.
+
+    Query c asks whether any pair in cell c is an edge. Elements are `pair_index` values.
+    """
 
     shareable = True
 

@@ -21,7 +21,9 @@ _FAR = 1 << 32
 
 @attrs.frozen(eq=False)
 class Spans(Block):
-    """Row (a, b, c, d) asks for an edge between the disjoint spans [a, b) and [c, d).
+    """Queries about ranges of a seeded order of the vertices.
+
+    Row (a, b, c, d) asks for an edge between the disjoint spans [a, b) and [c, d).
 
     With `inside` it is an IS query, for an edge anywhere in their union.
     """

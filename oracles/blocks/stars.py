@@ -17,7 +17,10 @@ from .listed import ranks_among
 
 @attrs.frozen(eq=False)
 class Stars(Block):
-    """Query (g, c) asks for an edge between group g of the sorted `members` and the cell c."""
+    """BIS queries about the neighbours of given vertices.
+
+    Query (g, c) asks for an edge between group g of the sorted `members` and the cell c.
+    """
 
     shareable = True
     vertices: int

@@ -23,7 +23,7 @@ class Trial(NamedTuple):
 
 @attrs.frozen(eq=False, slots=False)
 class Trials(VertexSets):
-    """Its answers may be `UNKNOWN`. The entries are sorted by query."""
+    """Listed sets, sorted by query, to which the answer may be `UNKNOWN`."""
 
     #: Otherwise a black box puts each set in its user's order.
     keeps_order: bool = False

@@ -70,24 +70,24 @@ class ModelOracle(_OverEdges):
 
 
 class BISOracle(_OverEdges, BISQuestions):
-    """Is there an edge between these two disjoint sets of vertices?"""
+    """The BIS oracle of a graph: is there an edge between two disjoint sets of vertices?"""
 
     _reference = staticmethod(any_between)
 
 
 class ISOracle(_OverEdges, ISQuestions):
-    """Is there an edge inside this set of vertices?"""
+    """The IS oracle of a graph: is there an edge inside a set of vertices?"""
 
     _reference = staticmethod(any_inside)
 
 
 class OROracle(_OverEdges, ORQuestions):
-    """Is any of these pairs an edge?"""
+    """The OR oracle of a graph: is any of some pairs an edge?"""
 
     _reference = staticmethod(any_among)
 
 
 class LinearOracle(_OverEdges, LinearQuestions):
-    """What is this weighted sum of the pairs' multiplicities?"""
+    """The Linear oracle of a graph: what is a weighted sum of the pairs' multiplicities?"""
 
     _reference = staticmethod(weighted_sum)

@@ -19,16 +19,16 @@ from ..blocks.trials import NO, UNKNOWN, YES, Trials
 from ..plan import Answers, Block, Plan
 from ..queries import Query
 from ..votes import checked_rates
-from .around import CannotTellError, asked_around
 from .journal import Journal
 from .sides import checked_sides
+from .subdividing import CannotTellError, answered_by_parts
 from .written_out import WrittenOut
 
 _MOST_JOBS = 1024
 
 
 class BlackBox(WrittenOut):
-    """Calls that are slow and may err: journalled, run side by side, and of declared noise."""
+    """An oracle whose answers come from a user's test, which is slow and may err."""
 
     is_black_box = True
     _batched = False
@@ -108,7 +108,7 @@ class BlackBox(WrittenOut):
                 answers[index] = answers[index].astype(np.int8, copy=False)
                 answers[index][position] = UNKNOWN
         if around:
-            found, pairs = asked_around([query for _, query in around], self._ask_more)
+            found, pairs = answered_by_parts([query for _, query in around], self._ask_more)
             self._enter(answers, np.array([place for place, _ in around]), np.array(found))
             self.undecided |= pairs
         return answers

@@ -77,16 +77,28 @@ class _Function(BlackBox):
 
 
 class BISFunction(_Function, BISQuestions):
-    """`has_edge(left, right)` gets two disjoint, non-empty arrays of vertex numbers."""
+    """A Python function as a BIS oracle.
+
+    `has_edge(left, right)` gets two disjoint, non-empty arrays of vertex numbers.
+    """
 
 
 class ISFunction(_Function, ISQuestions):
-    """`has_edge(vertices)` gets an array of two or more vertex numbers."""
+    """A Python function as an IS oracle.
+
+    `has_edge(vertices)` gets an array of two or more vertex numbers.
+    """
 
 
 class ORFunction(_Function, ORQuestions):
-    """`has_edge(pairs)` gets an array of rows (u, v)."""
+    """A Python function as an OR oracle.
+
+    `has_edge(pairs)` gets an array of rows (u, v).
+    """
 
 
 class LinearFunction(_Function, LinearQuestions):
-    """The function gets rows (u, v) and their coefficients, and returns the weighted sum."""
+    """A Python function as a Linear oracle.
+
+    The function gets rows (u, v) and their coefficients, and returns the weighted sum.
+    """

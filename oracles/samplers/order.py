@@ -25,7 +25,7 @@ _MOST_TABULATED = 1 << 24
 
 @attrs.frozen
 class Shuffle:
-    """Gives each vertex a rank. Those below `first_side` share the ranks below it."""
+    """A seeded permutation, from vertices to ranks. Those below `first_side` stay below it."""
 
     vertices: int
     seed: int

@@ -10,7 +10,10 @@ from bisketch.streams.updates.graph import DynamicGraph
 
 
 class AbsenceCheck:
-    """With `lateness`, a row is judged once no earlier one may come, and in the order of time."""
+    """A search for the first deletion of an absent edge.
+
+    With `lateness`, a row is judged once no earlier one may come, and in the order of time.
+    """
 
     def __init__(self, graph: DynamicGraph, stream: EdgeStream, lateness: float) -> None:
         self._graph, self._stream, self._lateness = graph, stream, lateness

@@ -1,4 +1,4 @@
-"""Watch a stream change: a result every so many updates or so much time, from one sketch."""
+"""RunLimits a stream change: a result every so many updates or so much time, from one sketch."""
 
 import math
 import os
@@ -17,7 +17,7 @@ from bisketch.core.atomic import is_stream
 from bisketch.core.checks import whole
 from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.jit import Array
-from bisketch.core.options import Reading, StreamOptions, among, spelled_out
+from bisketch.core.options import Reading, StreamOptions, among, with_options
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.options import Pace
 from bisketch.streams.stream import open_stream
@@ -61,7 +61,7 @@ class Snapshot:
         }
 
 
-@spelled_out
+@with_options
 def replay(
     source: Any,
     task: str,
@@ -116,6 +116,8 @@ def _warm_up(settings: Settings) -> None:
 
 
 class Replay:
+    """One replay of a source: an iterable of its snapshots."""
+
     #: For a plot, set this to a list: (updates, time, value, low, high, truth) of each result.
     points: list[list[float]] | None = None
 

@@ -21,7 +21,7 @@ from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.choosing import resolve
 
-from ..holding.forms import checked_form
+from ..memory.forms import checked_form
 from ..storage.file import SketchReader
 from ..storage.saving import read_state
 from .checkpoint import digest_after
@@ -76,6 +76,8 @@ def require_same_options(path: str, header: dict[str, Any], ours: dict[str, Any]
 
 @attrs.frozen
 class Resumption:
+    """A checkpoint that has been read, and the replay that is to go on from it."""
+
     path: str
     header: dict[str, Any]
     arrays: dict[str, Array]

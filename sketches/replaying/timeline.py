@@ -25,7 +25,9 @@ _NUMBERS = ("position", "digest", "updates", "latest", "period")
 
 
 class Timeline:
-    """Results are due `every` so many updates, or at each multiple of a span.
+    """A replay's position in its stream, with its sketch and its window.
+
+    Results are due `every` so many updates, or at each multiple of a span.
 
     The result for a moment holds the updates up to and at it. It is due once the stream is more
     than `lateness` past that moment, and until then later updates wait.

@@ -12,7 +12,7 @@ from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import descriptor_of
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.extras import require_extra
-from bisketch.core.options import Reading, StreamOptions, among, spelled_out
+from bisketch.core.options import Reading, StreamOptions, among, with_options
 from bisketch.core.threads import thread_count
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
@@ -24,7 +24,7 @@ from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
 
-from ..holding.forms import checked_form
+from ..memory.forms import checked_form
 from ..requirements import sketch_settings
 from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
@@ -33,7 +33,7 @@ from .shards import warn_of_repeats
 _CONNECT_SECONDS = 10
 
 
-@spelled_out
+@with_options
 def sketch_with_dask(
     source: Any, task: str, *, dask: Any = "local", **options: Unpack[StreamOptions]
 ) -> Sketch:

@@ -14,7 +14,7 @@ from bisketch.zoo import registry
 from bisketch.zoo.choosing import checked_settings
 from bisketch.zoo.pairings import methods_of, values_behind
 
-from ..holding.counters import CounterSketch
+from ..memory.counters import CounterSketch
 from ..state import SketchState
 from .file import SketchReader, write_edges, write_sketch
 

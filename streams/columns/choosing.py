@@ -12,7 +12,7 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.notes import note
 
 from ..options import ReadOptions
-from . import doubts, dynamics
+from . import column_warnings, dynamics
 from .contents import ends_by_contents
 from .names import TIME_NAME, find_column, named_ends, plain
 from .sampled import NUMBER, Column
@@ -128,11 +128,11 @@ def choose_columns(
     if delta is not None:
         note(f"the {'deltas' if words is None else 'operations'} are column {shown(delta)}")
     else:
-        doubts.doubt_deltas(table, others)
+        column_warnings.warn_of_deltas(table, others)
     if options.lifetime is None:
-        doubts.doubt_intervals(table, others, options.follows_time and time is None)
+        column_warnings.warn_of_intervals(table, others, options.follows_time and time is None)
     if options.ends is None and max(ends) < len(everything):
-        doubts.doubt_id_spaces(table, *(everything[x] for x in ends))
+        column_warnings.warn_of_id_spaces(table, *(everything[x] for x in ends))
     return Columns(ends, delta, time, end, words, None if ids in ends else ids)
 
 
@@ -157,7 +157,7 @@ def _known_ends(
         return _two_columns(table, options.ends, names, "--ends")
     named = named_ends(names)
     if named is None:
-        doubts.refuse_envelope(table, names)
+        column_warnings.refuse_envelope(table, names)
     return None if any(c.is_dates for c in everything if c.index in (named or ())) else named
 
 

@@ -44,6 +44,8 @@ def _spreadsheet_days(numbers: Array) -> Array:
 
 
 class _Kind(NamedTuple):
+    """A reader of dates that are written as plain numbers."""
+
     what: str
     low: float
     high: float

@@ -9,7 +9,10 @@ from ..updates.batch import Batch
 
 @attrs.frozen(eq=False)
 class Events(Batch):
-    """The further columns are those of `Rows`. A row about a vertex has it at both ends."""
+    """A batch whose rows may also hold lifetimes, ids and vertices.
+
+    The further columns are those of `Rows`. A row about a vertex has it at both ends.
+    """
 
     end: Array | None = None
     kinds: Array | None = None

@@ -18,7 +18,10 @@ _NONE = np.empty(0, np.int64)
 
 
 class LiveEdges:
-    """`as_set`, adding a present edge or removing an absent one does nothing."""
+    """The edges that are present at a point in a stream.
+
+    With `as_set`, adding a present edge or removing an absent one does nothing.
+    """
 
     def __init__(self, name: str, as_set: bool) -> None:
         self._what, self._as_set = f"keeping the live edges of {name}", as_set

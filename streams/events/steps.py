@@ -34,7 +34,10 @@ def refuse_in_shards(what: str) -> InputError:
 
 
 class Steps:
-    """What it took is known once the first batch has come."""
+    """The stages that turn one pass over a source's rows into signed updates.
+
+    Which of them are needed is known once the first batch has come.
+    """
 
     #: The option `at` in seconds.
     moment: float | None = None

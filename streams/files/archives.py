@@ -46,7 +46,7 @@ def choose_member(container: str, names: list[str], member: str | None, kind: st
         found = [name for name in found if _EDGES.search(name.rpartition("/")[2])] or found
     if len(found) != 1:
         shown = found or names
-        listed = ", ".join(map(excerpt, shown[:12])) + ", ..." * (len(shown) > 12)
+        listed = ", ".join(map(excerpt, shown[:12])) + (", ..." if len(shown) > 12 else "")
         problem = (
             "has several"
             if found

@@ -11,7 +11,7 @@ from bisketch.core.notes import note
 
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.meaning import distinct, hashed_ids
+from ..rows.conversion import distinct, hashed_ids
 from ..rows.source import BY_ID, EDGE, EVERYTHING, VERTEX, Rows, refuse_options
 from ..text.fields import Dialect, Fields
 from ..text.source import TextSource

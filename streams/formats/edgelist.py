@@ -9,11 +9,11 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 
 from ..columns.choosing import Columns, choose_columns
-from ..columns.doubts import warn_of_signs
+from ..columns.column_warnings import warn_of_signs
 from ..columns.names import named_ends
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.meaning import rows_of
+from ..rows.conversion import rows_of
 from ..rows.source import Rows
 from ..text.fields import Fields
 from ..text.integer_rows import integer_rows

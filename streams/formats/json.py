@@ -14,7 +14,7 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.memory import require_room
 
 from ..columns.choosing import choose_columns
-from ..columns.doubts import refuse_envelope
+from ..columns.column_warnings import refuse_envelope
 from ..columns.dynamics import is_mere_kind
 from ..columns.names import named_ends
 from ..files.lines import Text

@@ -29,7 +29,9 @@ Record = dict[str, Any]
 
 
 class Document(IterableSource):
-    """`edges` have a source and a target. Their other fields may be deltas or times.
+    """A graph document in memory, as a source.
+
+    `edges` have a source and a target. Their other fields may be deltas or times.
 
     Where no other field matters, they may all be pairs, which take a third of the memory.
     """

@@ -11,7 +11,7 @@ from bisketch.core.jit import Array
 
 from ..columns.choosing import Columns
 from ..vertices.labels import Labels, is_missing
-from .meaning import worded_deltas
+from .conversion import worded_deltas
 from .source import checked_deltas
 
 _Read = TypeVar("_Read")

@@ -13,13 +13,13 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
 from ..columns.choosing import Columns, choose_columns
-from ..columns.doubts import warn_of_signs
+from ..columns.column_warnings import warn_of_signs
 from ..columns.names import named_ends
 from ..columns.times import TimeReader, quick_seconds
 from ..options import SAMPLE_ROWS, ReadOptions
 from ..updates.batch import BATCH_ROWS
 from ..vertices.labels import is_missing
-from .meaning import rows_of
+from .conversion import rows_of
 from .pieces import TablePiece, with_gaps
 from .source import Rows, Source
 

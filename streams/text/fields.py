@@ -11,7 +11,7 @@ from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
 
 from ..files.lines import MAX_LINE_BYTES, Text
-from ..rows.meaning import distinct, worded_deltas
+from ..rows.conversion import distinct, worded_deltas
 from ..rows.source import Rows
 from ..updates.batch import MAX_DELTA
 from ..vertices.labels import Labels

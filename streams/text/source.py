@@ -13,7 +13,7 @@ from ..columns.choosing import Columns, given_columns, refuse_as_ends
 from ..columns.times import TimeReader
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.meaning import timing
+from ..rows.conversion import timing
 from ..rows.source import Rows, Source, refuse_options
 from ..vertices.labels import Labels
 from ..vertices.sets import Sides, VertexRange

@@ -27,7 +27,9 @@ def _deltas(values: Any) -> Array:
 
 @attrs.frozen(eq=False)
 class Batch:
-    """Row i adds `delta[i]` to the multiplicity of the edge {u[i], v[i]}.
+    """Signed edge updates, as columns.
+
+    Row i adds `delta[i]` to the multiplicity of the edge {u[i], v[i]}.
 
     Self-loops stay in the batch, and every consumer ignores them.
     """

@@ -71,7 +71,9 @@ def _joined(runs: list[_Run]) -> _Run:
 
 
 class Window:
-    """Keeps the insertions of the last `span`, and with `lateness` the deletions too.
+    """A sliding window over a timestamped stream.
+
+    Keeps the insertions of the last `span`, and with `lateness` the deletions too.
 
     An insertion at time t is live while t > latest - span. An update may be up to `lateness`
     seconds older than the latest before it. A deletion cancels the edge's newest live

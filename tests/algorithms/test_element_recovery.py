@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from bisketch.algorithms import recover_element, recover_nonzero, uniform_neighbor
 from bisketch.oracles import BISOracle, LinearVector, ORVector, ORVectorFunction
 from bisketch.sketches import StreamReplay
-from bisketch.sketches.holding.forms import FORMS
+from bisketch.sketches.memory.forms import FORMS
 from bisketch.streams import open_stream
 from bisketch.testing import edge_streams
 from support import adjacency, as_array, looks_uniform, most_failures, multiplicities, valid_streams

@@ -29,6 +29,7 @@ def broken_calls(released, current):
             continue
         # `compare` runs every task unless told otherwise, and there is now a fourth.
         is_pinned = default is not None and name != "tasks"
+        default = default and default.replace("Watch(", "RunLimits(")  # A private class's new name.
         if name not in current or (is_pinned and current[name][1] != default):
             yield name
 

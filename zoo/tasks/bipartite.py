@@ -17,7 +17,7 @@ class BipartiteResult(RunFacts):
     certified: bool
 
 
-class Colouring(Decision):
+class BipartiteTask(Decision):
     outcome, record = Bipartiteness, BipartiteResult
     options: ClassVar[Mapping[str, Any]] = {}
 
@@ -28,7 +28,7 @@ class Colouring(Decision):
         return (result.bipartite,) * 3
 
 
-BIPARTITE = Colouring(
+BIPARTITE = BipartiteTask(
     "bipartite",
     "Decide whether the graph has no odd cycle.",
     truth=lambda graph: is_bipartite(graph.vertices, graph.edges),

@@ -18,7 +18,7 @@ from ..values import BrokenClaimError, Task
 from .common import NOT_CERTIFIED, require_edges, vertex_bits
 
 
-class Partitioning(Task):
+class ComponentsTask(Task):
     outcome = Components
     prints_table = False
     options: ClassVar[Mapping[str, Any]] = {}
@@ -95,7 +95,7 @@ class Partitioning(Task):
         return None
 
 
-COMPONENTS = Partitioning(
+COMPONENTS = ComponentsTask(
     "components",
     "Find the connected components.",
     truth=lambda graph: join(graph.vertices, *graph.edges.T),

@@ -18,7 +18,7 @@ from ..values import BrokenClaimError
 from .common import EdgeTask, bits_an_edge, listing_cost
 
 
-class Counting(EdgeTask):
+class CountTask(EdgeTask):
     outcome = Count
     hashes_labels = True
     error_meaning = "relative error"
@@ -63,7 +63,7 @@ class Counting(EdgeTask):
         return None if holds else f"its interval missed the true count of {len(graph.edges)}"
 
 
-COUNT = Counting(
+COUNT = CountTask(
     "count",
     "Estimate the number of edges, with an interval.",
     truth=lambda graph: len(graph.edges),

@@ -35,7 +35,7 @@ def _by_label(numbers: Array, values: Array, vertices: VertexSet, of: Any) -> di
     return dict(zip(vertices.labels(np.asarray(numbers)), by_number.values(), strict=True))
 
 
-class Measuring(Task):
+class DegreesTask(Task):
     outcome = Degrees
     options: ClassVar[Mapping[str, Any]] = {"of": None}
     hashes_labels = True
@@ -81,7 +81,7 @@ def _errors(found: Degrees, graph: Graph) -> Array:
     return np.asarray(np.abs(found.degrees - truth) / np.maximum(truth, 1))
 
 
-DEGREES = Measuring(
+DEGREES = DegreesTask(
     "degrees",
     "Estimate the degree of each vertex that `of` names.",
     truth=lambda graph: graph,

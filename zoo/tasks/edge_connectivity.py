@@ -23,13 +23,14 @@ class ConnectivityResult(RunFacts):
     certified: bool
 
 
-class Cutting(Decision):
+class ConnectivityTask(Decision):
     outcome, record = Connectivity, ConnectivityResult
     options: ClassVar[Mapping[str, Any]] = {"k": 3}
 
     def headline(self, result: ConnectivityResult) -> str:
         is_bound = result.connectivity == result.k or not result.certified
-        answer = f"edge connectivity {'at least ' * is_bound}{result.connectivity}"
+        bound = "at least " if is_bound else ""
+        answer = f"edge connectivity {bound}{result.connectivity}"
         return with_proof(answer, result.certified)
 
     def point(self, result: ConnectivityResult) -> tuple[float, float, float]:
@@ -43,7 +44,7 @@ def _is_wrong(found: Connectivity, graph: Graph) -> float:
     return float(found.connectivity != minimum_cut(graph.vertices, graph.edges, found.k))
 
 
-EDGE_CONNECTIVITY = Cutting(
+EDGE_CONNECTIVITY = ConnectivityTask(
     "edge-connectivity",
     "Find the minimum cut, or that it has at least k edges.",
     truth=lambda graph: graph,

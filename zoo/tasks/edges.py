@@ -21,7 +21,7 @@ from .common import EdgeTask, listing_cost, require_edges
 _MOST_SHOWN = 20
 
 
-class Listing(EdgeTask):
+class EdgesTask(EdgeTask):
     outcome = EdgeListing
     error_meaning = "share of runs with a wrong list"
 
@@ -111,4 +111,4 @@ def _is_wrong(found: EdgeListing, edges: Array) -> float:
     return float(not np.array_equal(keys, edge_keys(*edges.T)))
 
 
-EDGES = Listing("edges", "List every edge.", truth=lambda graph: graph.edges, error=_is_wrong)
+EDGES = EdgesTask("edges", "List every edge.", truth=lambda graph: graph.edges, error=_is_wrong)

@@ -24,7 +24,7 @@ _AUDITED_DRAWS = 200
 _LOST = 0.3
 
 
-class Sampling(EdgeTask):
+class SampleTask(EdgeTask):
     outcome = Sample
     has_point = False
     options: ClassVar[Mapping[str, Any]] = {"k": 100}
@@ -114,7 +114,7 @@ def degree_class_distance(drawn: Array, graph: Graph) -> float:
     return float(gaps.sum() + 1 - real.mean()) / 2
 
 
-SAMPLE = Sampling(
+SAMPLE = SampleTask(
     "sample",
     "Draw k edges nearly uniformly, with replacement.",
     truth=lambda graph: graph,

@@ -9,7 +9,7 @@ from bisketch.algorithms.components import tuned_bis as tuned
 from bisketch.algorithms.components.tuned_linear import LinearComponents
 from bisketch.oracles import BISOracle, LinearOracle
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
-from bisketch.sketches.holding.forms import FORMS
+from bisketch.sketches.memory.forms import FORMS
 from bisketch.streams import generators
 from support import (
     as_array,

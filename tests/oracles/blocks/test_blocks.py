@@ -25,7 +25,7 @@ from bisketch.oracles.plan import Block
 from bisketch.oracles.queries import BISQuery, in_model
 from bisketch.oracles.samplers.codes import words
 from bisketch.sketches import CounterSketch
-from bisketch.sketches.holding import counters
+from bisketch.sketches.memory import counters
 from bisketch.streams import Batch
 from support import as_array, looks_uniform, multiplicities, valid_streams
 

@@ -1,4 +1,4 @@
-"""Ask around a query that cannot be told, by smaller ones that cover the same pairs."""
+"""Replace a query that cannot be told by smaller ones that cover the same pairs."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,7 +13,7 @@ _Key = tuple[bytes, ...]
 
 
 class CannotTellError(BisketchError):
-    """A search met a set without an answer. A listing has a cheaper way around than splitting."""
+    """The error of a search that met "cannot tell". The robust listing then takes over."""
 
     def __str__(self) -> str:
         return 'an answer was "cannot tell", which this method cannot ask around; use `edges`'
@@ -33,7 +33,7 @@ def _key(query: Query) -> _Key:
     return tuple(part.astype(np.int64).tobytes() for part in query)
 
 
-def asked_around(
+def answered_by_parts(
     queries: Sequence[Query], ask: Callable[[list[Query]], Sequence[int]]
 ) -> tuple[list[bool], set[tuple[int, int]]]:
     """Whether each query holds an edge, and the pairs that stay unknown. `ask` is one round."""

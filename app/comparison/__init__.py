@@ -1,7 +1,4 @@
-"""Sweeps over every task, model and method, and the page that shows them.
-
-This folder installs as `bisketch.comparison`, because `bisketch.compare` is the function.
-"""
+"""Sweeps over every task, model and method, and the page that shows them."""
 
 from .measuring import Comparison, compare
 from .rows import Row, Run

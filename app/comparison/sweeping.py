@@ -9,16 +9,16 @@ import attrs
 
 from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
-from bisketch.core.options import SweepOptions, spelled_out
+from bisketch.core.options import SweepOptions, with_options
 from bisketch.zoo import registry
 from bisketch.zoo.results import Record
 
 from . import report
 from .jobs import Job
-from .ledger import Ledger, locked
 from .planning import SIZES, checked_over, jobs_for, pairings
 from .rows import Run
 from .subjects import is_family, load
+from .sweep_file import SweepFile, locked
 from .workers import run_all
 
 MOST_QUERIES = 150_000_000
@@ -34,7 +34,7 @@ class Sweep(Record):
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Sweep":
         """Every run in a sweep's file. It needs neither the graphs nor any plug-in."""
-        if not (runs := Ledger(os.fspath(path)).runs):
+        if not (runs := SweepFile(os.fspath(path)).runs):
             raise InputError(f"{path} holds no runs; give a SOURCE and --over to make some")
         return cls(runs=runs)
 
@@ -54,7 +54,7 @@ def _listed(given: Any) -> list[Any]:
     return [given] if isinstance(given, str) else list(given or ())
 
 
-@spelled_out
+@with_options
 def sweep(
     *sources: Any,
     over: Any,
@@ -107,25 +107,25 @@ def sweep(
                 subject = fixed or load(source, given | {name: value})
                 yield from jobs_for(subject, chosen, (name, value), seeds, cap, given)
 
-    with nullcontext() if output is None else locked(os.fspath(output)) as ledger:
-        return _completed(list(planned()), ledger, jobs, options.get("threads"), on_run)
+    with nullcontext() if output is None else locked(os.fspath(output)) as sweep_file:
+        return _completed(list(planned()), sweep_file, jobs, options.get("threads"), on_run)
 
 
 def _completed(
     jobs: Sequence[Job],
-    ledger: Ledger | None,
+    sweep_file: SweepFile | None,
     processes: int | None,
     threads: int | None,
     on_run: Callable[[int, int], None] | None,
 ) -> Sweep:
     wanted = {job.row.place: job for job in jobs}
-    if ledger:
-        ledger.set_aside(_outdated_by(list(wanted.values())))
-    done = {run.place: run for run in ledger.runs if run.place in wanted} if ledger else {}
+    if sweep_file:
+        sweep_file.set_aside(_outdated_by(list(wanted.values())))
+    done = {run.place: run for run in sweep_file.runs if run.place in wanted} if sweep_file else {}
     missing = [job for place, job in wanted.items() if place not in done]
     for run in run_all(missing, processes, threads):
-        if ledger:
-            ledger.add(run)
+        if sweep_file:
+            sweep_file.add(run)
         done[run.place] = run
         if on_run:
             on_run(len(done), len(wanted))

@@ -22,7 +22,7 @@ FAMILY_EDGES = 20_000
 
 
 class Meter(GraphResponder):
-    """Also notes the largest sketch that a stream would have needed."""
+    """A graph behind an oracle, which notes the largest sketch that a stream would have needed."""
 
     largest_sketch = 0
 
@@ -33,6 +33,8 @@ class Meter(GraphResponder):
 
 @attrs.frozen(eq=False)
 class Subject:
+    """A graph that a sweep runs on, with its name and digest."""
+
     name: str
     vertex_set: VertexSet
     #: Sorted edge keys, and how often each was inserted.

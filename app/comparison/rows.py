@@ -75,7 +75,7 @@ class Row(Record):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Findings(Record):
+class ComparisonRecord(Record):
     source: str
     vertices: int
     edges: int

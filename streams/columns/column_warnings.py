@@ -39,7 +39,7 @@ def warn_of_signs(table: str, column: int) -> None:
     )
 
 
-def doubt_deltas(table: str, others: list[Column]) -> None:
+def warn_of_deltas(table: str, others: list[Column]) -> None:
     """The first other column has its own check, for +1 and -1 in all its rows."""
     for column in others:
         name, numbers = plain(column.name), set(column.numbers or ())
@@ -66,7 +66,7 @@ def doubt_deltas(table: str, others: list[Column]) -> None:
         )
 
 
-def doubt_intervals(table: str, others: list[Column], are_needed: bool) -> None:
+def warn_of_intervals(table: str, others: list[Column], are_needed: bool) -> None:
     for column in others:
         if column.cells and all(map(_INTERVALS.fullmatch, column.labels)):
             problem = (
@@ -79,7 +79,7 @@ def doubt_intervals(table: str, others: list[Column], are_needed: bool) -> None:
             warn(problem)
 
 
-def doubt_id_spaces(table: str, first: Column, second: Column) -> None:
+def warn_of_id_spaces(table: str, first: Column, second: Column) -> None:
     spaces = [found[1] for end in (first, second) if (found := _ID_SPACE.fullmatch(end.name))]
     kinds = {plain(end.name).removesuffix("id") for end in (first, second)}
     are_unlike = kinds & _PEOPLE and kinds & _THINGS and first.labels & second.labels

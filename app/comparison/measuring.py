@@ -10,7 +10,7 @@ import numpy as np
 from bisketch.algorithms.algorithm import Algorithm, traits_of
 from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
-from bisketch.core.options import CompareOptions, spelled_out
+from bisketch.core.options import CompareOptions, with_options
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.queries import MODELS, model_name
 from bisketch.zoo import registry
@@ -21,7 +21,7 @@ from .curves import grouped
 from .jobs import OracleBuilder
 from .planning import Pairing, jobs_for, pairings
 from .report import comparison_page
-from .rows import Findings, Row, Run
+from .rows import ComparisonRecord, Row, Run
 from .subjects import Subject, load
 from .sweeping import MOST_QUERIES
 from .workers import run_all
@@ -35,15 +35,15 @@ _EXPECTED = ("tuned", "adaptive", "paper")
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class Comparison(Findings):
-    """Means over the seeds, in `rows`, and the `runs` behind them."""
+class Comparison(ComparisonRecord):
+    """The result of `compare`: means over the seeds, in `rows`, and the `runs` behind them."""
 
     def to_html(self) -> str:
         """One self-contained page. It needs the `plot` extra."""
         return comparison_page(self)
 
 
-@spelled_out
+@with_options
 def compare(
     source: Any,
     *,

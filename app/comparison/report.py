@@ -13,7 +13,7 @@ from bisketch.zoo import registry
 from ..plots import encode
 from . import phrases, plots
 from .curves import Study, studies
-from .rows import Findings, Row, Run
+from .rows import ComparisonRecord, Row, Run
 
 _CAPTIONS = {
     "error": "Error against queries. Lower left is better.",
@@ -87,11 +87,11 @@ def sweep_page(runs: Sequence[Run]) -> str:
     return _render(sections, runs, runs, can_save=True)
 
 
-def usual_studies(found: Findings) -> list[Study]:
+def usual_studies(found: ComparisonRecord) -> list[Study]:
     return studies([run for run in found.each_run() if run.value == found.epsilon])
 
 
-def comparison_page(found: Findings) -> str:
+def comparison_page(found: ComparisonRecord) -> str:
     runs, usual = found.each_run(), usual_studies(found)
     figures = (
         [_figure("rounds", plots.queries_against_rounds(usual), is_wide=len(usual) > 1)]

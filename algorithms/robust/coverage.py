@@ -8,16 +8,19 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_room
 from bisketch.oracles.blocks.trials import Trial
 
-from .findings import Cause, Findings
-from .probe import Probe
+from .conflicts import Cause, Conflicts
+from .set_tester import SetTester
 
 
-class Clearing:
-    """Entry (u, v) stands for u before v in an IS query, or for u on the left of a BIS query."""
+class PairCoverage:
+    """A table of how often each pair must still be in a set that passes.
 
-    def __init__(self, probe: Probe, findings: Findings) -> None:
-        self._probe, self._findings, self._rules = probe, findings, probe.rules
-        size = probe.vertices
+    Entry (u, v) stands for u before v in an IS query, or for u on the left of a BIS query.
+    """
+
+    def __init__(self, tester: SetTester, conflicts: Conflicts) -> None:
+        self._tester, self._conflicts, self._rules = tester, conflicts, tester.rules
+        size = tester.vertices
         require_room(6 * size**2, f"following each pair of {size:,} vertices", "List fewer")
         self._wanted = np.zeros((size, size), np.int8)
         self._row_sums = np.zeros(size, np.int64)
@@ -25,22 +28,24 @@ class Clearing:
         self.cleared = np.zeros((size, size), bool)
 
     def want(self, times: int) -> None:
-        probe = self._probe
+        tester = self._tester
         self._wanted[:] = times * self._pairs()
-        if probe.has_sides and not probe.sees_inside:
-            self._wanted[probe.right] = 0
-        if probe.sees_inside:  # These never come later.
+        if tester.has_sides and not tester.sees_inside:
+            self._wanted[tester.right] = 0
+        if tester.sees_inside:  # These never come later.
             self._wanted[:, list(self._rules.always)] = 0
             for vertex, needs in self._rules.needs.items():
                 self._wanted[vertex, list(needs)] = 0
-        self.give_up(self._findings.failing | self._findings.unclear)
+        self.give_up(self._conflicts.failing | self._conflicts.unclear)
 
     def give_up(self, causes: Iterable[Cause]) -> None:
         self._wanted[self._masked_by(causes)] = 0
         self._row_sums = self._wanted.sum(axis=1, dtype=np.int64)
 
     def undecided(self) -> Array:
-        masked = self._masked_by(self._findings.unclear) & ~self._masked_by(self._findings.failing)
+        masked = self._masked_by(self._conflicts.unclear) & ~self._masked_by(
+            self._conflicts.failing
+        )
         return np.argwhere(np.triu(masked & self._pairs() & ~self.cleared))
 
     def credit(self, trial: Trial) -> None:
@@ -62,8 +67,8 @@ class Clearing:
         return trials
 
     def _pairs(self) -> Array:
-        right = self._probe.right
-        kinds = right if self._probe.has_sides else np.arange(len(right))
+        right = self._tester.right
+        kinds = right if self._tester.has_sides else np.arange(len(right))
         return np.not_equal.outer(kinds, kinds).astype(bool)
 
     def _masked_by(self, causes: Iterable[Cause]) -> Array:
@@ -78,11 +83,11 @@ class Clearing:
 
     def _held_by(self, trial: Trial) -> tuple[Array, Array]:
         members = self._rules.closed(trial.members)
-        if self._probe.sees_inside:
+        if self._tester.sees_inside:
             held = ~np.tri(len(members), dtype=bool)
         else:
             held = ~trial.right[members][:, None] & trial.right[members]
-        return members, held if self._probe.is_thorough else held | held.T
+        return members, held if self._tester.is_thorough else held | held.T
 
     def _change(self, members: Array, change: Array) -> Array:
         """Return what really changed, since nothing is wanted fewer than 0 times."""
@@ -94,23 +99,23 @@ class Clearing:
 
     def _grown(self, size: int) -> Trial | None:
         """Start from a wanted pair, and add the vertex that brings the most such pairs."""
-        probe, wanted = self._probe, self._wanted
-        ties = probe.shuffled(count := probe.vertices)
+        tester, wanted = self._tester, self._wanted
+        ties = tester.shuffled(count := tester.vertices)
         first = int(np.argmax(self._row_sums * count + ties))
         second = int(np.argmax(wanted[first].astype(np.int64) * count + ties))
-        right, inside, chosen = probe.right.copy(), set[int](), [first, second]
-        if probe.deals_sides:
+        right, inside, chosen = tester.right.copy(), set[int](), [first, second]
+        if tester.deals_sides:
             right[second] = True
         #: What each vertex would bring if it came last or on the right, and on the left.
         gains = np.zeros((2, count), np.int64)
 
         def enter(members: list[int]) -> bool:
             new = [x for x in self._rules.closed(np.array(members)).tolist() if x not in inside]
-            if self._findings.completed_by(new, inside):
+            if self._conflicts.completed_by(new, inside):
                 return False
             inside.update(new)
             for vertex in new:
-                is_right = right[vertex] and not probe.sees_inside
+                is_right = right[vertex] and not tester.sees_inside
                 gains[int(is_right)] += wanted[:, vertex] if is_right else wanted[vertex]
                 gains[:, vertex] = -(2**40)
             return True
@@ -122,7 +127,7 @@ class Clearing:
             side, vertex = divmod(int(np.argmax(gains * count + ties)), count)
             if gains[side, vertex] <= 0:
                 break
-            if probe.deals_sides:
+            if tester.deals_sides:
                 right[vertex] = side == 0
             if enter([vertex]):
                 chosen.append(vertex)

@@ -22,7 +22,7 @@ _KINDS = {field.name: (get_args(field.type) or [field.type])[0] for field in att
 _NEEDED = ("source", "task", "oracle", "method", "seed", "over", "value", "version")
 
 
-class Ledger:
+class SweepFile:
     def __init__(self, path: str) -> None:
         saved = read_table(path, _NEEDED, "a sweep's file")
         self._table = saved or SavedTable(path, list(_KINDS), [])
@@ -59,7 +59,7 @@ class Ledger:
         attic = self._table._replace(
             path=str(path.with_suffix(f".old{path.suffix}")), is_open_ended=False
         )
-        attic.append([attic.header] * (not os.path.exists(attic.path)) + old)
+        attic.append(old if os.path.exists(attic.path) else [attic.header, *old])
         self._cells = [(run, cells) for run, cells in self._cells if not is_outdated(run)]
         self._rewrite()
         warn(
@@ -88,7 +88,7 @@ def _value(kind: Any, text: str) -> Any:
 
 
 @contextmanager
-def locked(path: str) -> Iterator[Ledger]:
+def locked(path: str) -> Iterator[SweepFile]:
     """Two sweeps on one file would make each run twice. The lock ends with its process."""
     require_writable(path)
     lock = Path(path).with_name(f".{Path(path).name}.lock")
@@ -101,6 +101,6 @@ def locked(path: str) -> Iterator[Ledger]:
             except OSError:
                 raise InputError(f"another sweep is writing {path}") from None
         try:
-            yield Ledger(path)
+            yield SweepFile(path)
         finally:
             lock.unlink(missing_ok=True)

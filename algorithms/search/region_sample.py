@@ -25,8 +25,8 @@ _DESCENT_COST = 3
 _MOST_GROWTH, _TELLING_EDGES = 8, 12
 
 
-class Survey:
-    """What a count or a sample knows: so many edges, found in so many of the pairs."""
+class RegionSample:
+    """The edges found in a random region of the pairs, and the size of that region."""
 
     def __init__(self, search: Search) -> None:
         self.search = search

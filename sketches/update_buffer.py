@@ -18,8 +18,8 @@ _PLAIN = frozenset({int, str})
 _NUMPY = np.integer, np.str_
 
 
-class Events:
-    """Holds only updates that cannot be refused later."""
+class UpdateBuffer:
+    """Single updates that wait to be added in bulk. None of them can be refused later."""
 
     def __init__(self, state: SketchState) -> None:
         self._state = state

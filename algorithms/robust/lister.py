@@ -18,9 +18,9 @@ from bisketch.oracles.protocol import Oracle
 
 from ..outcomes import PREMISE, EdgeListing, Interrupted, warn_of_contradictions
 from ..settings import Settings
-from .clearing import Clearing
-from .findings import Cause, Findings
-from .probe import Probe
+from .conflicts import Cause, Conflicts
+from .coverage import PairCoverage
+from .set_tester import SetTester
 from .shrinking import LARGEST_CAUSE, shrunk
 
 #: So many fresh sets must pass in a row. One that deals its sides holds only half of the pairs.
@@ -37,7 +37,9 @@ _MOST_AT_ONCE, _TRIES_WITH_FEWER, _UNCLEAR_PARTNERS = 16, 3, 3
 _TESTED = "after each was cleared in both orders and in several sets"
 
 
-class Inquiry:
+class RobustLister:
+    """A listing that copes with groups, order, dependencies and "cannot tell"."""
+
     def __init__(self, oracle: Oracle, settings: Settings, spent: tuple[int, int] = (0, 0)) -> None:
         """`spent` is the queries and rounds that a search has taken from the budget."""
         self._watch, self._spent = settings.watch, spent[0]
@@ -46,16 +48,16 @@ class Inquiry:
         self._is_noisy = bool(oracle.false_yes or oracle.false_no)
         self._is_checked = oracle.is_black_box and not self._is_noisy
         voted = Repeating(self._counted, settings.delta / 2) if self._is_noisy else self._counted
-        self._probe = probe = Probe(voted, settings, self._report)
-        self._findings = Findings(settings.rules, probe.right if probe.has_sides else None)
-        self._clearing: Clearing | None = None
-        #: Whether every pair outside the findings has been in a set that passed.
+        self._tester = tester = SetTester(voted, settings, self._report)
+        self._conflicts = Conflicts(settings.rules, tester.right if tester.has_sides else None)
+        self._coverage: PairCoverage | None = None
+        #: Whether every pair outside the conflicts has been in a set that passed.
         self._is_clear = False
         self._contradictions = self._oversized = self._groups = 0
 
     def afresh(self, candidates: Array) -> EdgeListing:
         """List everything. The candidates are what a search had found before it was stuck."""
-        return self._concluded(candidates, lambda: self._start_over(set(self._findings.failing)))
+        return self._concluded(candidates, lambda: self._start_over(set(self._conflicts.failing)))
 
     def auditing(self, edges: Array) -> EdgeListing:
         """Test a search's finished list, and go on if that holds a surprise."""
@@ -64,7 +66,7 @@ class Inquiry:
 
     def _concluded(self, edges: Array, work: Callable[[], None]) -> EdgeListing:
         for pair in edges.tolist():
-            self._findings.add(pair)
+            self._conflicts.add(pair)
         try:
             work()
         except (BudgetError, TooLargeError) as error:
@@ -75,7 +77,7 @@ class Inquiry:
         return self._listing(None)
 
     def _audit(self) -> None:
-        listed = set(self._findings.failing)
+        listed = set(self._conflicts.failing)
         if (
             not self._confirm(_MOST_CONFIRMED)
             or self._fresh_failures()
@@ -86,97 +88,101 @@ class Inquiry:
     def _start_over(self, listed: set[Cause], is_whole: bool = False) -> None:
         """What the search got wrong is a contradiction, unless something but a pair explains it."""
         self._clear_all()
-        pairs = {cause for cause in self._findings.failing if len(cause) == 2}
-        if not self._oversized and pairs == self._findings.failing:
+        pairs = {cause for cause in self._conflicts.failing if len(cause) == 2}
+        if not self._oversized and pairs == self._conflicts.failing:
             self._contradictions += max(len(listed - pairs), is_whole)
         self._contradictions += len(pairs - listed) * is_whole
 
     def _confirm(self, most: int | None = None) -> bool:
         """Try inferred pairs alone, and drop those that pass."""
-        pairs = sorted(self._findings.failing)
-        pairs = [pairs[at] for at in self._probe.shuffled(len(pairs))[:most]]
+        pairs = sorted(self._conflicts.failing)
+        pairs = [pairs[at] for at in self._tester.shuffled(len(pairs))[:most]]
         trials = list(map(self._alone, pairs))
-        self._probe.ask_all(trials)
+        self._tester.ask_all(trials)
         for pair, trial in zip(pairs, trials, strict=True):
-            self._findings.drop(pair)
+            self._conflicts.drop(pair)
             # A search may have seen a one-sided BIS edge from its other end.
-            ways = [trial, self._reversed(trial)] if self._probe.deals_sides else [trial]
+            ways = [trial, self._reversed(trial)] if self._tester.deals_sides else [trial]
             if any(map(self._fails, ways)):
-                self._findings.add(pair)
+                self._conflicts.add(pair)
             else:
                 self._is_clear = False
         for vertex, _ in Counter(chain(*pairs)).most_common(_MOST_IN_COMPANY):
             # What fails without something that it needs looks like a hub.
-            partners = list(self._findings.holding(vertex))
-            if len(partners) > 2 and self._fails(Trial(np.array([vertex]), self._probe.right)):
+            partners = list(self._conflicts.holding(vertex))
+            if len(partners) > 2 and self._fails(Trial(np.array([vertex]), self._tester.right)):
                 for pair in partners:
-                    self._findings.drop(pair)
-                self._findings.add([vertex])
-        return self._findings.failing.issuperset(pairs)
+                    self._conflicts.drop(pair)
+                self._conflicts.add([vertex])
+        return self._conflicts.failing.issuperset(pairs)
 
     def _premise_holds(self) -> bool:
         """A pair that fails alone must fail in a large set too."""
-        probe, trials = self._probe, []
-        pairs = sorted(cause for cause in self._findings.failing if len(cause) == 2)
-        for at in probe.shuffled(len(pairs))[:_MOST_IN_COMPANY]:
-            if probe.ask(alone := self._alone(pairs[at])) == YES:
-                others = self._findings.without_causes(probe.shuffled(probe.vertices))
+        tester, trials = self._tester, []
+        pairs = sorted(cause for cause in self._conflicts.failing if len(cause) == 2)
+        for at in tester.shuffled(len(pairs))[:_MOST_IN_COMPANY]:
+            if tester.ask(alone := self._alone(pairs[at])) == YES:
+                others = self._conflicts.without_causes(tester.shuffled(tester.vertices))
                 members = np.r_[alone.members, others[~np.isin(others, alone.members)]]
-                trials.append(alone._replace(members=members[: probe.most]))
-        self._contradictions += (hidden := probe.ask_all(trials).count(NO))
+                trials.append(alone._replace(members=members[: tester.most]))
+        self._contradictions += (hidden := tester.ask_all(trials).count(NO))
         return not hidden
 
     def _alone(self, pair: Cause) -> Trial:
-        right = self._probe.right
-        if self._probe.deals_sides:
+        right = self._tester.right
+        if self._tester.deals_sides:
             right = np.arange(len(right)) == pair[1]
         return Trial(np.array(pair), right)
 
     def _reversed(self, trial: Trial) -> Trial:
-        return Trial(trial.members[::-1], ~trial.right if self._probe.deals_sides else trial.right)
+        return Trial(trial.members[::-1], ~trial.right if self._tester.deals_sides else trial.right)
 
     def _fresh_failures(self) -> list[Trial]:
         """Large random sets without a known cause, all of which ought to pass."""
-        probe, trials = self._probe, []
-        for turn in range(_FRESH_DEALS if probe.deals_sides else _FRESH_SETS):
-            members = self._findings.without_causes(probe.shuffled(probe.vertices))[: probe.most]
-            right = probe.shuffled(probe.vertices) % 2 == 1 if probe.deals_sides else probe.right
+        tester, trials = self._tester, []
+        for turn in range(_FRESH_DEALS if tester.deals_sides else _FRESH_SETS):
+            members = self._conflicts.without_causes(tester.shuffled(tester.vertices))[
+                : tester.most
+            ]
+            right = (
+                tester.shuffled(tester.vertices) % 2 == 1 if tester.deals_sides else tester.right
+            )
             # One is left out, or with no known cause these would all be the same set.
             trials.append(Trial(members[: len(members) - (turn > 0)], right))
-        answers = probe.ask_all(trials, again=True)
+        answers = tester.ask_all(trials, again=True)
         return [trial for trial, answer in zip(trials, answers, strict=True) if answer == YES]
 
     def _clear_all(self) -> None:
-        self._is_clear, probe = False, self._probe
+        self._is_clear, tester = False, self._tester
         self._confirm()
-        self._clearing = clearing = Clearing(probe, self._findings)
+        self._coverage = coverage = PairCoverage(tester, self._conflicts)
         for size, times in self._passes():
-            clearing.want(times)
+            coverage.want(times)
             count = 1
-            while trials := clearing.next_sets(count, min(size, probe.most)):
-                answers = probe.ask_all(trials)
+            while trials := coverage.next_sets(count, min(size, tester.most)):
+                answers = tester.ask_all(trials)
                 for trial, _ in sorted(zip(trials, answers, strict=True), key=lambda x: x[1] != NO):
                     self._settle(trial)
                 count = 1 if any(answers) else min(2 * count, _MOST_AT_ONCE)
         self._is_clear = True
-        while (self._is_checked or probe.is_thorough) and (trials := self._fresh_failures()):
+        while (self._is_checked or tester.is_thorough) and (trials := self._fresh_failures()):
             self._is_clear = False
             for trial in trials:
                 self._settle(trial)
             self._is_clear = True
-        if self._is_checked and not probe.is_thorough:
+        if self._is_checked and not tester.is_thorough:
             self._premise_holds()
 
     def _passes(self) -> list[tuple[int, int]]:
-        count = self._probe.vertices
-        if not self._probe.is_thorough:
+        count = self._tester.vertices
+        if not self._tester.is_thorough:
             return [(count, 1)]
-        if count <= _FEW_VERTICES or self._probe.most == 2:
+        if count <= _FEW_VERTICES or self._tester.most == 2:
             return [(2, 1)]
         return [(max(count // share, least), times) for share, least, times in _THOROUGH]
 
     def _verdict(self, trial: Trial) -> int:
-        return self._probe.verdict(trial, self._findings.is_free)
+        return self._tester.verdict(trial, self._conflicts.is_free)
 
     def _fails(self, trial: Trial) -> bool:
         return self._verdict(trial) == YES
@@ -185,69 +191,69 @@ class Inquiry:
         return self._verdict(trial) == answer
 
     def _settle(self, trial: Trial) -> None:
-        assert self._clearing is not None
-        probe, answer = self._probe, self._probe.ask(trial)
-        is_stale = len(trial.members) > probe.most or not self._findings.is_free(trial.members)
+        assert self._coverage is not None
+        tester, answer = self._tester, self._tester.ask(trial)
+        is_stale = len(trial.members) > tester.most or not self._conflicts.is_free(trial.members)
         if answer != NO and is_stale:
             return
         for _ in range(_TRIES_WITH_FEWER):  # The first two are the pair that it was grown from.
-            if probe.ask(trial) == UNKNOWN and len(trial.members) > 2:
+            if tester.ask(trial) == UNKNOWN and len(trial.members) > 2:
                 trial = trial._replace(members=trial.members[:-1])
         if (answer := self._verdict(trial)) == NO:
-            return self._clearing.credit(trial)
-        cause = shrunk(trial, probe.rules, partial(self._answers, answer))
+            return self._coverage.credit(trial)
+        cause = shrunk(trial, tester.rules, partial(self._answers, answer))
         self._groups += cause is not None and len(cause.members) > 2
-        # Smaller sets hold fewer groups, and pairs hold none, so the inquiry ends.
-        if cause is None or (self._groups > probe.vertices and len(cause.members) > 2):
-            probe.most, self._groups = max(len(trial.members) // 2, 2), 0
+        # Smaller sets hold fewer groups, and pairs hold none, so the listing ends.
+        if cause is None or (self._groups > tester.vertices and len(cause.members) > 2):
+            tester.most, self._groups = max(len(trial.members) // 2, 2), 0
             self._oversized += answer == YES
         elif not len(cause.members):
             raise InputError("the items of --always do not pass by themselves; leave some out")
         else:
             record = self._record_failing if answer == YES else self._record_unclear
-            self._clearing.give_up([record(cause)])
+            self._coverage.give_up([record(cause)])
 
     def _record_failing(self, trial: Trial) -> Cause:
-        assert self._clearing is not None
-        probe, members = self._probe, tuple(trial.members.tolist())
-        is_pair, has_orders = len(members) == 2, probe.sees_inside or probe.deals_sides
-        is_reversed = is_pair and has_orders and probe.is_thorough
+        assert self._coverage is not None
+        tester, members = self._tester, tuple(trial.members.tolist())
+        is_pair, has_orders = len(members) == 2, tester.sees_inside or tester.deals_sides
+        is_reversed = is_pair and has_orders and tester.is_thorough
         other_way = self._verdict(self._reversed(trial)) if is_reversed else UNKNOWN
         if other_way == NO:
             by_side = sorted(members, key=lambda vertex: bool(trial.right[vertex]))
-            self._findings.ordered.append(members if probe.sees_inside else tuple(by_side))
+            self._conflicts.ordered.append(members if tester.sees_inside else tuple(by_side))
         if self._is_checked and other_way != YES:
             self._repeat(trial)
-        if is_pair and not probe.is_thorough:
-            self._contradictions += bool(self._clearing.cleared[members])
-        for larger in [x for x in self._findings.holding(members[0]) if set(x) > set(members)]:
-            self._findings.drop(larger)
-        return self._findings.add(members)
+        if is_pair and not tester.is_thorough:
+            self._contradictions += bool(self._coverage.cleared[members])
+        for larger in [x for x in self._conflicts.holding(members[0]) if set(x) > set(members)]:
+            self._conflicts.drop(larger)
+        return self._conflicts.add(members)
 
     def _repeat(self, cause: Trial) -> None:
         """A flaky pair can pass for a group, so a group's parts are asked again too."""
         size = len(cause.members)
         parts = [cause._replace(members=np.delete(cause.members, at)) for at in range(size)]
         trials = [cause, *(parts if size > 2 else [])]
-        for _ in range(1 + (size > 2 and not self._probe.is_thorough)):
-            before, after = self._probe.ask_all(trials), self._probe.ask_all(trials, again=True)
+        for _ in range(1 + (size > 2 and not self._tester.is_thorough)):
+            before, after = self._tester.ask_all(trials), self._tester.ask_all(trials, again=True)
             self._contradictions += sum(
                 {x, y} == {NO, YES} for x, y in zip(before, after, strict=True)
             )
 
     def _record_unclear(self, trial: Trial) -> Cause:
         """A vertex that no set has told of is given up after a few partners, not after all."""
-        findings = self._findings
-        cause = findings.add(trial.members.tolist(), is_unclear=True)
+        conflicts = self._conflicts
+        cause = conflicts.add(trial.members.tolist(), is_unclear=True)
         for vertex in cause:
-            is_hopeless = len(findings.holding(vertex)) >= _UNCLEAR_PARTNERS
-            if is_hopeless and not self._probe.was_told[vertex] and self._probe.was_told.any():
-                return findings.add([vertex], is_unclear=True)
+            is_hopeless = len(conflicts.holding(vertex)) >= _UNCLEAR_PARTNERS
+            if is_hopeless and not self._tester.was_told[vertex] and self._tester.was_told.any():
+                return conflicts.add([vertex], is_unclear=True)
         return cause
 
     def _report(self) -> None:
         if self._watch.report:
-            found = plural(len(self._findings.failing), "conflict")
+            found = plural(len(self._conflicts.failing), "conflict")
             self._watch.report(self._spent + self._counted.queries, f"{found} found")
 
     def _listing(self, stop: str | None) -> EdgeListing:
@@ -256,15 +262,15 @@ class Inquiry:
         if self._oversized:
             warn(
                 f"large sets failed with no cause of {LARGEST_CAUSE} or fewer items, so sets were "
-                f"cut to {self._probe.most:,}. If the test has a limit, give it as --max-set-size"
+                f"cut to {self._tester.most:,}. If the test has a limit, give it as --max-set-size"
             )
-        listing = self._findings.listing()
-        if self._clearing is not None:
-            listing = attrs.evolve(listing, undecided=self._clearing.undecided())
+        listing = self._conflicts.listing()
+        if self._coverage is not None:
+            listing = attrs.evolve(listing, undecided=self._coverage.undecided())
         listing = attrs.evolve(
             listing,
             complete=not (stop or self._contradictions or len(listing.undecided)),
             missing=stop and f"{stop}, so there may be more edges",
-            basis=_TESTED if self._probe.is_thorough else PREMISE if self._is_checked else None,
+            basis=_TESTED if self._tester.is_thorough else PREMISE if self._is_checked else None,
         )
         return listing.doubted() if self._is_noisy else listing

@@ -14,7 +14,9 @@ from ..rules import Rules
 Cause = tuple[int, ...]
 
 
-class Findings:
+class Conflicts:
+    """The smallest sets that are known to fail, or to have no answer."""
+
     def __init__(self, rules: Rules, sides: Array | None) -> None:
         self._rules, self._sides = rules, sides
         self.failing: set[Cause] = set()
@@ -61,7 +63,8 @@ class Findings:
         edges, likely, alone, groups = [], [], [], []
         for cause in sorted(self.failing):
             ends = [self._rules.mates(vertex) for vertex in cause]
-            ends += [list(self._rules.always)] * (len(cause) == 1)
+            if len(cause) == 1:
+                ends.append(list(self._rules.always))
             pairs = list(filter(self._may_be_edge, product(*ends))) if len(ends) == 2 else []
             edges += pairs
             likely += pairs if len(pairs) > 1 else []

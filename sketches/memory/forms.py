@@ -38,7 +38,9 @@ def sparse_edges(dense_bytes: int) -> int:
 
 
 class HybridSketch:
-    """Starts as a table of multiplicities where that is smaller, and folds it into counters, once.
+    """A sketch that is sparse while that is smaller, and dense from then on.
+
+    Starts as a table of multiplicities where that is smaller, and folds it into counters, once.
 
     Both forms give the same answers. A change that is refused leaves the sketch as it was.
     """

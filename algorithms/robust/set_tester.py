@@ -1,4 +1,4 @@
-"""An inquiry's dealings with its oracle. Each set is closed under the rules, and asked once."""
+"""How the robust listing asks its oracle about a set."""
 
 import hashlib
 from collections.abc import Callable, Sequence
@@ -21,7 +21,9 @@ _COMPANIONS = 4
 _MOST_WITHOUT_AN_ANSWER = 100
 
 
-class Probe:
+class SetTester:
+    """An oracle behind a cache. Each set is closed under the rules, and asked once."""
+
     def __init__(self, oracle: Oracle, settings: Settings, on_round: Callable[[], None]) -> None:
         self._oracle, self._on_round, self.rules = oracle, on_round, settings.rules
         self.vertices, self.is_thorough = oracle.vertices, bool(settings.thorough)

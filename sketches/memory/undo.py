@@ -13,7 +13,9 @@ from .counters import CounterSketch
 
 
 class Undo:
-    """Adds batches, and remembers enough to take them out again.
+    """An undo log for a dense sketch.
+
+    Adds batches, and remembers enough to take them out again.
 
     An empty sketch is simply cleared. Otherwise the batches are subtracted: read
     `again` if that is possible, or else kept until they weigh a quarter of the counters, which

@@ -1,1 +1,0 @@
-"""How the answers to a plan are held: as counters, or as the edges behind them."""

@@ -1,0 +1,1 @@
+"""A sketch in memory: counters, or the edges behind them."""
