@@ -1,6 +1,7 @@
 """Planners and decoders. They learn about a graph through an oracle, and never see an edge."""
 
 from . import paper
+from .algorithm import Price
 from .bipartite import Bipartiteness
 from .degrees import Degrees
 from .edge_connectivity import Connectivity
@@ -16,6 +17,7 @@ __all__ = [
     "Degrees",
     "EdgeListing",
     "OneRound",
+    "Price",
     "Recovered",
     "Sample",
     "Settings",

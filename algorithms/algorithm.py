@@ -1,12 +1,14 @@
 """An algorithm as a value that can be registered, compared and checked."""
 
-from collections.abc import Callable
+import math
+import numbers
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import attrs
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError, PluginError, excerpt
 from bisketch.core.records import Restorable
 from bisketch.oracles.protocol import Oracle
 
@@ -18,42 +20,63 @@ RunFunction: TypeAlias = Callable[[Oracle, Settings], Any]
 
 
 class Price(NamedTuple):
-    """What a run costs at most, or if `expected`, on average."""
+    """The cost of a run: at most so much or, if `expected`, so much on average."""
 
     queries: int
     rounds: int
-    largest_round: int
+    #: The queries of its largest round, if those are known to be fewer than all.
+    largest_round: int | None = None
     expected: bool = False
 
 
-@attrs.frozen(kw_only=True)
-class Traits:
-    """What bisketch may know of an algorithm without running it."""
+#: From the number of vertices and the settings to a `Price`, or just to the queries.
+Pricing: TypeAlias = Callable[[int, Settings], Price | int]
 
-    #: The most rounds, unless they depend on the graph.
-    rounds: int | None = None
-    price: Callable[[int, Settings], Price] | None = None
-    #: For one of many rounds: about what it takes on a sparse graph, to choose within `rounds`.
-    guess: Callable[[int, Settings], Price] | None = None
-    #: The options that only some algorithms take, and that decide this one's queries.
-    takes: tuple[str, ...] = ()
-    #: It sees to noise and budgets itself, and returns what it knows when it is stopped.
-    is_search: bool = False
-    #: The same method in other numbers of rounds.
-    forms: tuple["Algorithm", ...] = ()
-    #: The method of which this is an older name.
-    same_as: str | None = None
-    #: The model for which it was written, if it runs here by a reduction.
-    through: str | None = None
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    return (given,) if isinstance(given, str) else tuple(given)
 
 
 @attrs.frozen(slots=False)
 class Algorithm(Restorable):
-    """One task in one model. `register` it, or pass it to `compare` or `check_algorithm`.
+    """One way to do a task in a query model. `register` it, or pass it to `compare`.
 
-    `run(oracle, settings)` returns the task's outcome, such as a `Count`. With `streams`, each
-    of its rounds may be a pass over a stream.
+    Parameters
+    ----------
+    task, oracle, method
+        The names of its task, of its model and of itself.
+    run
+        `run(oracle, settings)` returns the task's outcome, such as a `Count`.
+    streams
+        Whether each of its rounds may be a pass over a stream.
+    rounds
+        The most rounds that it takes, unless they depend on the graph.
+    price
+        `price(vertices, settings)` gives its queries, or a `Price`, for `plan`. With a price and
+        its rounds, it is among the methods from which the option `rounds` picks the cheapest.
+    takes
+        Which it follows of the options that most methods do not: `edges`, `rounds`,
+        `max_queries`, `max_set_size`, `thorough`, `requires`, `always` and `constants`.
+    ignores
+        Which of `epsilon` and `delta` have no effect on it. It is then never picked by price.
+    typical_price
+        Like `price`, for a method whose cost depends on the graph. It only guides the choice.
+    anytime
+        Whether it sees to the budget and to noise itself, and returns what it knows if stopped.
+    scales
+        Whether it is a sketch that stays small on any number of vertices. A pipe is then
+        sketched as it comes, and not held in memory.
+    variants
+        The same method in other numbers of rounds, of which the option `rounds` picks one.
+    alias_of
+        The method of which this is an older name.
+    through
+        The model for which it was written, if it runs here by a reduction.
+    design
+        Its one round, as `from_design` sets it.
 
+    Examples
+    --------
     >>> from bisketch.algorithms import Count
     >>> guess = Algorithm("count", "bis", "guess", lambda oracle, _: Count(1, 0, float("inf")))
     >>> guess.is_adaptive
@@ -65,17 +88,38 @@ class Algorithm(Restorable):
     method: str
     run: RunFunction
     streams: bool = attrs.field(default=False, kw_only=True)
+    rounds: int | None = attrs.field(default=None, kw_only=True)
+    price: Pricing | int | None = attrs.field(default=None, kw_only=True)
+    takes: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    ignores: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    typical_price: Pricing | None = attrs.field(default=None, kw_only=True)
+    anytime: bool = attrs.field(default=False, kw_only=True)
+    scales: bool = attrs.field(default=False, kw_only=True)
+    variants: tuple["Algorithm", ...] = attrs.field(default=(), kw_only=True)
+    alias_of: str | None = attrs.field(default=None, kw_only=True)
+    through: str | None = attrs.field(default=None, kw_only=True)
     _design: Design | None = attrs.field(default=None, kw_only=True)
-    _traits: Traits = attrs.field(default=Traits(), kw_only=True, repr=False)
 
     @classmethod
-    def from_design(cls, task: str, oracle: str, method: str, design: Design) -> Self:
-        """A one-round algorithm, and so a sketch: `design(vertices, settings)` is a `OneRound`."""
-        run, traits = partial(_run_design, design), Traits(rounds=1)
-        return cls(task, oracle, method, run, streams=True, design=design, traits=traits)
+    def from_design(
+        cls, task: str, oracle: str, method: str, design: Design, **fields: Any
+    ) -> Self:
+        """A one-round algorithm, and so a sketch if its blocks have counters.
+
+        Parameters
+        ----------
+        task, oracle, method
+            The names of its task, of its model and of itself.
+        design
+            `design(vertices, settings)` returns a `OneRound`.
+        fields
+            Any other keywords of `Algorithm`.
+        """
+        fields = {"streams": True, "rounds": 1} | fields
+        return cls(task, oracle, method, partial(_run_design, design), design=design, **fields)
 
     def one_round(self, vertices: int, settings: Settings) -> OneRound[Any] | None:
-        """Its plan and decoder, or None if it takes several rounds."""
+        """Its plan and decoder for `vertices` and `settings`, or None if it is adaptive."""
         return None if self._design is None else _designed(self._design, vertices, settings)
 
     @property
@@ -83,21 +127,47 @@ class Algorithm(Restorable):
         """Whether a query may depend on earlier answers, whatever the method's name."""
         return self._design is None
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if state.pop("_traits", None) and state.get("_design"):
+            state["rounds"] = 1
+        super().__setstate__(state)
 
-def traits_of(algorithm: Algorithm) -> Traits:
-    return algorithm._traits
 
-
-def with_traits(algorithm: Algorithm, **traits: Any) -> Algorithm:
-    return attrs.evolve(algorithm, traits=attrs.evolve(algorithm._traits, **traits))
+class Traits:
+    """What a pickle of commit 6b74e4b holds in place of an algorithm's later fields."""
 
 
 def price_of(algorithm: Algorithm, vertices: int, settings: Settings) -> Price | None:
-    """None if it depends on the graph."""
-    if price := algorithm._traits.price:
-        return price(vertices, settings)
-    design = algorithm.one_round(vertices, settings)
-    return None if design is None else Price(queries := design.plan.queries, 1, queries)
+    """The declared price, or that of its one round. None if it depends on the graph."""
+    if algorithm.price is None:
+        return algorithm._design and planned_price(algorithm._design, vertices, settings)
+    return _as_price(algorithm.price, algorithm, vertices, settings)
+
+
+def likely_price(algorithm: Algorithm, vertices: int, settings: Settings) -> Price | None:
+    """The price by which methods are compared."""
+    if algorithm.typical_price is None:
+        return price_of(algorithm, vertices, settings)
+    return _as_price(algorithm.typical_price, algorithm, vertices, settings)
+
+
+def planned_price(design: Design, vertices: int, settings: Settings) -> Price:
+    return Price(_designed(design, vertices, settings).plan.queries, 1)
+
+
+def _as_price(
+    pricing: Pricing | int, algorithm: Algorithm, vertices: int, settings: Settings
+) -> Price:
+    stated: Any = pricing(vertices, settings) if callable(pricing) else pricing
+    if isinstance(stated, tuple):
+        return Price(*stated)
+    rounds = min(filter(None, [algorithm.rounds, settings.rounds]), default=None)
+    if not isinstance(stated, numbers.Real) or not 0 <= float(stated) < math.inf or not rounds:
+        raise PluginError(
+            f"the price of {algorithm.method} is {excerpt(stated)}. It must be a number of "
+            "queries, beside `rounds=`, or a Price"
+        )
+    return Price(math.ceil(float(stated)), rounds)
 
 
 def _designed(design: Design, vertices: int, settings: Settings) -> OneRound[Any]:

@@ -78,7 +78,8 @@ def search_bipartite(oracle: Oracle, settings: Settings) -> Bipartiteness:
         return Bipartiteness(True, certified=False, missing=found.missing)
     assert found.forest is not None
     colour = np.less(*_cover(oracle.vertices, found.forest))
-    inside = ISFromBIS(oracle) if oracle.model == "bis" else oracle
+    is_between_sets = oracle.kind.sets and not oracle.kind.sees_inside
+    inside = ISFromBIS(oracle) if is_between_sets else oracle
     [clashes] = inside.ask(
         Plan([VertexSets.inside([np.flatnonzero(x) for x in (colour, ~colour)])])
     )

@@ -9,14 +9,15 @@ import numpy as np
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.core.records import Restorable
-from bisketch.oracles.protocol import Oracle
-from bisketch.oracles.votes import Votes
+from bisketch.oracles.queries import QueryKind, kind_of
 
 from .paper import PaperConstants
 from .rules import Rules
 
+#: The options that say what the sets of a real test must be like.
+CONSTRAINTS = ("max_set_size", "thorough", "requires", "always")
 #: Released files and journals lack these, so they are written only when they are set.
-_OPTIONAL = ("rounds", "max_queries", "of", "max_set_size", "thorough", "requires", "always")
+_OPTIONAL = ("rounds", "max_queries", "of", *CONSTRAINTS)
 
 
 class RunLimits(NamedTuple):
@@ -69,6 +70,12 @@ class Settings(Restorable):
         values = attrs.asdict(self, filter=lambda field, _: bool(field.eq))
         return {k: value for k, value in values.items() if value is not None or k not in _OPTIONAL}
 
+    def after(self, queries: int) -> "Settings":
+        """The same, with the budget that is left after so many `queries`."""
+        if (budget := self.watch.max_queries) is None:
+            return self
+        return attrs.evolve(self, watch=self.watch._replace(max_queries=max(budget - queries, 0)))
+
     def targets(self, vertices: int) -> Array:
         """The sorted numbers of the vertices in `of`, or of them all."""
         if self._numbers is None:
@@ -78,7 +85,12 @@ class Settings(Restorable):
     @property
     def constraints(self) -> list[str]:
         """Which of the options about sets are given."""
-        return [name for name in _OPTIONAL[3:] if getattr(self, name)]
+        return [name for name in CONSTRAINTS if getattr(self, name)]
+
+    @property
+    def kind(self) -> QueryKind:
+        """The form of the queries of its model."""
+        return kind_of(self.oracle)
 
     @property
     def draws(self) -> int:
@@ -88,11 +100,3 @@ class Settings(Restorable):
     @property
     def paper_constants(self) -> PaperConstants:
         return self.constants or PaperConstants()
-
-
-def votes_for(oracle: Oracle, settings: Settings) -> Votes | None:
-    """How to settle a noisy oracle's answers. An estimate needs most of delta for its sampling."""
-    if not oracle.false_yes and not oracle.false_no:
-        return None
-    share = 0.1 if settings.task in ("count", "sample") else 0.5
-    return Votes(oracle.false_yes, oracle.false_no, share * settings.delta)

@@ -11,7 +11,7 @@ from bisketch.oracles.models.noise import Repeating
 from bisketch.oracles.models.reductions import Budgeted
 from bisketch.oracles.protocol import Oracle
 
-from .algorithm import Algorithm, traits_of
+from .algorithm import Algorithm
 from .covers import smallest_cover
 from .outcomes import PREMISE, EdgeListing, Outcome, as_pairs, without
 from .settings import Settings
@@ -24,19 +24,20 @@ def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
     with oracle.running(settings.as_dict()):
         if box := oracle.box:
             box.undecided = frozenset()
-            if traits_of(algorithm).rounds is None:
+            if algorithm.rounds is None:
                 box.expect_many_rounds()
         outcome = _run(algorithm, oracle, settings)
     if box and box.undecided:
         outcome = _admitting(outcome, box.undecided)
     if isinstance(outcome, EdgeListing) and oracle.is_black_box:
-        basis = outcome.basis or (None if algorithm.method == "all-pairs" else PREMISE)
+        asks_each_pair = algorithm.method == "all-pairs"  # It takes nothing on trust.
+        basis = outcome.basis or (None if asks_each_pair else PREMISE)
         return attrs.evolve(outcome, basis=basis, remove=_culprits(outcome, settings))
     return outcome
 
 
 def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
-    if traits_of(algorithm).is_search:
+    if algorithm.anytime:
         return algorithm.run(oracle, settings)
     limits = settings.watch.max_queries, settings.watch.max_rounds
     if limits != (None, None):

@@ -1,31 +1,33 @@
 """Run a task with a shell command, a person or a sheet as its oracle."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from itertools import count
 from typing import Any
 
-import attrs
-import numpy as np
-
-from bisketch.algorithms.outcomes import PREMISE, Interrupted
-from bisketch.core.errors import InputError, collecting_warnings, warn
+from bisketch.algorithms.outcomes import PREMISE, Components
+from bisketch.core.declaring import among, defaults, flag
+from bisketch.core.errors import InputError
 from bisketch.core.notes import note
-from bisketch.core.options import Asking, BlackBoxOptions, Constraints, Reading, among, defaults
+from bisketch.core.options import Asking, BlackBoxOptions, Constraints, Reading
 from bisketch.core.reach import reached
-from bisketch.core.wording import failing_alone
-from bisketch.oracles.models.command import CommandOracle, FailsAloneError
+from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.models.command import CommandOracle
 from bisketch.oracles.models.manual import Person
 from bisketch.oracles.models.sheet import SheetOracle
-from bisketch.oracles.models.shell import Shell
+from bisketch.oracles.models.shell import Shell, variable_for
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.queries import SET_MODELS
 from bisketch.streams.opening.given_vertices import Listed, listed, on_two_sides
 from bisketch.streams.vertices.labels import label_text, natural
 from bisketch.streams.vertices.sets import HashedLabels
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import COMMAND, SHEET_COMMAND
 from bisketch.zoo.given_rules import constant_labels, required_pairs
-from bisketch.zoo.pairings import methods_of
 from bisketch.zoo.results import EdgesResult, Result
 
-from .running import perform
+from .performing import Report, perform
 
 #: The ways to answer, and the options for which each has no use.
 _UNUSED = {
@@ -67,18 +69,19 @@ def _with_required(lists: list[Listed], always: Any, requires: Any) -> list[List
 
 def _oracle(task: str, options: Mapping[str, Any]) -> CommandOracle | SheetOracle:
     [way], model = answerers(options), options["oracle"].lower()
-    if model not in ("bis", "is"):
+    if model not in SET_MODELS:
         raise InputError(f"--{way} answers BIS or IS queries; choose --oracle bis or is")
     unused = [
         *among(Reading, options),
         *(x for x in ("via", "form", *_UNUSED[way]) if x in options),
     ]
     if unused:
-        raise InputError(f"--{unused[0].replace('_', '-')} has no meaning with --{way}")
+        raise InputError(f"{flag(unused[0])} has no meaning with --{way}")
     vertices, sides = given_vertices(options, f"--{way}")
     if isinstance(vertices.vertex_set, HashedLabels):
         raise InputError(f"--{way} needs the vertices' own labels, not hashed ones")
-    if task == "components" and sides and len(set(map(str, vertices.labels()))) < sum(sides):
+    is_partition = registry.task_named(task).outcome is Components
+    if is_partition and sides and len(set(map(str, vertices.labels()))) < sum(sides):
         raise InputError(
             "a label on both sides would name two vertices; give each its own, or use edges"
         )
@@ -87,32 +90,30 @@ def _oracle(task: str, options: Mapping[str, Any]) -> CommandOracle | SheetOracl
     if way == "sheet":
         return SheetOracle(box["sheet"], model, vertices, **shared)
     judge = Shell(box["ask"], box["timeout"], box["fail_on"]) if way == "ask" else Person()
-    screens = not (options["requires"] or options["always"])
-    return CommandOracle(
-        model, judge, vertices, box["journal"], screens, jobs=box["jobs"], **shared
-    )
+    return CommandOracle(model, judge, vertices, box["journal"], jobs=box["jobs"], **shared)
 
 
 def ask(task: str, report: Callable[[int, str], None], options: Mapping[str, Any]) -> Result:
-    """`options` are those of the task's command."""
+    """Run a task on the black box that its command's `options` describe."""
+    preferred = SHEET_COMMAND if "sheet" in options else COMMAND
     options = {
-        "oracle": "bis",
+        "oracle": preferred.model,
         **options,
         "requires": required_pairs(options.get("requires")),
         "always": constant_labels(options.get("always")),
     }
     oracle, asking = _oracle(task, options), among(Asking, options) | among(Constraints, options)
-    is_pooled = task == "edges" and not options.get("thorough") and {"sheet", "edges"} & {*options}
-    if not is_pooled and "rounds" not in asking and "search" in methods_of(task, oracle.model):
-        asking.setdefault("method", "search")
     if isinstance(oracle, SheetOracle):
-        result = perform(task, oracle, **asking)
+        result = perform(task, oracle, asking, preferred)
     else:
-        result = _screened(task, oracle, report, asking)
-    if task != "edges" and result.method != "all-pairs":
+        try:
+            result = perform(task, oracle, asking, preferred, _counting_runs(oracle, report))
+        finally:
+            note(oracle.effort())
+    if not isinstance(result, EdgesResult) and result.queries < _pairs_of(oracle):
         note(f"this holds {PREMISE}; --thorough does not take that on trust")
     if "ask" in options and not oracle.has_failed:
-        files = "$BISKETCH_SET" if oracle.model == "is" else "$BISKETCH_LEFT and $BISKETCH_RIGHT"
+        files = " and ".join(f"${variable_for(name)}" for name in oracle.kind.sets)
         note(
             f"the command never failed. It was given {files} alone, which --oracle decides. If it "
             "starts something that a person must judge, use --manual"
@@ -120,9 +121,12 @@ def ask(task: str, report: Callable[[int, str], None], options: Mapping[str, Any
     return result
 
 
-def _screened(
-    task: str, oracle: CommandOracle, report: Callable[[int, str], None], asking: dict[str, Any]
-) -> Result:
+def _pairs_of(oracle: Oracle) -> int:
+    return math.prod(oracle.sides) if oracle.sides else pair_count(oracle.vertices)
+
+
+def _counting_runs(oracle: CommandOracle, report: Report) -> Report:
+    """Report after each run of the command, with what the search knew after its last round."""
     known, runs = "nothing known yet", count(1)
     oracle.on_call = lambda: report(oracle.queries, f"{next(runs):,} runs, {known}")
 
@@ -130,46 +134,4 @@ def _screened(
         nonlocal known
         known = status
 
-    budget = asking.get("max_queries")
-    while True:  # Each turn leaves out another vertex, so they are bounded.
-        left = None if budget is None else max(budget - oracle.queries, min(budget, 0))
-        try:
-            result, warnings = _attempt(task, oracle, follow, asking | {"max_queries": left})
-        except FailsAloneError:
-            continue
-        except Interrupted as interruption:
-            raise Interrupted(_whole(interruption.known, oracle)) from None
-        for message in warnings:
-            warn(message)
-        return _whole(result, oracle)
-
-
-def _attempt(
-    task: str, oracle: CommandOracle, report: Callable[[int, str], None], options: dict[str, Any]
-) -> tuple[Result, list[str]]:
-    """A vertex that fails alone causes contradictions, so warnings wait until none is found."""
-    with collecting_warnings() as warnings:
-        result = perform(task, oracle, report, **options)
-    try:
-        if not result.missing:
-            oracle.try_suspects()
-    except KeyboardInterrupt:
-        raise Interrupted(
-            attrs.evolve(result, missing="interrupted before checking for vertices that fail alone")
-        ) from None
-    return result, warnings
-
-
-def _whole(result: Result, oracle: CommandOracle) -> Result:
-    """The result with the cost of every attempt, and the vertices that were left out."""
-    missing = [result.missing] if result.missing else []
-    if oracle.failing:
-        missing.append(failing_alone(oracle.vertex_set.labels(np.sort(oracle.failing))))
-        warn(missing[-1])
-    note(oracle.effort())
-    if oracle.failing and isinstance(result, EdgesResult):
-        alone = oracle.vertex_set.labels(np.sort(oracle.failing))
-        result = attrs.evolve(result, remove=[*result.remove, *alone])
-    return attrs.evolve(
-        result, queries=oracle.queries, rounds=oracle.rounds, missing="; ".join(missing) or None
-    )
+    return follow

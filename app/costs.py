@@ -1,22 +1,25 @@
 """What a run would cost, without asking anything."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, Unpack
 
 import attrs
 
-from bisketch.algorithms.algorithm import price_of, traits_of
+from bisketch.algorithms.algorithm import Algorithm, Price, likely_price, price_of
 from bisketch.algorithms.paper import printed_queries
 from bisketch.algorithms.settings import Settings
+from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError
-from bisketch.core.options import Asking, with_options
+from bisketch.core.options import Asking
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.models.sides import checked_sides
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import UNCHOSEN, checked_settings, priced_methods, resolve
-from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.choosing import PLAIN, choose, model_for, offers
+from bisketch.zoo.pairings import methods_of, values_behind
+from bisketch.zoo.request import Defaults, Request, request_for
 from bisketch.zoo.results import Record
 
 #: The allowances of rounds that are priced. The last stands for as many as a search takes.
@@ -58,31 +61,35 @@ def plan(
     >>> plan("count", vertices=2**20, oracle="or").queries
     7534
     """
-    settings, given = checked_settings(task, **options), vertex_set(vertices)
-    if sides is not None and sum(sides := checked_sides(sides)) != given.size:
-        raise InputError(f"the sides {sides} do not add up to {given.size:,} vertices")
-    settings = attrs.evolve(settings, sides=sides)
-    return attrs.evolve(cost_of(settings, given), by_rounds=_by_rounds(settings, given))
+    return priced(task, vertex_set(vertices), sides, options, PLAIN)
 
 
-def cost_of(asked: Settings, vertices: VertexSet) -> Cost:
-    algorithm, settings = resolve(asked, vertices, is_priced=True)
+def priced(
+    task: str,
+    vertices: VertexSet,
+    sides: tuple[int, int] | None,
+    options: Mapping[str, Any],
+    defaults: Defaults,
+) -> Cost:
+    """`plan`, with the defaults of the function or of the command."""
+    if sides is not None and sum(sides := checked_sides(sides)) != vertices.size:
+        raise InputError(f"the sides {sides} do not add up to {vertices.size:,} vertices")
+    request = request_for(task, options, defaults=defaults, sides=sides)
+    return attrs.evolve(cost_of(request, vertices), by_rounds=_by_rounds(request, vertices))
+
+
+def cost_of(request: Request, vertices: VertexSet) -> Cost:
+    algorithm, settings = choose(request, vertices, is_priced=True)
+    is_by_price = "rounds" in request.options and "method" not in request.options
     with registry.blaming(*values_behind(algorithm)):
-        is_priced = traits_of(algorithm).price is not None
-        design = None if is_priced else algorithm.one_round(vertices.size, settings)
-        price = price_of(algorithm, vertices.size, settings)
-    if asked.method == UNCHOSEN and (guess := traits_of(algorithm).guess):
-        price = guess(vertices.size, settings)
-    if price is None:
-        raise InputError(
-            "this method chooses each round from the answers before it, so its cost depends on "
-            "the graph; `bisketch compare` measures it"
-        )
-    size = design.plan.sketch_bytes if design else 4 * price.largest_round
-    has_counters = algorithm.streams and (design is None or design.plan.has_counters)
-    is_printed = (
-        settings.constants is not None and "of" not in registry.task_named(settings.task).options
-    )
+        price = (likely_price if is_by_price else price_of)(algorithm, vertices.size, settings)
+        if price is None:
+            raise InputError(
+                "this method chooses each round from the answers before it, so its cost depends on "
+                "the graph; `bisketch compare` measures it"
+            )
+        size = _counter_bytes(algorithm, settings, vertices.size, price)
+    has_printed_cost = settings.constants and "of" not in registry.task_named(settings.task).options
     return Cost(
         task=settings.task,
         oracle=settings.oracle,
@@ -90,27 +97,32 @@ def cost_of(asked: Settings, vertices: VertexSet) -> Cost:
         vertices=vertices.size,
         queries=price.queries,
         rounds=price.rounds,
-        sketch_bytes=size if has_counters else 0,
-        pairs=math.prod(asked.sides) if asked.sides else pair_count(vertices.size),
+        sketch_bytes=size,
+        pairs=math.prod(request.sides) if request.sides else pair_count(vertices.size),
         at_most=price.rounds > 1 and not price.expected,
         expected=price.expected,
         printed_queries=printed_queries(settings.task, vertices.size, settings.epsilon)
-        if is_printed
+        if has_printed_cost
         else None,
     )
 
 
-def _by_rounds(asked: Settings, vertices: VertexSet) -> list[dict[str, Any]]:
+def _counter_bytes(algorithm: Algorithm, settings: Settings, vertices: int, price: Price) -> int:
+    if not algorithm.streams:
+        return 0
+    if price.largest_round is None and (design := algorithm.one_round(vertices, settings)):
+        return design.plan.sketch_bytes if design.plan.has_counters else 0
+    return 4 * (price.largest_round or price.queries)
+
+
+def _by_rounds(request: Request, vertices: VertexSet) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
-    numbered = attrs.evolve(
-        resolve(asked, vertices, is_priced=True)[1], edges=asked.edges, constants=None
-    )
-    for limit in _ALLOWANCES:
-        settings = attrs.evolve(numbered, watch=asked.watch._replace(max_rounds=limit))
-        offers = [x for x in priced_methods(settings, vertices.size) if x[1].rounds <= limit]
-        if offers:
-            method, price = min(offers, key=lambda offer: offer[1].queries)
+    request = request.changed(oracle=model_for(request), method=None, constants=None)
+    declared = {x.rounds for x in methods_of(request.task, model_for(request)).values() if x.rounds}
+    for limit in sorted({*_ALLOWANCES, *declared}):
+        if found := list(offers(request.changed(rounds=limit), vertices)):
+            choice, price = min(found, key=lambda offer: offer[1].queries)
             if not rows or price.queries < rows[-1]["queries"]:
                 facts = {name: getattr(price, name) for name in ("rounds", "queries", "expected")}
-                rows.append({"method": method.method, **facts})
+                rows.append({"method": choice.algorithm.method, **facts})
     return rows

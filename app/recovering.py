@@ -9,9 +9,10 @@ import scipy
 
 from bisketch.algorithms.element_recovery import recover_element, recovered, recovery_cells
 from bisketch.core.checks import whole
+from bisketch.core.declaring import among
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
-from bisketch.core.options import Loading, among
+from bisketch.core.options import Loading
 from bisketch.oracles import BISOracle, Grid, ORVector, Plan, Singletons
 from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.stream import open_stream

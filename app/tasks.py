@@ -2,6 +2,7 @@
 
 from typing import Any, Unpack, cast
 
+from bisketch.core.declaring import with_options
 from bisketch.core.options import (
     ComponentsOptions,
     CountOptions,
@@ -9,7 +10,6 @@ from bisketch.core.options import (
     Loading,
     RunOptions,
     SampleOptions,
-    with_options,
 )
 from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
@@ -22,7 +22,7 @@ from bisketch.zoo.results import (
     SampleResult,
 )
 
-from .running import perform
+from .performing import perform
 
 
 @with_options
@@ -34,7 +34,7 @@ def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
     >>> run("bipartite", [(1, 2), (2, 3), (1, 3)]).bipartite
     False
     """
-    return perform(task, source, **options)
+    return perform(task, source, options)
 
 
 @with_options
@@ -49,7 +49,7 @@ def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
     >>> count_edges([(1, 2), (2, 3), (2, 1)]).estimate
     2.0
     """
-    return cast(CountResult, perform("count", source, **options))
+    return cast(CountResult, perform("count", source, options))
 
 
 @with_options
@@ -63,7 +63,7 @@ def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> Sampl
     >>> sample_edges([("ann", "bob")], 2).edges
     [('ann', 'bob'), ('ann', 'bob')]
     """
-    return cast(SampleResult, perform("sample", source, k=k, **options))
+    return cast(SampleResult, perform("sample", source, {**options, "k": k}))
 
 
 @with_options
@@ -77,7 +77,7 @@ def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> C
     >>> connected_components([(1, 2), (3, 4)]).labels
     {1: 0, 2: 0, 3: 1, 4: 1}
     """
-    return cast(ComponentsResult, perform("components", source, **options))
+    return cast(ComponentsResult, perform("components", source, options))
 
 
 @with_options
@@ -90,7 +90,7 @@ def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
     >>> list_edges([(2, 1), (3, 4)], oracle="is").edges
     [(1, 2), (3, 4)]
     """
-    return cast(EdgesResult, perform("edges", source, **options))
+    return cast(EdgesResult, perform("edges", source, options))
 
 
 @with_options

@@ -37,11 +37,11 @@ def cost_line(result: Result) -> str:
 
 
 def summary(task: Task, result: Result) -> list[str]:
-    lines = [task.headline(result), *task.remarks(result), result.missing, cost_line(result)]
-    lines, searching = [printable(line) for line in lines if line], task.search_cost(result)
+    said = [task.headline(result), *task.remarks(result), result.missing, cost_line(result)]
+    lines, searching = [printable(line) for line in said if line], task.search_cost(result)
     if (
         result.rounds <= 3
-        and result.method not in ("search", "pooled")
+        and result.method not in ("search", "pooled")  # Their users have chosen their rounds.
         and result.queries >= 10 * searching > 0
     ):
         lines.append(

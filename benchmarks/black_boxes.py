@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 import bisketch
+from bisketch import run as run_task
 from bisketch.core.errors import collecting_warnings
 from bisketch.oracles.models.noise import Noisy
-from bisketch.running import perform as run_task
 from bisketch.streams import generators
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.zoo.registry import model_named

@@ -1,148 +1,279 @@
-"""Every shared option, declared once: its type, its default and what the help says of it.
+"""Every shared option, declared once: its type, its default, its check and its help.
 
 Public functions take these groups as keywords, and commands turn them into flags. This module
 imports nothing heavy, so that `--help` is quick.
 """
 
-import inspect
 from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_args, get_type_hints
+from functools import partial
+from typing import Annotated, Any, TypedDict
 
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-
-class Declared(NamedTuple):
-    default: Any
-    #: None for an option that only Python can give.
-    help: str | None = None
-    metavar: str | None = None
-    #: What the command line parses, if that is not the type of the default.
-    parsed: type = str
-    #: The spellings, if they are not just the name with dashes.
-    flags: tuple[str, ...] = ()
+from .checks import count_range, fraction, lower_case, one_of, whole
+from .declaring import BLACK_BOX, INPUT, METHOD, TIME, Declared, checked, declarations
 
 
 class Reading(TypedDict, total=False):
+    """How a source is read."""
+
     format: Annotated[
-        str | None, Declared(None, "Such as csv, adjlist, mtx or graphml; detected if unset.", "F")
+        str | None,
+        Declared(
+            INPUT,
+            "The file's format, such as csv, adjlist, mtx or graphml. It is detected if unset.",
+            "F",
+        ),
     ]
     ends: Annotated[
         tuple[str | int, str | int] | str | None,
-        Declared(None, "The two columns of vertices: names, or numbers from 1.", "A,B"),
+        Declared(
+            INPUT,
+            "The two columns that hold an edge's vertices, by name or by number from 1.",
+            "A,B",
+        ),
     ]
     member: Annotated[
-        str | None, Declared(None, "The file in an archive, or the sheet of a workbook.", "NAME")
+        str | None,
+        Declared(INPUT, "The file to read in an archive, or the sheet in a workbook.", "NAME"),
     ]
     delta_column: Annotated[
         str | int | None,
-        Declared(None, "The column of +1 and -1, or of words such as add and remove.", "C"),
+        Declared(
+            INPUT,
+            "The column that says whether a row inserts or deletes: +1 and -1, or words such as "
+            "add and remove.",
+            "C",
+        ),
     ]
     time_column: Annotated[
-        str | int | None, Declared(None, "The column of Unix or ISO 8601 times.", "C")
+        str | int | None, Declared(TIME, "The column of Unix or ISO 8601 times.", "C")
     ]
     lifetime: Annotated[
         tuple[str | int, str | int] | str | None,
-        Declared(None, "The columns between which an edge is live, or none.", "START,END"),
+        Declared(
+            TIME,
+            "The two columns between whose times an edge exists, or none to ignore such columns.",
+            "START,END",
+        ),
     ]
-    at: Annotated[Any, Declared(None, "The graph at this moment, such as 2024-01-31.", "TIME")]
-    window: Annotated[Any, Declared(None, "With --at: only edges this recent, such as 7d.", "SPAN")]
+    at: Annotated[
+        Any, Declared(TIME, "Use the graph as it was at this moment, such as 2024-01-31.", "TIME")
+    ]
+    window: Annotated[
+        Any,
+        Declared(
+            TIME,
+            "Keep only the edges inserted this recently before that moment, such as 7d.",
+            "SPAN",
+        ),
+    ]
     repeats: Annotated[
-        str, Declared("add", "With ignore, the edges are a set, and have no counts.", "add|ignore")
+        str,
+        Declared(
+            INPUT,
+            "What a repeated insertion does. With add, it takes as many deletions to undo. With "
+            "ignore, the edges are a set.",
+            "add|ignore",
+            default="add",
+            check=partial(one_of, choices=("add", "ignore")),
+        ),
     ]
     header: Annotated[
         bool | None,
         Declared(
-            None,
-            "Whether the first row names columns; detected if unset.",
+            INPUT,
+            "Whether the first row names the columns. It is detected if unset.",
             parsed=bool,
             flags=("--header/--no-header",),
         ),
     ]
-    encoding: Annotated[str | None, Declared(None, "The code page, if it is not Unicode.", "NAME")]
-    #: Called with the bytes read so far and the size of the file, if it is known.
-    progress: Annotated[Callable[[int, int | None], None] | None, Declared(None)]
+    encoding: Annotated[
+        str | None, Declared(INPUT, "The file's code page, if it is not Unicode.", "NAME")
+    ]
+    progress: Annotated[
+        Callable[[int, int | None], None] | None,
+        Declared(
+            None,
+            "A function to call with the bytes read so far, and the file's size if that is known.",
+        ),
+    ]
 
 
 class Vertices(TypedDict, total=False):
+    """The vertex set."""
+
     vertices: Annotated[
         Any,
         Declared(
-            None,
-            "The integers 0 to N-1, a file with one label a line, or (to count) 'hashed'.",
+            INPUT,
+            "The vertices: N for the integers 0 to N-1, a file with one label a line, or "
+            "'hashed' for a count. If unset, they are found in the source.",
             "N|FILE",
+            in_python="The vertices: a count, the labels, a file with one label a line, or "
+            '"hashed" for a count. If unset, they are found in the source.',
         ),
     ]
 
 
 class Threads(TypedDict, total=False):
+    """The threads to use."""
+
     threads: Annotated[
         int | None,
-        Declared(None, "All cores if unset. The result does not depend on it.", parsed=int),
+        Declared(
+            METHOD,
+            "How many threads to use; all cores if unset. The result does not depend on it.",
+            "N",
+            check=partial(whole, least=1),
+            parsed=int,
+        ),
     ]
 
 
 class Seeded(TypedDict, total=False):
-    seed: Annotated[int, Declared(0, "One seed gives one result. Shards need equal seeds.")]
+    """The seed."""
 
-
-class Confidence(Seeded, total=False):
-    delta: Annotated[float, Declared(0.05, "The chance of failure allowed.")]
-
-
-class Accuracy(Confidence, total=False):
-    epsilon: Annotated[float, Declared(0.1, "The error allowed, as a share.")]
-
-
-class ModelOption(TypedDict, total=False):
-    oracle: Annotated[
-        str | None,
+    seed: Annotated[
+        int,
         Declared(
-            None,
-            "The query model: bis, or, is, linear, cut, local or a plug-in's.",
-            "MODEL",
+            METHOD,
+            "The seed of every random choice. Sketches merge only if their seeds are equal.",
+            "N",
+            default=0,
+            check=partial(whole, least=-(2**64), most=2**64),
         ),
     ]
 
 
-class Method(ModelOption, total=False):
-    method: Annotated[str, Declared("tuned", "The algorithm; `bisketch zoo` lists them.", "M")]
+class Confidence(Seeded, total=False):
+    """The seed, and the chance of failure."""
+
+    delta: Annotated[
+        float,
+        Declared(
+            METHOD,
+            "The chance of failure that is allowed.",
+            "P",
+            default=0.05,
+            check=partial(fraction, least=1e-15),
+        ),
+    ]
+
+
+class Accuracy(Confidence, total=False):
+    """The seed, the chance of failure and the error."""
+
+    epsilon: Annotated[
+        float,
+        Declared(
+            METHOD,
+            "The relative error that is allowed: 0.1 is 10%.",
+            "E",
+            default=0.1,
+            check=partial(fraction, least=1e-6),
+        ),
+    ]
+
+
+class Method(TypedDict, total=False):
+    """The model, the algorithm and their limits."""
+
+    oracle: Annotated[
+        str | None,
+        Declared(
+            METHOD,
+            "The kind of query: bis, or, is, linear, cut, local or a plug-in's. `bisketch zoo` "
+            "says what each asks.",
+            "MODEL",
+            check=lower_case,
+        ),
+    ]
+    method: Annotated[
+        str | None,
+        Declared(
+            METHOD,
+            "The algorithm, of those that `bisketch zoo` lists. If unset, it is the cheapest "
+            "within the rounds given, or else the task's usual one.",
+            "M",
+            default="tuned",
+            check=lower_case,
+        ),
+    ]
     rounds: Annotated[
         int | None,
         Declared(
-            None, "At most so many. Without --method, the cheapest one within them.", "R", int
+            METHOD,
+            "Take at most this many rounds. The queries of a round are all chosen before any is "
+            "answered.",
+            "R",
+            check=partial(whole, least=1),
+            parsed=int,
         ),
     ]
     max_queries: Annotated[
         int | None,
-        Declared(None, "A search stops here, fitted fits itself in, and others refuse.", "Q", int),
+        Declared(
+            METHOD,
+            "Ask at most this many queries. A search stops early and reports what it knows, the "
+            "fitted count widens its interval, and other methods refuse to start.",
+            "Q",
+            check=partial(whole, least=0),
+            parsed=int,
+        ),
     ]
     max_set_size: Annotated[
-        int | None, Declared(None, "No set holds more, before --requires and --always.", "S", int)
+        int | None,
+        Declared(
+            BLACK_BOX,
+            "Put at most this many items in a set, not counting those that it requires or that "
+            "are always there.",
+            "S",
+            check=partial(whole, least=2),
+            parsed=int,
+        ),
     ]
-    #: `PaperConstants`, for the paper's method.
-    constants: Annotated[Any, Declared(None)]
+    constants: Annotated[Any, Declared(None, "The `PaperConstants` of the paper's method.")]
 
 
 class Draws(TypedDict, total=False):
+    """The size of a sample or a cut."""
+
     k: Annotated[
         int | None,
         Declared(
-            None, "The edges to draw, or the largest cut to look for.", None, int, ("-k", "--k")
+            METHOD,
+            "How many edges to draw, or the largest cut to look for.",
+            "K",
+            check=partial(whole, least=1, most=10**7),
+            parsed=int,
+            flags=("-k", "--k"),
         ),
     ]
 
 
 class EdgeRange(TypedDict, total=False):
+    """What is known of the number of edges."""
+
     edges: Annotated[
         tuple[int, int] | str | None,
-        Declared(None, "A range that holds the number of edges; saves queries.", "LOW:HIGH"),
+        Declared(
+            METHOD,
+            "A range that is known to hold the number of edges. It saves queries.",
+            "LOW:HIGH",
+            check=count_range,
+        ),
     ]
 
 
 class Targets(TypedDict, total=False):
+    """The vertices that a task is about."""
+
     of: Annotated[
-        Any, Declared(None, "The vertices whose degrees are wanted; all if unset.", "A,B")
+        Any,
+        Declared(
+            METHOD,
+            "The labels of the vertices whose degrees are wanted; all of them if unset.",
+            "A,B",
+        ),
     ]
 
 
@@ -155,28 +286,66 @@ class Loading(Vertices, Reading, total=False):
 
 
 class Holding(Threads, total=False):
+    """How a sketch is kept in memory."""
+
     form: Annotated[
         str,
-        Declared("auto", "auto holds the edges while that is smaller than counters.", "auto|dense"),
+        Declared(
+            METHOD,
+            "With auto, a sketch keeps its edges while they are smaller than its counters. With "
+            "dense, it keeps only counters.",
+            "auto|dense",
+            default="auto",
+            check=partial(one_of, choices=("auto", "dense")),
+        ),
     ]
 
 
 class Constraints(TypedDict, total=False):
-    """For a real test, which is no plain graph of pairs."""
+    """The options for a real test, which is no plain graph of pairs."""
 
     thorough: Annotated[
-        bool, Declared(False, "Clear each pair in both orders and in several sets.")
+        bool,
+        Declared(
+            BLACK_BOX,
+            "Test each pair in both orders and in several sets, in case order matters or a "
+            "third item hides it.",
+            default=False,
+        ),
     ]
     requires: Annotated[
-        Any, Declared(None, "An edge list: the first needs the second in its set.", "FILE")
+        Any,
+        Declared(
+            BLACK_BOX,
+            "An edge list of dependencies: a set that holds the first item also gets the second.",
+            "FILE",
+            in_python="Dependencies, as a dict or any source of edges: a set that holds the "
+            "first item also gets the second.",
+        ),
     ]
-    always: Annotated[Any, Declared(None, "Labels that are in every set.", "FILE")]
+    always: Annotated[
+        Any,
+        Declared(
+            BLACK_BOX,
+            "The items that every set must hold, one a line.",
+            "FILE",
+            in_python="The items that every set must hold, or a file of them.",
+        ),
+    ]
 
 
 class Running(Loading, Holding, Constraints, total=False):
+    """The options of any task on any source."""
+
     via: Annotated[
         str | None,
-        Declared(None, "Who answers: the stream or the graph in memory.", "sketch|graph"),
+        Declared(
+            METHOD,
+            "What answers the queries: a sketch of the stream, or the graph in memory. The "
+            "result is the same.",
+            "sketch|graph",
+            check=partial(one_of, choices=("sketch", "graph")),
+        ),
     ]
 
 
@@ -186,30 +355,84 @@ class BlackBoxOptions(TypedDict, total=False):
     ask: Annotated[
         str | None,
         Declared(
-            None,
-            "In place of SOURCE: exits 0 for no edge, 1 for an edge, 125 if it cannot tell.",
+            BLACK_BOX,
+            "In place of SOURCE, run this shell command for each query. It exits with 0 for no "
+            "edge, 1 for an edge, and 125 if it cannot tell. With --oracle is, $BISKETCH_SET "
+            "names a file of labels, one a line. With --oracle bis, $BISKETCH_LEFT and "
+            "$BISKETCH_RIGHT name two.",
             "COMMAND",
         ),
     ]
     sheet: Annotated[
         str | None,
-        Declared(None, "In place of --ask: write each round as CSV, and exit with 3.", "FILE"),
+        Declared(
+            BLACK_BOX,
+            "In place of SOURCE, write each round to this CSV file for a person to fill in, and "
+            "exit with 3.",
+            "FILE",
+        ),
     ]
-    manual: Annotated[bool, Declared(False, "In place of --ask: answer at the terminal.")]
+    manual: Annotated[
+        bool,
+        Declared(BLACK_BOX, "In place of SOURCE, ask each query at the terminal.", default=False),
+    ]
     fail_on: Annotated[
-        str, Declared("1", "With any, a crash, a timeout or another status is a yes.", "1|any")
+        str,
+        Declared(
+            BLACK_BOX,
+            "With any, a crash, a timeout or any other status of the command counts as an edge.",
+            "1|any",
+            default="1",
+            check=partial(one_of, choices=("1", "any")),
+        ),
     ]
-    left: Annotated[str | None, Declared(None, "With --ask: the first side's labels.", "FILE")]
-    right: Annotated[str | None, Declared(None, "With --ask: the second side's labels.", "FILE")]
+    left: Annotated[
+        str | None,
+        Declared(
+            BLACK_BOX, "The labels of the first side, if edges run only between two sides.", "FILE"
+        ),
+    ]
+    right: Annotated[str | None, Declared(BLACK_BOX, "The labels of the second side.", "FILE")]
     journal: Annotated[
-        str | None, Declared(None, "Keep the command's answers, and go on from them.", "FILE")
+        str | None,
+        Declared(
+            BLACK_BOX, "Keep each answer in this file, and go on from those that it has.", "FILE"
+        ),
     ]
-    jobs: Annotated[int, Declared(1, "How many runs of the command at once.", "N")]
+    jobs: Annotated[
+        int,
+        Declared(
+            BLACK_BOX,
+            "How many runs of the command may go on at once.",
+            "N",
+            default=1,
+            check=partial(whole, least=1, most=1024),
+        ),
+    ]
     timeout: Annotated[
-        float | None, Declared(None, "Stop if one run takes longer.", "SECONDS", float)
+        float | None,
+        Declared(
+            BLACK_BOX,
+            "Stop if one run of the command takes longer than this.",
+            "SECONDS",
+            parsed=float,
+        ),
     ]
-    false_yes: Annotated[float, Declared(0.0, "The chance that it fails without an edge.", "P")]
-    false_no: Annotated[float, Declared(0.0, "The chance that it passes despite an edge.", "P")]
+    false_yes: Annotated[
+        float,
+        Declared(
+            BLACK_BOX, "The chance that the test fails although there is no edge.", "P", default=0.0
+        ),
+    ]
+    false_no: Annotated[
+        float,
+        Declared(
+            BLACK_BOX,
+            "The chance that the test passes although there is an edge.",
+            "P",
+            default=0.0,
+        ),
+    ]
 
 
 class CountOptions(Method, Accuracy, EdgeRange, Running, total=False): ...
@@ -240,38 +463,9 @@ class CompareOptions(Accuracy, Loading, Threads, total=False): ...
 class SweepOptions(CompareOptions, Draws, Targets, total=False): ...
 
 
-def declarations(group: type) -> dict[str, Declared]:
-    hints = get_type_hints(group, include_extras=True)
-    return {name: hint.__metadata__[0] for name, hint in hints.items()}
+class _Every(RunOptions, BlackBoxOptions, total=False): ...
 
 
-def defaults(group: type) -> dict[str, Any]:
-    return {name: declared.default for name, declared in declarations(group).items()}
-
-
-def among(group: type, options: Any) -> dict[str, Any]:
-    """Those of the given options that belong to a group."""
-    return {name: options[name] for name in group.__annotations__ if name in options}
-
-
-def with_options(function: _Function) -> _Function:
-    """Show `**options: Unpack[Group]` one by one in `help`, and refuse any other keyword."""
-    signature = inspect.signature(function)
-    *own, rest = signature.parameters.values()
-    [group] = get_args(rest.annotation)
-    types = get_type_hints(group)
-    shared = [
-        inspect.Parameter(name, rest.KEYWORD_ONLY, default=default, annotation=types[name])
-        for name, default in defaults(group).items()
-    ]
-    signature = signature.replace(parameters=[*own, *shared])
-
-    @wraps(function)
-    def checked(*arguments: Any, **options: Any) -> Any:
-        if unknown := options.keys() - signature.parameters.keys():
-            name = function.__qualname__
-            raise TypeError(f"{name}() got an unexpected keyword argument {min(unknown)!r}")
-        return function(*arguments, **options)
-
-    checked.__signature__ = signature  # type: ignore[attr-defined]
-    return cast(_Function, checked)
+def checked_option(name: str, value: Any) -> Any:
+    """One option's value after its check, or its default if it is unset."""
+    return checked(_Every, {name: value}).get(name, declarations(_Every)[name].default)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from .errors import InputError, excerpt
+from .options import checked_option
 
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
@@ -26,9 +26,7 @@ def thread_count(threads: int | None) -> int:
     if threads is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
-    if not isinstance(threads, int) or threads < 1:
-        raise InputError(f"threads must be a whole number from 1, not {excerpt(threads)}")
-    return threads
+    return int(checked_option("threads", threads))
 
 
 def _start(work: Callable[[], _Result], threads: int) -> Future[_Result] | None:

@@ -10,7 +10,7 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 
 from .plan import Answers, Plan
-from .queries import model_name
+from .queries import QueryKind, kind_of, model_name
 
 
 class Oracle(ABC):
@@ -40,6 +40,11 @@ class Oracle(ABC):
         self.max_rounds = max_rounds
         self.queries = 0
         self.rounds = 0
+
+    @property
+    def kind(self) -> QueryKind:
+        """The form of its model's queries."""
+        return kind_of(self.model)
 
     @property
     def box(self) -> Any:

@@ -6,13 +6,42 @@ import numpy as np
 
 from bisketch.core.jit import Array
 
+
+class QueryKind(NamedTuple):
+    """The form of a model's queries, where those are sums over pairs."""
+
+    #: The model's name as a sentence spells it.
+    title: str
+    #: The names of the sets of vertices that a query has. There are none if it lists pairs.
+    sets: tuple[str, ...] = ()
+    #: Whether the answer is the sum itself, and not just yes or no.
+    is_sum: bool = False
+
+    @property
+    def sees_inside(self) -> bool:
+        """Whether a query is about the pairs inside one set."""
+        return len(self.sets) == 1
+
+
+_KINDS = {
+    "bis": QueryKind("BIS", ("left", "right")),
+    "or": QueryKind("OR"),
+    "is": QueryKind("IS", ("set",)),
+    "linear": QueryKind("Linear", is_sum=True),
+}
 #: The models whose queries are sums over pairs, so that a stream can be counted into them.
-MODELS = ("bis", "or", "is", "linear")
+MODELS = tuple(_KINDS)
+#: Those that ask about sets of vertices, as a command or a person can be asked.
+SET_MODELS = tuple(name for name, kind in _KINDS.items() if kind.sets)
+
+
+def kind_of(model: str) -> QueryKind:
+    return _KINDS.get(model) or QueryKind(model)
 
 
 def model_name(model: str) -> str:
     """A model's name as a sentence spells it."""
-    return {"bis": "BIS", "or": "OR", "is": "IS", "linear": "Linear"}.get(model, model)
+    return kind_of(model).title
 
 
 class LinearQuery(NamedTuple):

@@ -5,8 +5,9 @@ import os
 from typing import Any, Self, Unpack
 
 from bisketch.core.atomic import atomic_write, is_stream
+from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError
-from bisketch.core.options import Reading, SketchOptions, with_options
+from bisketch.core.options import Reading, SketchOptions
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
@@ -14,7 +15,7 @@ from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.results import Result
 
 from .memory.counters import CounterSketch
-from .requirements import pipe_policy, sketch_settings
+from .requirements import pipe_policy, sketch_request
 from .state import SketchState
 from .storage.file import SketchReader
 from .storage.saving import read_state, state_bytes, write_state
@@ -41,11 +42,11 @@ class Sketch:
 
     @with_options
     def __init__(self, task: str, **options: Unpack[SketchOptions]) -> None:
-        settings, given = sketch_settings(task, **options), options.get("vertices")
-        if given is None and pipe_policy(settings) != "hash":
+        request, given = sketch_request(task, **options), options.get("vertices")
+        if given is None and pipe_policy(request) != "hash":
             raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
         vertices = HashedLabels() if given is None else vertex_set(given)
-        state = SketchState(settings, vertices, options.get("threads"), options.get("form"))
+        state = SketchState(request, vertices, options.get("threads"), options.get("form"))
         if isinstance(state.counters.body, CounterSketch):
             state.counters.body.clear()
         self._unflushed, self._buffer = state, UpdateBuffer(state)

@@ -7,15 +7,15 @@ from functools import partial
 from typing import Self
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.choosing import resolve
+from bisketch.zoo.choosing import choose
 from bisketch.zoo.finishing import result_of
 from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.registry import blaming
+from bisketch.zoo.request import Request
 from bisketch.zoo.results import Result
 
 from .memory.counters import SMALL_BYTES, CounterSketch
@@ -31,9 +31,9 @@ class SketchState:
     is_of_a_set = False
 
     def __init__(
-        self, settings: Settings, vertices: VertexSet, threads: int | None, form: str | None = None
+        self, request: Request, vertices: VertexSet, threads: int | None, form: str | None = None
     ) -> None:
-        algorithm, settings = resolve(settings, vertices, one_pass=True)
+        algorithm, settings = choose(request, vertices, one_pass=True)
         design = sketch_design(algorithm, settings, vertices.size)
         self.settings, self.vertex_set, self._design = settings, vertices, design
         self.counters = HybridSketch(design.plan, threads, form)

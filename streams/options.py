@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import attrs
 
-from bisketch.core.checks import one_of
 from bisketch.core.errors import InputError
+from bisketch.core.options import checked_option
 from bisketch.core.records import Restorable
 
 #: Every guess about a table is made from so many of its first rows.
@@ -66,5 +66,5 @@ class ReadOptions(Restorable):
     def checked(self) -> "ReadOptions":
         if self.window is not None and not self.follows_time:
             raise InputError("--window needs --at, the moment at which the window ends")
-        repeats = one_of("repeats", self.repeats or "add", ("add", "ignore"))
+        repeats = checked_option("repeats", self.repeats or None)
         return attrs.evolve(self, repeats=repeats, timed=self.timed or self.at is not None)

@@ -3,14 +3,14 @@
 For each task and model, the method named tuned is the default, or else the first.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import partial
 from typing import Any
 
 import attrs
 
 from bisketch.algorithms import bipartite, degrees, edge_connectivity
-from bisketch.algorithms.algorithm import Algorithm, Design, Price, RunFunction, with_traits
+from bisketch.algorithms.algorithm import Algorithm, Design, Pricing, RunFunction, planned_price
 from bisketch.algorithms.components import tuned_bis as two_round_components
 from bisketch.algorithms.components.all_pairs import AllPairsComponents
 from bisketch.algorithms.components.search import search_components
@@ -38,7 +38,7 @@ from bisketch.algorithms.sample.search import search_sample
 from bisketch.algorithms.sample.tuned_bis import FITTED, tuned_sample
 from bisketch.algorithms.sample.tuned_or import pair_sample
 from bisketch.algorithms.search.guesses import count_guess, sample_guess, spanning_guess
-from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.settings import CONSTRAINTS
 from bisketch.oracles.models import references
 from bisketch.oracles.models.adapters import BISOracle, ISOracle, LinearOracle, OROracle
 from bisketch.oracles.models.cut import BISFromCut, cut_size
@@ -46,7 +46,7 @@ from bisketch.oracles.models.local import look_up
 from bisketch.oracles.models.reductions import BISFromOR, ISFromBIS, ISFromOR, ORFromLinear
 from bisketch.oracles.queries import MODELS
 
-from .registry import register
+from .registry import model_named, register
 from .tasks.bipartite import BIPARTITE
 from .tasks.components import COMPONENTS
 from .tasks.count import COUNT
@@ -63,6 +63,8 @@ for _model in (
         references.any_between,
         {"is": ISFromBIS},
         oracle=BISOracle,
+        has_counters=True,
+        compiled=True,
     ),
     Model(
         "or",
@@ -70,12 +72,16 @@ for _model in (
         references.any_among,
         {"bis": BISFromOR, "is": ISFromOR},
         oracle=OROracle,
+        has_counters=True,
+        compiled=True,
     ),
     Model(
         "is",
         "Does an edge lie inside this set of vertices?",
         references.any_inside,
         oracle=ISOracle,
+        has_counters=True,
+        compiled=True,
     ),
     Model(
         "linear",
@@ -83,79 +89,83 @@ for _model in (
         references.weighted_sum,
         {"or": ORFromLinear},
         oracle=LinearOracle,
+        has_counters=True,
+        compiled=True,
     ),
     Model(
-        "cut", "How many edges run between these two disjoint sets?", cut_size, {"bis": BISFromCut}
+        "cut",
+        "How many edges run between these two disjoint sets?",
+        cut_size,
+        {"bis": BISFromCut},
+        compiled=True,
     ),
-    Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up),
+    Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up, compiled=True),
 ):
     register(_model)
 for _task in (COUNT, SAMPLE, COMPONENTS, EDGES, DEGREES, BIPARTITE, EDGE_CONNECTIVITY):
     register(_task)
 
-_BIS, _IS, _LINEAR, _STRONG, _BIS_OR = (
-    ("bis",),
-    ("is",),
-    ("linear",),
-    ("or", "linear"),
-    ("bis", "or"),
-)
-_PAPER = ("constants",)
-_CONSTRAINTS = ("max_set_size", "thorough", "requires", "always")
-_POOLED: tuple[str, ...] = ("edges", "max_set_size")
+_BIS, _IS, _LINEAR = ("bis",), ("is",), ("linear",)
+_STRONG, _BIS_OR = ("or", "linear"), ("bis", "or")
+_PAPER: dict[str, Any] = {"takes": "constants", "ignores": ("epsilon", "delta")}
+
+
+def _sketch(task: str, model: str, method: str, design: Design, **fields: Any) -> Algorithm:
+    has_counters = model_named(model).has_counters
+    usual = {
+        "streams": has_counters,
+        "scales": has_counters,
+        "price": partial(planned_price, design),
+    }
+    return Algorithm.from_design(task, model, method, design, **usual | fields)
 
 
 def _one_round(
-    task: str, models: Iterable[str], method: str, design: Design, **traits: Any
+    task: str, models: Iterable[str], method: str, design: Design, **fields: Any
 ) -> None:
     for model in models:
-        algorithm = Algorithm.from_design(task, model, method, design)
-        register(with_traits(attrs.evolve(algorithm, streams=model in MODELS), **traits))
+        register(_sketch(task, model, method, design, **fields))
 
 
 def _all_pairs(task: str, design: Design) -> None:
-    _one_round(task, MODELS, "all-pairs", design, takes=("max_set_size",))
+    _one_round(task, MODELS, "all-pairs", design, takes="max_set_size")
 
 
 def _in_rounds(
-    task: str,
-    model: str,
-    method: str,
-    run: RunFunction,
-    rounds: int,
-    price: Callable[[int, Settings], tuple[Any, ...]],
-    **traits: Any,
+    task: str, model: str, method: str, run: RunFunction, rounds: int, price: Any, **fields: Any
 ) -> Algorithm:
-    algorithm = Algorithm(task, model, method, run, streams=True)
-    return with_traits(algorithm, rounds=rounds, price=lambda *x: Price(*price(*x)), **traits)
+    return Algorithm(task, model, method, run, streams=True, rounds=rounds, price=price, **fields)
 
 
 def _many_rounds(
-    task: str, models: Iterable[str], method: str, run: RunFunction, **traits: Any
+    task: str, models: Iterable[str], method: str, run: RunFunction, **fields: Any
 ) -> None:
     for model in models:
-        register(with_traits(Algorithm(task, model, method, run), **traits))
+        register(Algorithm(task, model, method, run, **fields))
 
 
-def _search(task: str, run: RunFunction, guess: Any) -> None:
+def _search(task: str, run: RunFunction, guess: Pricing) -> None:
     """IS queries came before the other searches, and keep that first name as their default."""
-    _many_rounds(task, _IS, "adaptive", run, is_search=True, same_as="search", takes=_CONSTRAINTS)
+    _many_rounds(task, _IS, "adaptive", run, anytime=True, alias_of="search", takes=CONSTRAINTS)
     _search_only(task, run, guess)
 
 
-def _search_only(task: str, run: RunFunction, guess: Any, is_search: bool = True) -> None:
-    _many_rounds(task, MODELS, "search", run, is_search=is_search, guess=guess, takes=_CONSTRAINTS)
+def _search_only(task: str, run: RunFunction, guess: Pricing, anytime: bool = True) -> None:
+    _many_rounds(
+        task, MODELS, "search", run, anytime=anytime, typical_price=guess, takes=CONSTRAINTS
+    )
 
 
-def _pooled(model: str, rounds: int, **traits: Any) -> Algorithm:
-    """A round that stands alone cannot tell a cause from what needs it, so it takes no rules."""
-    price, takes = partial(pooled_price, rounds), _POOLED
-    if rounds == 1:
-        once = Algorithm.from_design("edges", model, "pooled", Pooling)
-        return with_traits(once, price=price, takes=takes)
-    algorithm = Algorithm("edges", model, "pooled", partial(pooled_edges, rounds))
-    takes += ("requires", "always")
-    return with_traits(algorithm, rounds=rounds, price=price, takes=takes, **traits)
+def _pooled(model: str) -> Algorithm:
+    def in_rounds(rounds: int) -> Algorithm:
+        run, price = partial(pooled_edges, rounds), partial(pooled_price, rounds)
+        takes = "edges", "max_set_size", "requires", "always"
+        return Algorithm("edges", model, "pooled", run, rounds=rounds, price=price, takes=takes)
+
+    # A round that stands alone cannot tell a cause from what needs it, so it takes no rules.
+    price, takes = partial(pooled_price, 1), ("edges", "max_set_size")
+    once = _sketch("edges", model, "pooled", Pooling, price=price, takes=takes)
+    return attrs.evolve(in_rounds(2), variants=(once, in_rounds(3)))
 
 
 _BUDGETED = ("max_queries",)
@@ -169,10 +179,10 @@ _one_round(
 _TWO_ROUNDS = _in_rounds(
     "count", "bis", "fitted", fitted.two_round_count, 2, fitted.two_round_price, takes=_BUDGETED
 )
-_one_round("count", _BIS, "fitted", fitted.fitted_count, takes=_BUDGETED, forms=(_TWO_ROUNDS,))
+_one_round("count", _BIS, "fitted", fitted.fitted_count, takes=_BUDGETED, variants=(_TWO_ROUNDS,))
 register(_in_rounds("count", "bis", "adaptive", adaptive_count, 3, adaptive_price))
 _one_round(
-    "count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed), takes=_PAPER
+    "count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed), **_PAPER
 )
 _one_round("count", _STRONG, "tuned", lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed))
 _one_round("count", ["cut"], "tuned", cut_count, takes=_BUDGETED)
@@ -195,7 +205,7 @@ _one_round(
     _BIS,
     "paper",
     lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed),
-    takes=_PAPER,
+    **_PAPER,
 )
 _one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
 _many_rounds("sample", ["cut"], "tuned", cut_sample)
@@ -225,7 +235,7 @@ for _name in _BIS_OR:
             lambda o, s: connectivity.connectivity_bis(o, constants=s.constants, seed=s.seed),
             2,
             lambda n, s: connectivity.price(n, s.paper_constants),
-            takes=_PAPER,
+            **_PAPER,
         )
     )
 _one_round("components", _LINEAR, "tuned", lambda n, s: LinearComponents(n, s.delta, s.seed))
@@ -237,18 +247,18 @@ _all_pairs("components", lambda n, _: AllPairsComponents(n))
 
 _search_only("edges", search_edges, spanning_guess)
 for _name in _BIS + _IS:
-    register(_pooled(_name, 2, forms=(_pooled(_name, 1), _pooled(_name, 3))))
+    register(_pooled(_name))
 _all_pairs("edges", lambda n, _: AllPairsEdges(n))
 
 _one_round("degrees", _BIS, "tuned", degrees.tuned_degrees)
-_one_round("degrees", _BIS, "paper", degrees.paper_degrees, takes=_PAPER)
+_one_round("degrees", _BIS, "paper", degrees.paper_degrees, **_PAPER)
 _one_round("degrees", ["cut"], "tuned", degrees.cut_degrees)
 _one_round("degrees", ["local"], "tuned", degrees.local_degrees)
 _one_round("degrees", _BIS + _IS, "all-pairs", degrees.pairwise_degrees)
 
 _one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover)
 _one_round("bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True))
-_search_only("bipartite", bipartite.search_bipartite, spanning_guess, is_search=False)
+_search_only("bipartite", bipartite.search_bipartite, spanning_guess, anytime=False)
 _all_pairs("bipartite", lambda n, _: bipartite.AllPairsBipartite(n))
 
 _PEELED, _LISTED = edge_connectivity.peeled_forests, edge_connectivity.search_connectivity

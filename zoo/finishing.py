@@ -41,7 +41,7 @@ def result_of(
         vertices=vertices.size, missing=outcome.missing if isinstance(outcome, Outcome) else None
     )
     with registry.blaming(*values_behind(algorithm)):
-        result = task.result(outcome, run, vertices, settings.of)
+        result: Result = task.result(outcome, run, vertices, settings.of)
     if caveat := result.missing or task.caveat(result, is_doubted):
         warn(caveat)
     return result

@@ -6,15 +6,18 @@ from typing import Any
 
 import attrs
 
-from bisketch.algorithms.algorithm import Algorithm, Traits, price_of, traits_of, with_traits
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError, excerpt
 from bisketch.oracles.models.reductions import is_one_for_one
 from bisketch.oracles.protocol import Oracle
-from bisketch.oracles.queries import MODELS, model_name
+from bisketch.oracles.queries import kind_of, model_name
 
 from . import registry
 from .registry import Value
+
+#: The baseline that asks about each pair. It also turns a list of edges into any outcome.
+EVERY_PAIR = "all-pairs"
 
 _Chain = tuple[Callable[[Oracle], Oracle], ...]
 
@@ -33,7 +36,7 @@ def methods_of(task: str, model: str) -> dict[str, Algorithm]:
             if (name := algorithm.method.lower()) not in methods:
                 if not chain:
                     methods[name] = algorithm
-                elif not traits_of(algorithm).same_as:
+                elif not algorithm.alias_of:
                     methods[name] = _reduced(algorithm, model, chain)
     return methods
 
@@ -51,18 +54,23 @@ def _simulated(model: str) -> dict[str, _Chain]:
 
 
 def _reduced(algorithm: Algorithm, model: str, chain: _Chain) -> Algorithm:
-    run, traits = partial(_run_through, algorithm, chain), traits_of(algorithm)
-    forms = tuple(_reduced(form, model, chain) for form in traits.forms)
-    known = {"through": algorithm.oracle.lower(), "forms": forms}
-    if not all(map(is_one_for_one, chain)):  # The reduction's own cost is not known.
-        takes = tuple(x for x in traits.takes if x != "max_queries")
-        traits = Traits(takes=takes, **known)  # type: ignore[arg-type]
-        return Algorithm(algorithm.task, model, algorithm.method, run, traits=traits)
-    if model in MODELS:  # It answers the very same blocks, so the same counters serve.
-        return with_traits(attrs.evolve(algorithm, oracle=model, run=run), **known)
-    price = partial(price_of, algorithm) if traits.rounds else None
-    traits = attrs.evolve(traits, price=price, **known)  # type: ignore[arg-type]
-    return Algorithm(algorithm.task, model, algorithm.method, run, traits=traits)
+    """Another model's algorithm as one of this model."""
+    reduced = attrs.evolve(
+        algorithm,
+        oracle=model,
+        run=partial(_run_through, algorithm, chain),
+        through=algorithm.oracle.lower(),
+        variants=tuple(_reduced(variant, model, chain) for variant in algorithm.variants),
+    )
+    keeps_cost = all(map(is_one_for_one, chain))
+    if keeps_cost and registry.model_named(model).has_counters:
+        return reduced  # It answers the very same blocks, so the same counters serve.
+    reduced = attrs.evolve(reduced, streams=False, scales=False, design=None)
+    if keeps_cost:
+        return reduced
+    takes = tuple(name for name in algorithm.takes if name != "max_queries")
+    unknown: dict[str, Any] = dict.fromkeys(["rounds", "price", "typical_price"])
+    return attrs.evolve(reduced, takes=takes, anytime=False, **unknown)
 
 
 def _run_through(algorithm: Algorithm, chain: _Chain, oracle: Oracle, settings: Settings) -> Any:
@@ -80,7 +88,7 @@ def _run_through(algorithm: Algorithm, chain: _Chain, oracle: Oracle, settings: 
 def values_behind(algorithm: Algorithm) -> list[Value]:
     """The registered values whose code a run of this algorithm uses."""
     task, model = algorithm.task.lower(), algorithm.oracle.lower()
-    home = traits_of(algorithm).through
+    home = algorithm.through
     written = methods_of(task, home)[algorithm.method.lower()] if home else algorithm
     models = (registry.model_named(x) for x in dict.fromkeys([model, home or model]))
     return [written, registry.task_named(task), *models]
@@ -92,10 +100,11 @@ def why_not(task: str, model: str, method: str) -> str:
     homes = [
         x.oracle.lower()
         for x in own_algorithms(task)
-        if x.method.lower() == method and not traits_of(x).same_as
+        if x.method.lower() == method and not x.alias_of
     ]
     if not homes:
         return "no algorithm of that name does this task"
     names = " or ".join(map(model_name, homes))
-    but = " unless both sides are independent sets" * (model == "is" and "bis" in homes)
+    is_half_simulated = kind_of(model).sees_inside and any(kind_of(x).sets for x in homes)
+    but = " unless both sides are independent sets" if is_half_simulated else ""
     return f"it asks {names} queries, which {model_name(model)} queries cannot simulate{but}"

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
@@ -22,7 +22,7 @@ class Record(Restorable):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class RunFacts(Record):
+class Result(Record):
     oracle: str
     method: str
     seed: int
@@ -41,7 +41,7 @@ class RunFacts(Record):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class CountResult(RunFacts):
+class CountResult(Result):
     estimate: float
     #: An interval that holds the truth with confidence 1 - delta.
     low: float
@@ -52,7 +52,7 @@ class CountResult(RunFacts):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class SampleResult(RunFacts):
+class SampleResult(Result):
     #: Pairs of labels, drawn with replacement.
     edges: list[tuple[Any, Any]]
     #: Whether the answers prove each pair to be an edge.
@@ -64,7 +64,7 @@ class SampleResult(RunFacts):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class ComponentsResult(RunFacts):
+class ComponentsResult(Result):
     components: int
     connected: bool
     #: Whether the answers rule out any edge between two components. If not, there may be fewer.
@@ -90,7 +90,7 @@ class ComponentsResult(RunFacts):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class EdgesResult(RunFacts):
+class EdgesResult(Result):
     #: Pairs of labels.
     edges: list[tuple[Any, Any]]
     #: Whether the answers prove that there is no other edge.
@@ -132,16 +132,12 @@ class Info(Record):
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class ValueResult(RunFacts):
+class ValueResult(Result):
     #: What the algorithm of a plug-in's own task returned.
     value: Any
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"value": plain(self.value)}
-
-
-#: Whatever a task gives: a subclass of `RunFacts`.
-Result: TypeAlias = Any
 
 
 def labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:

@@ -9,6 +9,7 @@ import scipy
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import excerpt
 from bisketch.core.hashing import derive
+from bisketch.core.records import Restorable
 from bisketch.core.wording import printable
 from bisketch.oracles.models.adapters import ModelOracle
 from bisketch.oracles.protocol import Oracle
@@ -25,13 +26,31 @@ class BrokenClaimError(Exception):
     """An outcome says something that the graph refutes."""
 
 
-@attrs.frozen
-class Model:
-    """What a query asks. `answer(graph, query)` gives an int, from `graph.vertices` and `.edges`.
+@attrs.frozen(slots=False)
+class Model(Restorable):
+    """A query model: what one query asks of a graph.
 
-    `simulates` maps another model's name to a function from this model's oracle to one of that
-    model, whose algorithms then run here too. `oracle` is a class to use in place of the plain one.
+    Parameters
+    ----------
+    name
+        Its name, as the option `oracle` takes it.
+    question
+        What a query asks, in one sentence.
+    answer
+        `answer(graph, query)` gives an int, from `graph.vertices` and `graph.edges`.
+    simulates
+        A dict from another model's name to a function from this model's oracle to one of that
+        model. That model's algorithms then run here too.
+    oracle
+        A class of oracle to use in place of the plain one.
+    has_counters
+        Whether its queries are sums over pairs, so that a stream can be counted into them.
+    compiled
+        Whether its algorithms' blocks are answered in compiled code. A sweep then allows it
+        far more queries than `answer` could serve.
 
+    Examples
+    --------
     >>> size = Model("size", "How many edges are there?", lambda graph, _: len(graph.edges))
     >>> size.over([(0, 1)]).ask(bisketch.oracles.Plan([bisketch.oracles.Queries("size", [()])]))
     [array([1])]
@@ -42,6 +61,8 @@ class Model:
     answer: Callable[[Graph, Any], int]
     simulates: Mapping[str, Callable[[Oracle], Oracle]] = attrs.field(factory=dict, hash=False)
     oracle: Callable[..., Oracle] | None = attrs.field(default=None, kw_only=True)
+    has_counters: bool = attrs.field(default=False, kw_only=True)
+    compiled: bool = attrs.field(default=False, kw_only=True)
 
     def over(self, source: Any, **options: Any) -> Oracle:
         """This model's oracle for a graph or any other source."""
@@ -51,7 +72,7 @@ class Model:
 
 
 @attrs.frozen(slots=False)
-class Task:
+class Task(Restorable):
     """What is wanted. `truth(graph)` is exact, and `error(outcome, truth)` is 0 when right.
 
     That is all that a task needs. A subclass may say more, as the built-in ones do.
@@ -72,10 +93,14 @@ class Task:
     prints_table: ClassVar[bool] = True
     #: Whether `point` may give a value to plot.
     has_point: ClassVar[bool] = True
+    #: What the value of `point` is, if not the task's name.
+    point_name: ClassVar[str | None] = None
+    #: Which of `epsilon` and `delta` mean nothing for it.
+    ignores: ClassVar[tuple[str, ...]] = ()
     error_meaning: ClassVar[str] = "task's own error"
 
     def usual_model(self, method: str | None) -> str:
-        """The model when none is named, if it has the method."""
+        """The model to use when none is named, if it has the `method`."""
         return "bis"
 
     def why_not(self, model: str, method: str) -> str | None:

@@ -18,7 +18,7 @@ _BLUR = 0.125
 
 
 def search_count(oracle: Oracle, settings: Settings) -> Count:
-    search = Search(oracle, settings)
+    search = Search(oracle, settings, is_estimate=True)
     region, epsilon, delta = RegionSample(search), settings.epsilon, settings.delta
     search.status = lambda: (
         f"about {region.estimate:,.0f} edges" if region.found else "no estimate yet"

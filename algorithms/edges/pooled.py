@@ -39,7 +39,7 @@ class Pooling(OneRound[EdgeListing]):
         given = self.settings
         bound = max(given.edges[1] if given.edges else math.isqrt(self.vertices), 1)
         most = given.max_set_size or self.vertices
-        return Shape(self.vertices, given.sides, given.oracle == "is", bound, most)
+        return Shape(self.vertices, given.sides, given.kind.sees_inside, bound, most)
 
     @property
     def sizes(self) -> Sizes:

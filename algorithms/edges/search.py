@@ -19,7 +19,7 @@ def search_edges(oracle: Oracle, settings: Settings) -> EdgeListing:
     search, before = Search(oracle, settings), (oracle.queries, oracle.rounds)
     # A released journal holds no fresh sets, and is to resume without a new call.
     is_audited = oracle.is_black_box and not (oracle.box and oracle.box.follows_old_journal)
-    is_audited &= settings.oracle in ("bis", "is") and not search.noise
+    is_audited &= bool(settings.kind.sets) and not search.noise
     search.is_wary = is_audited
 
     def lister() -> RobustLister:

@@ -27,7 +27,7 @@ class SetTester:
     def __init__(self, oracle: Oracle, settings: Settings, on_round: Callable[[], None]) -> None:
         self._oracle, self._on_round, self.rules = oracle, on_round, settings.rules
         self.vertices, self.is_thorough = oracle.vertices, bool(settings.thorough)
-        self.sees_inside, self.has_sides = settings.oracle == "is", bool(oracle.sides)
+        self.sees_inside, self.has_sides = settings.kind.sees_inside, bool(oracle.sides)
         #: Which vertices are on the second side, if there are two.
         self.right = np.arange(self.vertices) >= (oracle.sides or [self.vertices])[0]
         #: Whether each query deals its vertices to its two sets as it likes.

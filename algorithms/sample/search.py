@@ -14,7 +14,7 @@ from ..settings import Settings
 
 
 def search_sample(oracle: Oracle, settings: Settings) -> Sample:
-    search, k = Search(oracle, settings), settings.draws
+    search, k = Search(oracle, settings, is_estimate=True), settings.draws
     region = RegionSample(search)
     # Dividing by the number found skews an edge's chance by about the inverse of its root.
     wanted = max(k, math.ceil(settings.epsilon**-2))

@@ -14,9 +14,10 @@ from bisketch.oracles.blocks.spans import Spans
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.order import Order, Shuffle
+from bisketch.oracles.votes import Votes
 
 from ..outcomes import Interrupted, Outcome, warn_of_contradictions
-from ..settings import Settings, votes_for
+from ..settings import Settings
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
 #: Of a black box, one query in so many is asked twice, and a few inferred edges are asked alone.
@@ -34,16 +35,18 @@ class MisledError(Exception):
 class Search:
     """The state of one search: its oracle, its budget and the edges found so far."""
 
-    def __init__(self, oracle: Oracle, settings: Settings) -> None:
+    def __init__(self, oracle: Oracle, settings: Settings, is_estimate: bool = False) -> None:
         self.oracle, self.settings, self.vertices = oracle, settings, oracle.vertices
         #: The ranks below this are the first side, if there are two.
         self.first_side = oracle.sides[0] if oracle.sides else 0
         self.pairs = math.prod(oracle.sides) if oracle.sides else pair_count(self.vertices)
         self.shuffle = Shuffle(self.vertices, derive(settings.seed, "search"), self.first_side)
         #: Whether a query may see edges inside its two spans too. A side holds none.
-        self.sees_inside = settings.oracle == "is" and not oracle.sides
+        self.sees_inside = settings.kind.sees_inside and not oracle.sides
         self.noise = oracle.false_yes + oracle.false_no
-        self._votes = votes_for(oracle, settings)
+        # An estimate needs most of delta for its sampling, and leaves less for wrong votes.
+        risk = (0.1 if is_estimate else 0.5) * settings.delta
+        self._votes = Votes(oracle.false_yes, oracle.false_no, risk) if self.noise else None
         self.asked = self._rounds = 0
         #: What the progress report says.
         self.status: Callable[[], str] = lambda: f"{self.edge_count:,} edges found"
@@ -113,7 +116,7 @@ class Search:
         if self._rounds == self.settings.watch.max_rounds:
             raise _OverBudgetError(plural(self._rounds, "round"))
         self._rounds += 1
-        [answers] = self.oracle.ask(Plan([Spans(order, bounds, self.settings.oracle == "is")]))
+        [answers] = self.oracle.ask(Plan([Spans(order, bounds, self.settings.kind.sees_inside)]))
         self.asked += len(bounds)
         if report := self.settings.watch.report:
             report(self.asked, self.status())

@@ -39,14 +39,15 @@ def plan(
     **options: Any,
 ) -> None:
     """Print what a task would cost, without asking anything."""
+    from bisketch.zoo.choosing import BIS_FIRST
+
     from .. import costs, wording
     from ..asking import given_vertices
     from .output import print_facts, print_json
 
-    o.default_to_bis(task, options)
     given = {"vertices": vertices, "left": left, "right": right}
     found, sides = given_vertices({k: o.parse_vertices(x) for k, x in given.items() if x}, "plan")
-    cost = costs.plan(task, vertices=found.vertex_set, sides=sides, **options)
+    cost = costs.priced(task, found.vertex_set, sides, options, BIS_FIRST)
     if json:
         print_json(cost)
     else:

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from bisketch.core.options import Declared, declarations
+from bisketch.core.declaring import Declared, declarations
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A graph file, or - for standard input.")]
 Task = Annotated[str, Option("--task", metavar="T", help="What to learn; see `bisketch zoo`.")]
@@ -36,7 +36,7 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
         name: declared._replace(default=own_defaults.get(name, declared.default))
         for group in groups
         for name, declared in declarations(group).items()
-        if declared.help
+        if declared.section
     }
 
     def decorate(command: _Command) -> _Command:
@@ -81,12 +81,3 @@ def parse_vertices(text: str) -> int | str:
         return int(re.sub(r"[_,]", "", text))
     power = re.fullmatch(r"([0-9]{1,3})(?:\^|\*\*)([0-9]{1,2})", text)
     return int(int(power[1]) ** int(power[2])) if power else text
-
-
-def default_to_bis(task: str, options: dict[str, Any]) -> None:
-    """The named commands and `plan` ask BIS queries, wherever BIS has the method."""
-    from bisketch.zoo.pairings import own_algorithms
-
-    method = options.get("method", "tuned").lower()
-    if any(x.method == method for x in own_algorithms(task.lower(), "bis")):
-        options.setdefault("oracle", "bis")

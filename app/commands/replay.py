@@ -42,6 +42,7 @@ def replay(
     from bisketch.core.errors import InputError
     from bisketch.core.notes import kept_notes
     from bisketch.sketches.replaying.replay import Replay
+    from bisketch.zoo.registry import task_named
 
     from .. import plots, wording
     from .output import check_output, print_json, progress_bar, summary_beside, write_file
@@ -62,9 +63,8 @@ def replay(
             print_json(snapshot) if json else _print_snapshot(task, snapshot)
     if plot:
         title = wording.printable(Path(source).name) + (f", window {window}" if window else "")
-        write_file(
-            plot, plots.encode(replay_figure(steps.points or [], task, title), figure_format)
-        )
+        figure = replay_figure(steps.points or [], task_named(task).point_name or task, title)
+        write_file(plot, plots.encode(figure, figure_format))
 
 
 def _figure_format(path: str, task: str) -> str:

@@ -21,7 +21,7 @@ def _abscissa(updates: Array, times: Array) -> tuple[Any, str]:
     return times / length, f"time ({name})"
 
 
-def replay_figure(points: list[list[float]], task: str, title: str) -> Any:
+def replay_figure(points: list[list[float]], name: str, title: str) -> Any:
     [axes] = panels_of((8, 4.4), 1, 1)
     updates, times, values, low, high, truth = np.array(points).T
     (x, label), colour = _abscissa(updates, times), PALETTE[0]
@@ -31,7 +31,7 @@ def replay_figure(points: list[list[float]], task: str, title: str) -> Any:
     if not np.isnan(truth).all():
         axes.plot(x, truth, "--", color="black", linewidth=1, label="truth")
     axes.set(xlabel=label, ylim=(0, None))
-    axes.set_ylabel("edges" if task == "count" else task, parse_math=False)
+    axes.set_ylabel(name, parse_math=False)
     axes.set_title(title, parse_math=False, loc="left")
     add_legend(axes)
     return axes.figure

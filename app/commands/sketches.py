@@ -28,18 +28,18 @@ def sketch(
     **options: Any,
 ) -> None:
     """Save a sketch of one or more sources. Shards need equal options and --vertices to merge."""
-    from bisketch.sketches.requirements import sketch_settings
+    from bisketch.sketches.requirements import sketch_request
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sharding.shards import sketch_sources
     from bisketch.sketches.sketch import as_sketch
 
     from .output import check_output, progress_bar
 
-    settings = sketch_settings(task, **options)
+    request = sketch_request(task, **options)
     check_output(output, [*sources, options.get("vertices")])
     with progress_bar("sketching") as advance:
         if dask is None:
-            made = as_sketch(sketch_sources(sources, settings, progress=advance, **options))
+            made = as_sketch(sketch_sources(sources, request, progress=advance, **options))
         else:
             made = sketch_with_dask(sources, task, dask=dask, **options)
     _save(made, output, json)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
+from bisketch.core.declaring import among, flag
 from bisketch.core.options import (
     BlackBoxOptions,
     ComponentsOptions,
@@ -18,7 +19,6 @@ from bisketch.core.options import (
     EdgesOptions,
     RunOptions,
     SampleOptions,
-    among,
 )
 from bisketch.core.wording import printable
 
@@ -50,9 +50,8 @@ def components(
     source: Source = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
 ) -> None:
     """Find the connected components. --oracle linear needs only one pass, so a pipe gets it."""
-    if not _is_pipe(source) or options.keys() & {"via", "method", "rounds"}:
-        o.default_to_bis("components", options)
-    _run("components", source, json, labels, options)
+    is_one_pass = _is_pipe(source) and not options.keys() & {"via", "method", "rounds"}
+    _run("components", source, json, labels, options, prefers_bis=not is_one_pass)
 
 
 @o.with_flags(EdgesOptions, BlackBoxOptions, oracle="bis", method="search")
@@ -107,23 +106,32 @@ def _ending_as_on_ctrl_c() -> Iterator[None]:
 
 
 def _run(
-    task: str, source: str | None, json: bool, output: str | None, options: dict[str, Any]
+    task: str,
+    source: str | None,
+    json: bool,
+    output: str | None,
+    options: dict[str, Any],
+    prefers_bis: bool = False,
 ) -> None:
     from bisketch.algorithms.outcomes import Interrupted
     from bisketch.core.errors import InputError, WaitingError
-    from bisketch.zoo.choosing import usual_model
+    from bisketch.zoo.choosing import BIS_FIRST, PLAIN
+    from bisketch.zoo.registry import task_named
+    from bisketch.zoo.tasks.common import ConnectionTask
 
     from ..asking import answerers, ask
-    from ..running import perform
+    from ..performing import perform
     from .output import check_output, print_result, progress_bar
 
-    ways = ["a SOURCE"] * (source is not None) + [f"--{way}" for way in answerers(options)]
+    ways = list(map(flag, answerers(options)))
+    if source is not None:
+        ways.insert(0, "a SOURCE")
     if not ways:
         raise InputError("Missing argument SOURCE; give a graph file, --ask, --sheet or --manual")
     if len(ways) > 1:
         raise InputError(f"give either {ways[0]} or {ways[1]}, not both")
     if source is not None and (unused := list(among(BlackBoxOptions, options))):
-        raise InputError(f"--{unused[0].replace('_', '-')} goes with --ask, not with a SOURCE")
+        raise InputError(f"{flag(unused[0])} goes with --ask, not with a SOURCE")
     inputs = [source, *map(options.get, ("vertices", "left", "right", "requires", "always"))]
     journal = options.get("sheet", options.get("journal"))
     check_output(journal, inputs)
@@ -135,7 +143,7 @@ def _run(
             f"the {'sheet' if 'sheet' in options else 'journal'} needs a file of its own"
         )
     is_unspecified = not options.keys() & {"oracle", "vertices", "via"}
-    if _is_pipe(source) and is_unspecified and usual_model(task) == "linear":
+    if _is_pipe(source) and is_unspecified and isinstance(task_named(task), ConnectionTask):
         options["via"] = "graph"  # That sketch needs its vertices first, so the pipe is held.
     try:
         with progress_bar(task, shown=not options.get("manual")) as advance:
@@ -147,7 +155,13 @@ def _run(
                 with _ending_as_on_ctrl_c():
                     result = ask(task, report, options)
             else:
-                result = perform(task, source, report, progress=advance, **options)
+                result = perform(
+                    task,
+                    source,
+                    options | {"progress": advance},
+                    BIS_FIRST if prefers_bis else PLAIN,
+                    report,
+                )
     except WaitingError as waiting:
         print(printable(waiting), file=sys.stderr if json else sys.stdout)
         if json:

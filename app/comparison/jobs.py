@@ -6,9 +6,7 @@ from typing import TypeAlias
 
 import attrs
 
-from bisketch.algorithms.algorithm import Algorithm, traits_of
-from bisketch.algorithms.settings import Settings
-from bisketch.algorithms.solving import solve
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.core.errors import (
     BudgetError,
     InputError,
@@ -20,11 +18,12 @@ from bisketch.core.jit import Array
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.models.noise import Noisy
 from bisketch.oracles.protocol import Oracle
-from bisketch.oracles.queries import MODELS
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import resolve
-from bisketch.zoo.finishing import result_of
-from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.choosing import choose
+from bisketch.zoo.pairings import EVERY_PAIR, methods_of, values_behind
+from bisketch.zoo.request import Request
+from bisketch.zoo.running import run_algorithm
+from bisketch.zoo.values import Model
 
 from .rows import Run
 from .subjects import Meter, Subject
@@ -41,7 +40,7 @@ class Job:
     #: Its row, still without figures.
     row: Run
     subject: Subject
-    settings: Settings
+    request: Request
     #: The run is given up past this many queries. It is no budget, since no method plans by it.
     cap: int | None
     #: One that is not registered.
@@ -82,38 +81,36 @@ def _measured(job: Job, threads: int | None) -> Run:
         forget_graph()
         meter = _meters[key] = Meter(job.subject.graph(), vertices, 0, threads)
     graph, meter.largest_sketch = meter.graph(), 0
-    algorithm, settings = resolve(job.settings, vertices, given=job.algorithm)
+    algorithm, settings = choose(job.request, vertices, given=job.algorithm)
     task, model = registry.task_named(settings.task), registry.model_named(settings.oracle)
+    is_counted = algorithm.streams and model.has_counters and not job.build
     with registry.blaming(*values_behind(algorithm)):
         oracle = job.build(graph.edges, graph.vertices) if job.build else model.over(meter)
-        is_counted = algorithm.streams and settings.oracle in MODELS and not job.build
-        if job.cap is not None and registry.origin_of(model):
-            oracle.max_queries = max(
-                job.cap // _PLAIN_ANSWER_COST, min(job.cap, _ALWAYS_AFFORDABLE)
-            )
-        elif job.cap is not None:
-            oracle.max_queries = job.cap // (1 if is_counted else _WRITTEN_OUT_COST)
+        if job.cap is not None:
+            oracle.max_queries = _affordable(job.cap, model, is_counted)
         if job.noise:
             oracle = Noisy(oracle, job.noise, job.noise, settings.seed)
         start = time.perf_counter()
-        outcome = solve(algorithm, oracle, settings)
+        outcome, result = run_algorithm(algorithm, settings, oracle)
         seconds = time.perf_counter() - start
-        result = result_of(
-            outcome, algorithm, settings, vertices, (oracle.queries, oracle.rounds, 0)
-        )
         error, point = float(task.error(outcome, task.truth(graph))), task.point(result)
-    asked_all = (oracle.rounds, oracle.queries) == (1, pair_count(graph.vertices))
-    is_built_in = not job.algorithm and not registry.origins_among(values_behind(algorithm))
+    asked_all = (result.rounds, result.queries) == (1, pair_count(graph.vertices))
+    fell_back = asked_all and EVERY_PAIR in methods_of(settings.task, settings.oracle)
     return attrs.evolve(
         job.row,
-        queries=oracle.queries,
-        rounds=oracle.rounds,
+        queries=result.queries,
+        rounds=result.rounds,
         error=error,
         seconds=round(seconds, 6),
         estimate=point and float(point[0]),
-        ran="all-pairs"
-        if asked_all and is_built_in and settings.oracle != "local"
-        else traits_of(algorithm).same_as or algorithm.method,
+        ran=EVERY_PAIR if fell_back else algorithm.alias_of or algorithm.method,
         missing=result.missing,
         sketch_bytes=meter.largest_sketch if is_counted else None,
     )
+
+
+def _affordable(cap: int, model: Model, is_counted: bool) -> int:
+    """The queries that take about as long as `cap` of those that a kernel answers."""
+    if not model.compiled:
+        return max(cap // _PLAIN_ANSWER_COST, min(cap, _ALWAYS_AFFORDABLE))
+    return cap if is_counted else cap // _WRITTEN_OUT_COST

@@ -7,10 +7,11 @@ from typing import Any, Unpack
 import attrs
 import numpy as np
 
-from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.core.checks import whole
+from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError
-from bisketch.core.options import CompareOptions, with_options
+from bisketch.core.options import CompareOptions
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.queries import MODELS, model_name
 from bisketch.zoo import registry
@@ -19,7 +20,7 @@ from bisketch.zoo.pairings import methods_of, own_algorithms, why_not
 
 from .curves import grouped
 from .jobs import OracleBuilder
-from .planning import Pairing, jobs_for, pairings
+from .planning import BASELINE_MODEL, Pairing, jobs_for, pairings
 from .report import comparison_page
 from .rows import ComparisonRecord, Row, Run
 from .subjects import Subject, load
@@ -73,12 +74,13 @@ def compare(
     seeds, cap = whole("seeds", seeds, 1), whole("max_queries", max_queries, 1)
     subject = source if isinstance(source, Subject) else load(source, options)
     chosen = _chosen(names, list(algorithms), oracles or {}, subject)
+    # The page traces error against queries for counts, whose error is one plain number.
     counts = [
         x for x in chosen if x.task == "count" and x.method not in _WITHOUT_EPSILON and not x.build
     ]
-    points = [([x], base.epsilon, seeds) for x in chosen] + [([_LISTING], base.epsilon, 1)] * (
-        _LISTING not in chosen
-    )
+    points = [([x], base.epsilon, seeds) for x in chosen]
+    if _LISTING not in chosen:
+        points.append(([_LISTING], base.epsilon, 1))
     points += [
         ([x], base.epsilon * f, seeds) for f in _LOOSER if base.epsilon * f < 1 for x in counts
     ]
@@ -86,7 +88,7 @@ def compare(
     for done, (pairing, epsilon, repeats) in enumerate(points):
         if on_trial:
             on_trial(f"{pairing[0].task} {pairing[0].model} {pairing[0].method}", done, len(points))
-        given = {**options, "k": k if pairing[0].task == "sample" else None}
+        given = {**options, "k": k if pairing[0].task == base.task else None}
         jobs = list(jobs_for(subject, pairing, ("epsilon", epsilon), repeats, cap, given))
         for run in run_all(jobs, 1, options.get("threads")):
             runs.append(run)
@@ -123,9 +125,8 @@ def _chosen(
         if task not in registry.tasks() or model not in registry.models():
             raise InputError(f"the algorithm {algorithm.method!r} has an unknown task or oracle")
         if task in tasks and (holder := registry.holder_of(algorithm)) is not algorithm:
-            chosen.append(
-                Pairing(task, model, algorithm.method + " (yours)" * bool(holder), algorithm)
-            )
+            name = f"{algorithm.method} (yours)" if holder else algorithm.method
+            chosen.append(Pairing(task, model, name, algorithm))
     for name, build in oracles.items():
         model = build(subject.graph().edges(), subject.vertex_set.size).model
         if model not in registry.models():
@@ -170,17 +171,19 @@ def _absent(task: str, rows: list[Row], chosen: list[Pairing], epsilon: float) -
     present = {(row.oracle, row.method): row for row in rows if row.task == task}
     for (oracle, method), row in present.items():
         for alias in own_algorithms(task, models[oracle]):
-            if traits_of(alias).same_as == method:
+            if alias.alias_of == method:
                 yield attrs.evolve(row, method=alias.method)
-    if not any(x.method == "paper" for x in own_algorithms(task)):
+    # Only for the paper's own tasks would a reader miss a method in some model.
+    if not any("constants" in x.takes for x in own_algorithms(task)):
         return
     for model in MODELS:
         own, offered = [x.method for x in own_algorithms(task, model)], methods_of(task, model)
-        for method in (*_EXPECTED, *["sampled-pairs"] * (model == "bis"), "one-round"):
+        baseline = ["sampled-pairs"] if model == BASELINE_MODEL else []
+        for method in (*_EXPECTED, *baseline, "one-round"):
             if method in own or (model, method) in present:
                 continue
             if method in offered:
-                through = model_name(traits_of(offered[method]).through or "")
+                through = model_name(offered[method].through or "")
                 reason: str | None = (
                     f"it is the {through} method, by a reduction; `sweep --oracle` runs it"
                 )

@@ -7,15 +7,16 @@ from typing import Any
 
 import attrs
 
-from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.core.checks import one_of, whole
+from bisketch.core.declaring import among, defaults
 from bisketch.core.errors import InputError, excerpt
-from bisketch.core.options import Accuracy, among
+from bisketch.core.options import Accuracy
 from bisketch.oracles.votes import checked_rates
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import checked_settings
 from bisketch.zoo.pairings import methods_of, own_algorithms, values_behind
 from bisketch.zoo.plugins import digest_of
+from bisketch.zoo.request import request_for
 
 from .jobs import Job, OracleBuilder
 from .rows import Run
@@ -26,7 +27,8 @@ SWEPT = {"queries": "max_queries", "rounds": "rounds", "epsilon": "epsilon", "no
 SIZES = ("vertices", "edges")
 #: A task about given vertices is asked about so many, on a graph with too many to ask about all.
 _SOME_TARGETS, _MOST_TARGETS = 8, 200
-_BASELINES = ("all-pairs", "sampled-pairs")
+#: A question about one pair is the same in every model, so the baselines run in only one.
+_BASELINES, BASELINE_MODEL = ("all-pairs", "sampled-pairs"), "bis"
 
 
 @attrs.frozen
@@ -78,11 +80,14 @@ def pairings(
     known = tuple(dict.fromkeys(x.method.lower() for x in registry.algorithms()))
     wanted = [one_of("method", method, known) for method in methods]
     for model in [registry.model_named(x).name.lower() for x in models] or registry.models():
-        offered = {k: x for k, x in methods_of(task, model).items() if not traits_of(x).same_as}
-        own = [x.method.lower() for x in own_algorithms(task, model) if not traits_of(x).same_as]
+        offered = {k: x for k, x in methods_of(task, model).items() if not x.alias_of}
+        own = [x.method.lower() for x in own_algorithms(task, model) if not x.alias_of]
         names = wanted or (own if own and not models else list(offered))
-        # A question about one pair is the same in every model, so the baselines run once.
-        if not (wanted or models) and model != "bis" and own_algorithms(task, "bis"):
+        if (
+            not (wanted or models)
+            and model != BASELINE_MODEL
+            and own_algorithms(task, BASELINE_MODEL)
+        ):
             names = [name for name in names if name not in _BASELINES]
         yield from (Pairing(task, model, name) for name in dict.fromkeys(names))
 
@@ -109,30 +114,34 @@ def jobs_for(
             labels = some_labels(subject, _SOME_TARGETS) if labels is None else labels
         own = {k: x for k, x in {"k": options.get("k"), "of": labels}.items() if k in task.options}
         own["of"] = options.get("of") if "of" in own and task.outcome is object else own.get("of")
-        base = checked_settings(task.name, oracle=model.name, method=pairing.method, **given, **own)
+        request = request_for(
+            task.name, given | own | {"oracle": model.name, "method": pairing.method}
+        )
+        base: dict[str, Any] = {**defaults(Accuracy), "k": task.options.get("k"), "of": None}
+        base |= request.options
         row = Run(
             source=subject.name,
-            task=base.task,
-            oracle=pairing.name or base.oracle,
+            task=request.task,
+            oracle=pairing.name or model.name.lower(),
             method=pairing.method,
             over=over,
             value=value,
             vertices=subject.vertex_set.size,
             edges=len(subject.table[0]),
-            epsilon=base.epsilon,
+            epsilon=base["epsilon"],
             options=_spelled(
-                {"delta": base.delta, "k": base.k, "of": base.of, **subject.options}, over
+                {"delta": base["delta"], "k": base["k"], "of": base["of"], **subject.options}, over
             ),
             question=model.question,
             meaning=task.error_meaning,
             graph=subject.digest,
             code=_code_of(pairing),
         )
-        for seed in range(base.seed, base.seed + seeds):
+        for seed in range(base["seed"], base["seed"] + seeds):
             yield Job(
                 attrs.evolve(row, seed=seed),
                 subject,
-                attrs.evolve(base, seed=seed),
+                request.changed(seed=seed),
                 None if over == "queries" else cap,
                 pairing.algorithm,
                 pairing.build,

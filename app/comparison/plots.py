@@ -8,7 +8,7 @@ import numpy as np
 from bisketch.core.wording import printable
 from bisketch.oracles.queries import model_name
 from bisketch.streams.vertices.sets import VertexRange
-from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.request import request_for
 
 from ..costs import cost_of
 from ..plots import PALETTE, add_legend, panels_of
@@ -160,13 +160,12 @@ def queries_against_vertices(epsilon: float, delta: float) -> Any:
     printed, axes = panels_of((_WIDTH, _HEIGHT + 1.2), 2, 1, sharex=True, height_ratios=(1, 4))
     sizes = [1 << power for power in range(8, 31)]
     for (model, method), colour in zip(_COMPUTED, [_GREY, *PALETTE], strict=False):
-        settings = checked_settings(
-            "count", oracle=model, method=method, epsilon=epsilon, delta=delta
-        )
-        costs = [cost_of(settings, VertexRange(size)) for size in sizes]
+        options = {"oracle": model, "method": method, "epsilon": epsilon, "delta": delta}
+        request = request_for("count", options)
+        costs = [cost_of(request, VertexRange(size)) for size in sizes]
         queries = [float(cost.queries) for cost in costs]
         axes.plot(sizes, queries, color=colour, label=f"{model_name(model)} {method}")
-        if method == "paper":
+        if costs[0].printed_queries:
             budget = [cost.printed_queries for cost in costs]
             printed.plot(sizes, budget, "-.", color=colour, label="paper as printed")
     printed.set(yscale="log")

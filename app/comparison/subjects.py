@@ -8,8 +8,9 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bisketch.core.declaring import among
 from bisketch.core.jit import Array
-from bisketch.core.options import Loading, among
+from bisketch.core.options import Loading
 from bisketch.oracles.models.responders import GraphResponder
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.streams import generators

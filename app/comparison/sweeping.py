@@ -8,8 +8,9 @@ from typing import Any, Unpack
 import attrs
 
 from bisketch.core.checks import whole
+from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError
-from bisketch.core.options import SweepOptions, with_options
+from bisketch.core.options import SweepOptions
 from bisketch.zoo import registry
 from bisketch.zoo.results import Record
 

@@ -7,15 +7,18 @@ import hypothesis
 import numpy as np
 from hypothesis import strategies as st
 
-from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.settings import Settings
 from bisketch.core.checks import whole
-from bisketch.core.errors import excerpt
-from bisketch.core.options import Accuracy, with_options
+from bisketch.core.declaring import with_options
+from bisketch.core.errors import collecting_warnings, excerpt
+from bisketch.core.options import Accuracy
 from bisketch.streams.updates.graph import Graph
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import checked_settings
+from bisketch.zoo.choosing import choose
+from bisketch.zoo.request import request_for
 from bisketch.zoo.results import plain
+from bisketch.zoo.running import run_algorithm
 from bisketch.zoo.values import BrokenClaimError
 
 from . import strategies
@@ -47,10 +50,9 @@ def check_algorithm(
     Traceback (most recent call last):
     AssertionError: count bis none: its exact count is 0, and the truth is 1, ...
     """
-    settings = checked_settings(algorithm.task, oracle=algorithm.oracle, **options)
-    settings = attrs.evolve(
-        settings, method=algorithm.method, k=settings.k and min(settings.k, _MOST_K)
-    )
+    request = request_for(algorithm.task, options)
+    settings = choose(request, given=algorithm).settings
+    settings = attrs.evolve(settings, k=settings.k and min(settings.k, _MOST_K))
     drawn: list[Graph] = []
 
     @hypothesis.seed(settings.seed)
@@ -98,14 +100,11 @@ def _check(graph: Graph, algorithm: Algorithm, settings: Settings, runs: int) ->
         settings = attrs.evolve(
             settings, numbers=np.unique(np.r_[by_degree[:_MOST_TARGETS], by_degree[-1:]])
         )
-    if "constants" in traits_of(algorithm).takes:
-        settings = attrs.evolve(settings, constants=settings.paper_constants)
 
     def run(**changes: Any) -> Any:
         oracle = model.over(graph.edges, vertices=graph.vertices, threads=1)
-        outcome = algorithm.run(oracle, attrs.evolve(settings, **changes))
-        if outcome is None or not isinstance(outcome, task.outcome):
-            raise BrokenClaimError(f"it returned {excerpt(outcome)}, not a {task.outcome.__name__}")
+        with collecting_warnings():
+            outcome = run_algorithm(algorithm, attrs.evolve(settings, **changes), oracle).outcome
         task.verify(outcome, graph)
         return outcome
 

@@ -5,13 +5,13 @@ import threading
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
+from bisketch.core.options import checked_option
 from bisketch.streams.opening.given_vertices import listed
 
 from ..blocks import Spans
@@ -24,7 +24,15 @@ from .sides import checked_sides
 from .subdividing import CannotTellError, answered_by_parts
 from .written_out import WrittenOut
 
-_MOST_JOBS = 1024
+
+class Listener:
+    """Something that follows the queries which a black box answers during one run."""
+
+    def before_round(self) -> None:
+        """Called before the box answers a plan."""
+
+    def hear(self, queries: Sequence[Query], replies: Sequence[int], names: Sequence[str]) -> None:
+        """Called with answered queries, and their ids in the sheet or journal if there is one."""
 
 
 class BlackBox(WrittenOut):
@@ -41,6 +49,9 @@ class BlackBox(WrittenOut):
     undecided: frozenset[tuple[int, int]] = frozenset()
     #: Whether any answer has been a yes.
     has_failed = False
+    #: For this run: who follows its answers, and the vertices that no set may hold.
+    listeners: Sequence[Listener] = ()
+    left_out: list[int]
 
     def __init__(
         self,
@@ -59,10 +70,14 @@ class BlackBox(WrittenOut):
         super().__init__(vertices, **budget)
         if self.sides and sum(self.sides) != self.vertices:
             raise InputError(f"the sides {self.sides} do not add up to {self.vertices:,} vertices")
-        self._jobs = whole("jobs", jobs, 1, _MOST_JOBS)
+        self.left_out = []
+        self._jobs = checked_option("jobs", jobs)
         self.false_yes, self.false_no = checked_rates(false_yes, false_no)
-        if self.model == "linear" and (false_yes or false_no):
+        if self.kind.is_sum and (false_yes or false_no):
             raise InputError("false_yes and false_no are for answers that are yes or no, not sums")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"left_out": []} | state)
 
     def _open_journal(
         self, path: str | os.PathLike[str] | None, command: str | None = None
@@ -83,17 +98,19 @@ class BlackBox(WrittenOut):
         return self._journal is not None and self._journal.version == 1
 
     def usual_method(self, task: str) -> str | None:
-        """The method when none is named, if this kind of box calls for its own."""
+        """The method that suits this kind of box for a `task`, if one does."""
         return None
 
     def expect_many_rounds(self) -> None:
         """Called before a run whose rounds depend on the graph."""
 
     def answer(self, plan: Plan) -> Answers:
+        for listener in self.listeners:
+            listener.before_round()
         answers, unknown = self._blank_answers(plan), []
         for places, queries in self._batches(plan):
             replies = np.array(self._passed_on(queries), np.int64)
-            if self.model in ("bis", "is"):
+            if self.kind.sets:
                 unknown += [(places[at], queries[at]) for at in np.flatnonzero(replies == UNKNOWN)]
                 replies = replies == YES
             self.has_failed |= bool(replies.any())
@@ -113,6 +130,19 @@ class BlackBox(WrittenOut):
             self.undecided |= pairs
         return answers
 
+    def ask_as_written(self, queries: Sequence[Query]) -> list[int]:
+        """One round of queries that go to the test as they are, even if they hold no pair."""
+        self.queries, self.rounds = self.queries + len(queries), self.rounds + 1
+        return list(self._passed_on(queries))
+
+    def _parts(self, query: Query) -> list[Query]:
+        if self.left_out:
+            fewest = min(len(query[0]), 2 if self.kind.sees_inside else 1)
+            query = type(query)(*(part[~np.isin(part, self.left_out)] for part in query))
+            if min(map(len, query)) < fewest:
+                return []
+        return super()._parts(query)
+
     def _ask_more(self, queries: list[Query]) -> list[int]:
         self.queries, self.rounds = self.queries + len(queries), self.rounds + 1
         parts = [self._parts(query) for query in queries]  # Each keeps one direction.
@@ -120,7 +150,7 @@ class BlackBox(WrittenOut):
         return [next(replies) if part else NO for part in parts]
 
     def _arranged(self, query: Query, block: Block) -> Query:
-        is_given = getattr(block, "keeps_order", False) or self.model not in ("bis", "is")
+        is_given = getattr(block, "keeps_order", False) or not self.kind.sets
         if self._ranks is None or is_given or self.follows_old_journal:
             return query
         return type(query)(*(part[np.argsort(self._ranks[part])] for part in query))
@@ -144,6 +174,8 @@ class BlackBox(WrittenOut):
             self._run_all(call, [new[start : start + size] for start in range(0, len(new), size)])
         finally:
             self.calls += sum(replies[row] is not None for row in new)
+        for listener in self.listeners if queries else ():
+            listener.hear(queries, cast(list[int], replies), keys)
         return replies
 
     def _run_all(self, call: Callable[[list[int]], None], groups: list[list[int]]) -> None:

@@ -64,14 +64,15 @@ class _Function(BlackBox):
         return [self._checked(reply) for reply in replies]
 
     def _checked(self, reply: Any) -> int:
-        may_abstain = self.model in ("bis", "is")
+        may_abstain = bool(self.kind.sets)
         if may_abstain and isinstance(reply, str) and reply == "?":
             return UNKNOWN
         if not isinstance(reply, int | np.integer | np.bool_):
-            wanted = "a whole number" if self.model == "linear" else "True or False"
-            wanted += ', or "?" if it cannot tell' * may_abstain
+            wanted = "a whole number" if self.kind.is_sum else "True or False"
+            if may_abstain:
+                wanted += ', or "?" if it cannot tell'
             raise InputError(f"the function must return {wanted}, not {excerpt(reply)}")
-        if self.model != "linear":
+        if not self.kind.is_sum:
             return int(bool(reply))
         return (int(reply) + 2**63) % 2**64 - 2**63
 

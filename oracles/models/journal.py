@@ -27,6 +27,7 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
 from ..blocks.trials import UNKNOWN
+from ..queries import kind_of
 
 VERSION = 2
 _OPENING = b'{"journal": "bisketch"'
@@ -65,7 +66,7 @@ class Journal:
     ) -> None:
         self.path = None if path is None else os.path.abspath(path)
         self._name, self.version = path, VERSION
-        self._holds_sums = box["model"] == "linear"
+        self._holds_sums = kind_of(box["model"]).is_sum
         self.answers: dict[str, int] = {}
         self._header: dict[str, Any] = {
             "journal": "bisketch",

@@ -60,7 +60,7 @@ class Repeating(Reduction, AnyQuestions):
     def answer(self, plan: Plan) -> Answers:
         share = self._risk / (self.rounds * (self.rounds + 1))
         # Between two sides, a query may take a call in either direction.
-        calls = 2 if self.sides and self.model != "is" else 1
+        calls = 2 if self.sides and not self.kind.sees_inside else 1
         rates = checked_rates(1 - (1 - self.inner.false_yes) ** calls, self.inner.false_no)
         repeats, enough = fixed_votes(*rates, share / plan.queries)
         require_memory(

@@ -24,7 +24,7 @@ from bisketch.core.saved_table import SavedTable, read_table
 from bisketch.core.wording import plural
 from bisketch.streams.opening.given_vertices import listed_on_sides
 
-from ..queries import Query
+from ..queries import SET_MODELS, Query
 from .black_box import BlackBox
 from .questions import AnyQuestions
 from .sides import checked_sides
@@ -66,7 +66,7 @@ class SheetOracle(BlackBox, AnyQuestions):
         false_no: float = 0.0,
     ) -> None:
         """`sides=(a, b)` says that edges run only between the first a vertices and the next b."""
-        self.model, self._path = one_of("model", model, ("bis", "is")), os.fspath(path)
+        self.model, self._path = one_of("model", model, SET_MODELS), os.fspath(path)
         if sides is not None and vertices is not None:
             vertices = listed_on_sides(vertices, checked_sides(sides)[0])
         super().__init__(vertices, sides=sides, jobs=1, false_yes=false_yes, false_no=false_no)
@@ -75,6 +75,7 @@ class SheetOracle(BlackBox, AnyQuestions):
         self._entries: dict[int, _Entry] | None = None
 
     def usual_method(self, task: str) -> str | None:
+        """Each round is a day's work, so for a listing `task` it takes few."""
         return "pooled" if task == "edges" else None
 
     def expect_many_rounds(self) -> None:
@@ -98,7 +99,7 @@ class SheetOracle(BlackBox, AnyQuestions):
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
         entries, answers, rows = self._read(), [], []
-        sides = [""] if self.model == "is" else ["left", "right"]
+        sides = [""] if self.kind.sees_inside else ["left", "right"]
         for place, query in enumerate(queries, self._asked + 1):
             sets = [list(map(str, self.vertex_set.labels(part))) for part in query]
             digest = hashlib.blake2b(json.dumps(sets).encode(), digest_size=5).hexdigest()
@@ -123,7 +124,7 @@ class SheetOracle(BlackBox, AnyQuestions):
         return answers
 
     def _next_step(self, waiting: int) -> str:
-        if self.model == "is":
+        if self.kind.sees_inside:
             rows, question = plural(waiting, "row"), "two of its members react or conflict"
         else:
             rows = f"{plural(waiting, 'query', 'queries')} in {2 * waiting:,} rows"

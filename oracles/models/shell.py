@@ -11,8 +11,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
-from bisketch.core.checks import one_of
 from bisketch.core.errors import BisketchError, InputError
+from bisketch.core.options import checked_option
 
 from ..blocks.trials import NO, UNKNOWN, YES
 
@@ -22,6 +22,11 @@ _GRACE = 1.0
 #: By exit status. 125 is as for `git bisect run`.
 _ANSWERS: dict[int | None, int] = {0: NO, 1: YES, 125: UNKNOWN}
 _IF_SYMPTOM = "If that is the very failure you look for, give --fail-on any"
+
+
+def variable_for(name: str) -> str:
+    """The environment variable that names the file of one of a query's sets."""
+    return f"BISKETCH_{name.upper()}"
 
 
 class CommandError(BisketchError):
@@ -35,13 +40,13 @@ class Shell:
         if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
             raise InputError(f"--timeout must be a number of seconds above 0, not {timeout}")
         self.command, self._timeout = command, timeout
-        self._fails_on_any = one_of("--fail-on", fail_on, ("1", "any")) == "any"
+        self._fails_on_any = checked_option("fail_on", fail_on) == "any"
         self._running: set[subprocess.Popen[bytes]] = set()
         self._lock, self._is_stopped = threading.Lock(), False
 
     def judge(self, given: Mapping[str, Sequence[Any]]) -> int:
         """The answer that the exit status stands for. Each set is a file, named by a variable."""
-        sets = {f"BISKETCH_{name.upper()}": labels for name, labels in given.items()}
+        sets = {variable_for(name): labels for name, labels in given.items()}
         with (
             tempfile.TemporaryDirectory(prefix="bisketch-") as folder,
             tempfile.TemporaryFile() as output,

@@ -6,9 +6,9 @@ from typing import Self, cast
 
 import numpy as np
 
-from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
+from bisketch.core.options import checked_option
 from bisketch.core.threads import THREADED_ROWS, thread_count
 from bisketch.oracles.blocks.cuts import HeldSums, cut_cells, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
@@ -17,19 +17,12 @@ from bisketch.streams.updates.multiplicities import Multiplicities
 
 from .counters import CounterSketch
 
-FORMS = ("auto", "dense")
 #: A sparse sketch holds at most one 16-byte row for this many bytes of counters: a sixth.
 _BYTES_PER_ROW = 96
 #: Smaller sketches have nothing to gain.
 _SMALLEST_SPARSE = 1 << 17
 #: Multiplicities stay below this in the sparse form, so that adding two cannot wrap.
 _HEAVIEST = 2**62
-
-
-def checked_form(form: str | None) -> str:
-    if form is not None and form not in FORMS:
-        raise InputError(f"unknown form {excerpt(form)}; choose auto or dense")
-    return form or "auto"
 
 
 def sparse_edges(dense_bytes: int) -> int:
@@ -51,7 +44,7 @@ class HybridSketch:
         self._most_rows = plan.sketch_bytes // _BYTES_PER_ROW
         #: No multiplicity in the table is further from 0 than this.
         self._reach = 0
-        if checked_form(form) == "dense" or plan.sketch_bytes < _SMALLEST_SPARSE:
+        if checked_option("form", form) == "dense" or plan.sketch_bytes < _SMALLEST_SPARSE:
             self.body = CounterSketch(plan, threads)
         else:
             require_memory(held_answer_bytes(plan), f"a sketch of {plan.queries:,} queries")

@@ -12,12 +12,12 @@ from typing import Any, Unpack
 import attrs
 import numpy as np
 
-from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import is_stream
 from bisketch.core.checks import whole
+from bisketch.core.declaring import among, with_options
 from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.jit import Array
-from bisketch.core.options import Reading, StreamOptions, among, with_options
+from bisketch.core.options import Reading, StreamOptions
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.options import Pace
 from bisketch.streams.stream import open_stream
@@ -25,11 +25,11 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
 from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import checked_settings, resolve
-from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.choosing import choose
+from bisketch.zoo.request import Request, request_for
 from bisketch.zoo.results import Result
 
-from ..requirements import pipe_policy, sketch_settings
+from ..requirements import pipe_policy, sketch_request
 from ..state import SketchState
 from .checkpoint import digest_after, read_checkpoint, write_checkpoint
 from .resuming import Resumption, require_same_options, saved_options
@@ -101,14 +101,12 @@ def _every(every: Any) -> int | Span:
     return span
 
 
-def _warm_up(settings: Settings) -> None:
+def _warm_up(request: Request) -> None:
     """Load the kernels while a pipe is still silent, so that its first result is prompt too."""
-    algorithm, own = resolve(settings, one_pass=True)
-    if own.constants is None and not registry.origins_among(values_behind(algorithm)):
-        of = settings.of and [1]
-        usual = checked_settings(
-            own.task, oracle=own.oracle, method=own.method, of=of, edges=own.edges
-        )
+    algorithm, own = choose(request, one_pass=True)
+    if algorithm.scales and not algorithm.ignores:
+        options = {"oracle": own.oracle, "method": own.method, "edges": own.edges}
+        usual = request_for(own.task, options | {"of": own.of and [1]})
         with suppress(BisketchError):
             toy = SketchState(usual, VertexRange(4096), 1)
             toy.read(open_stream([("1", "2")], toy.vertex_set))
@@ -132,22 +130,22 @@ class Replay:
         checkpoint: str | os.PathLike[str] | None,
         options: Mapping[str, Any],
     ) -> None:
-        beat, settings = _every(every), sketch_settings(task, **options)
+        beat, request = _every(every), sketch_request(task, **options)
         span, (slack, months) = parse_window(window), parse_span(lateness)
         by_time, reading = span is not None or isinstance(beat, Span), among(Reading, options)
         if months:
             raise InputError("lateness is a fixed span, such as 31d, and not one of months")
         self._path = None if checkpoint is None else os.fspath(checkpoint)
         self._saved = None if self._path is None else read_checkpoint(self._path)
-        self._options = saved_options(beat, span, slack, check, settings, options)
+        self._options = saved_options(beat, span, slack, check, request, options)
         if self._saved is not None:
             require_same_options(str(self._path), self._saved[0], self._options)
         if isinstance(source, str | os.PathLike) and (source == "-" or is_stream(source)):
-            _warm_up(settings)
+            _warm_up(request)
         self._stream = open_stream(
             source,
             options.get("vertices"),
-            pipe=pipe_policy(settings),
+            pipe=pipe_policy(request),
             timed=by_time or reading.get("time_column") is not None,
             in_days=is_in_days(window) or is_in_days(every),
             pace=Pace(seconds=beat.seconds or 86_400) if isinstance(beat, Span) else Pace(beat),
@@ -162,7 +160,7 @@ class Replay:
             raise InputError("lateness applies to a window; pass --window too")
         self._may_grow = options.get("vertices") is None and opened.declared is None
         sketch = SketchState(
-            settings, self._stream.vertex_set, options.get("threads"), options.get("form")
+            request, self._stream.vertex_set, options.get("threads"), options.get("form")
         )
         self._timeline = Timeline(self._stream, sketch, beat, span, slack, check)
         self._next_save, self._digest_before = math.inf, 0

@@ -10,18 +10,18 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array
+from bisketch.core.options import checked_option
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels
-from bisketch.zoo.choosing import resolve
+from bisketch.zoo.choosing import choose
+from bisketch.zoo.request import Request
 
-from ..memory.forms import checked_form
 from ..storage.file import SketchReader
 from ..storage.saving import read_state
 from .checkpoint import digest_after
@@ -36,7 +36,7 @@ def saved_options(
     window: Span | None,
     lateness: float,
     check: bool,
-    settings: Settings,
+    request: Request,
     options: Mapping[str, Any],
 ) -> dict[str, Any]:
     span = every if isinstance(every, Span) else None
@@ -46,12 +46,12 @@ def saved_options(
         "window": window and window.as_json(),
         "lateness": lateness,
         "check": bool(check),
-        "form": checked_form(options.get("form")),
+        "form": checked_option("form", options.get("form")),
         "repeats": None if options.get("repeats") == "add" else options.get("repeats"),
     }
     for name in ("delta_column", "time_column", "lifetime", "at"):
         values[name] = options.get(name) and str(options[name])
-    return dict(json.loads(json.dumps(values | resolve(settings, one_pass=True)[1].as_dict())))
+    return dict(json.loads(json.dumps(values | choose(request, one_pass=True).settings.as_dict())))
 
 
 def _refusal(path: str, difference: str) -> InputError:

@@ -8,11 +8,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import descriptor_of
+from bisketch.core.declaring import among, with_options
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.extras import require_extra
-from bisketch.core.options import Reading, StreamOptions, among, with_options
+from bisketch.core.options import Reading, StreamOptions, checked_option
 from bisketch.core.threads import thread_count
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
@@ -23,9 +23,9 @@ from bisketch.streams.stream import open_source, shared_declaration
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
+from bisketch.zoo.request import Request
 
-from ..memory.forms import checked_form
-from ..requirements import sketch_settings
+from ..requirements import sketch_request
 from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
 from .shards import warn_of_repeats
@@ -48,18 +48,18 @@ def sketch_with_dask(
     >>> sketch_with_dask(["monday.txt", "tuesday.txt"], "count").result()  # doctest: +SKIP
     """
     require_extra("dask", "dask")
-    settings, threads = sketch_settings(task, **options), options.get("threads")
+    request, threads = sketch_request(task, **options), options.get("threads")
     thread_count(threads)
     reading: dict[str, Any] = among(Reading, options) | {"progress": None}
     given = None if options.get("vertices") is None else vertex_set(options["vertices"])
-    form = checked_form(options.get("form"))
+    form = checked_option("form", options.get("form"))
     files = [] if hasattr(source, "to_delayed") else _files(source)
     if ReadOptions(**reading).checked().repeats == "ignore":
         raise refuse_in_shards("--repeats ignore")
     with _client(dask, threads) as client:
         if not files:
             reading["like"] = _understood(client, source, ReadOptions(**reading).checked())
-        sketch = partial(_sketch_parts, client, settings, given, form, reading)
+        sketch = partial(_sketch_parts, client, request, given, form, reading)
         if not files:
             return sketch(source.to_delayed())
         share = -(-sum(client.nthreads().values()) // len(files))
@@ -96,7 +96,7 @@ def _understood(client: Any, frame: Any, options: ReadOptions) -> tuple[Any, Any
 
 def _sketch_parts(
     client: Any,
-    settings: Settings,
+    request: Request,
     vertices: VertexSet | None,
     form: str,
     reading: dict[str, Any],
@@ -109,7 +109,7 @@ def _sketch_parts(
         scanned = vertices is None
         vertices = vertices or union_of([v for v, _ in found], as_text=are_files)
     options = {"vertices": vertices, "form": form, "plugins": registry.plugged_in()}
-    tasks = _tasks(partial(sketch_of, settings, options, reading), parts)
+    tasks = _tasks(partial(sketch_of, request, options, reading), parts)
     merge = require_extra("dask", "dask").delayed(merged, pure=False)
     while len(tasks) > 1:
         pairs = zip(tasks[::2], tasks[1::2], strict=False)

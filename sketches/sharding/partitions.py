@@ -10,7 +10,6 @@ from typing import Any
 
 import attrs
 
-from bisketch.algorithms.settings import Settings
 from bisketch.core.atomic import is_stream
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
 from bisketch.streams.options import ReadOptions
@@ -18,6 +17,7 @@ from bisketch.streams.rows.source import Source
 from bisketch.streams.stream import open_source, scan_sources
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
+from bisketch.zoo.request import Request
 
 from ..state import SketchState
 from .shards import sketch_sources
@@ -79,10 +79,10 @@ def vertices_in(reading: dict[str, Any], part: Any) -> tuple[VertexSet, bool]:
 
 
 def sketch_of(
-    settings: Settings, options: dict[str, Any], reading: dict[str, Any], part: Any
+    request: Request, options: dict[str, Any], reading: dict[str, Any], part: Any
 ) -> SketchState:
     registry.adopt(options["plugins"])
-    return sketch_sources([_opened(reading, part)], settings, threads=1, **options)
+    return sketch_sources([_opened(reading, part)], request, threads=1, **options)
 
 
 def merged(first: Report, second: Report) -> Report:

@@ -11,8 +11,8 @@ from bisketch.core.hashing import HASH_VERSION
 from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.sets import from_json
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import checked_settings
 from bisketch.zoo.pairings import methods_of, values_behind
+from bisketch.zoo.request import request_for
 
 from ..memory.counters import CounterSketch
 from ..state import SketchState
@@ -56,7 +56,7 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         if settings["constants"] is not None:
             settings["constants"] = PaperConstants(**settings["constants"])
         vertices, form = from_json(header["vertices"]), "auto" if reader.is_sparse else "dense"
-        state = SketchState(checked_settings(**settings), vertices, threads, form)
+        state = SketchState(request_for(settings["task"], settings), vertices, threads, form)
         state.is_of_a_set = header.get("repeats") == "ignore"
         state.updates = whole("updates", header["updates"], 0)
         state.passes = whole("passes", header["passes"], 1)

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from bisketch.algorithms import recover_element, recover_nonzero, uniform_neighbor
 from bisketch.oracles import BISOracle, LinearVector, ORVector, ORVectorFunction
 from bisketch.sketches import StreamReplay
-from bisketch.sketches.memory.forms import FORMS
 from bisketch.streams import open_stream
 from bisketch.testing import edge_streams
 from support import adjacency, as_array, looks_uniform, most_failures, multiplicities, valid_streams
@@ -74,7 +73,9 @@ def test_a_neighbour_within_a_set_is_the_element_that_or_recovery_finds(stream, 
     sides = np.array([0, *data.draw(st.lists(st.integers(0, 2), min_size=n - 1, max_size=n - 1))])
     indicator = adjacency(stream)[sides == 0].any(axis=0) & (sides == 1)
     left, right = np.flatnonzero(sides == 0), np.flatnonzero(sides == 1)
-    replays = [StreamReplay(open_stream(stream.updates, n), form=form) for form in FORMS]
+    replays = [
+        StreamReplay(open_stream(stream.updates, n), form=form) for form in ("auto", "dense")
+    ]
     for source in (stream.updates, *replays):
         found = uniform_neighbor(BISOracle(source, vertices=n), left, right, seed=seed)
         assert found == recover_element(indicator, seed=seed)

@@ -4,12 +4,13 @@ import pytest
 import bisketch
 from bisketch.algorithms.settings import Settings
 from bisketch.core import options
+from bisketch.core.declaring import defaults
 from bisketch.streams.options import ReadOptions
 
 
 def test_the_holders_of_options_know_every_declared_one():
-    assert options.defaults(options.Reading).items() <= attrs.asdict(ReadOptions()).items()
-    assert options.defaults(options.Asking).keys() | options.defaults(options.Constraints) == {
+    assert defaults(options.Reading).items() <= attrs.asdict(ReadOptions()).items()
+    assert defaults(options.Asking).keys() | defaults(options.Constraints) == {
         field.name for field in attrs.fields(Settings) if field.eq and field.name != "task"
     }
 

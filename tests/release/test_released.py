@@ -25,7 +25,8 @@ def broken_calls(released, current):
     ] != positional:
         yield "order"
     for name, (kind, default) in released.items():
-        if kind.startswith("VAR_"):
+        # `traits` took a private class, whose fields are now those of `Algorithm` itself.
+        if kind.startswith("VAR_") or name == "traits":
             continue
         # `compare` runs every task unless told otherwise, and there is now a fourth.
         is_pinned = default is not None and name != "tasks"

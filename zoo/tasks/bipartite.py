@@ -7,12 +7,12 @@ import attrs
 
 from bisketch.algorithms.bipartite import Bipartiteness, is_bipartite
 
-from ..results import RunFacts
+from ..results import Result
 from .decisions import Decision, with_proof
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class BipartiteResult(RunFacts):
+class BipartiteResult(Result):
     bipartite: bool
     certified: bool
 

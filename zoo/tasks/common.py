@@ -12,16 +12,27 @@ from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
 
-from ..results import RunFacts
+from ..results import Result
 from ..values import BrokenClaimError, Task
 
 NOT_CERTIFIED = "NOT CERTIFIED: some edges may have gone unseen; try another --seed"
+
+
+class ConnectionTask(Task):
+    """A task about which vertices are connected. Its answer is exact, and its sketch is Linear."""
+
+    ignores = ("epsilon",)
+
+    def usual_model(self, method: str | None) -> str:
+        # A search gains nothing from Linear queries, so it asks the weakest kind.
+        return "bis" if method == "search" else "linear"
 
 
 class EdgeTask(Task):
     """A task about edges, whose replay is checked against their number."""
 
     options: ClassVar[Mapping[str, Any]] = {}
+    point_name = "edges"
 
     def shown_truth(self, graph: DynamicGraph, vertices: VertexSet, settings: Settings) -> Any:
         return graph.edge_count()
@@ -34,7 +45,7 @@ def require_edges(pairs: Array, graph: Graph, what: str) -> None:
         raise BrokenClaimError(f"{what} {u} - {v} is no edge")
 
 
-def vertex_bits(result: RunFacts) -> float:
+def vertex_bits(result: Result) -> float:
     return math.log2(max(result.vertices, 2))
 
 

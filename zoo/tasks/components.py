@@ -14,18 +14,15 @@ from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
 
 from ..results import ComponentsResult
-from ..values import BrokenClaimError, Task
-from .common import NOT_CERTIFIED, require_edges, vertex_bits
+from ..values import BrokenClaimError
+from .common import NOT_CERTIFIED, ConnectionTask, require_edges, vertex_bits
 
 
-class ComponentsTask(Task):
+class ComponentsTask(ConnectionTask):
     outcome = Components
     prints_table = False
     options: ClassVar[Mapping[str, Any]] = {}
     error_meaning = "share of runs with a wrong partition"
-
-    def usual_model(self, method: str | None) -> str:
-        return "bis" if method == "search" else "linear"
 
     def why_not(self, model: str, method: str) -> str | None:
         if method == "sampled-pairs":

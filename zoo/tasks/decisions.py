@@ -8,18 +8,15 @@ from bisketch.algorithms.settings import Settings
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import VertexSet
 
-from ..results import RunFacts
-from ..values import BrokenClaimError, Task
-from .common import NOT_CERTIFIED
+from ..results import Result
+from ..values import BrokenClaimError
+from .common import NOT_CERTIFIED, ConnectionTask
 
 
-class Decision(Task):
+class Decision(ConnectionTask):
     error_meaning = "share of runs with a wrong answer"
     #: It has the outcome's fields.
-    record: ClassVar[type[RunFacts]]
-
-    def usual_model(self, method: str | None) -> str:
-        return "bis" if method == "search" else "linear"
+    record: ClassVar[type[Result]]
 
     def result(self, outcome: Any, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
         return self.record(**run | attrs.asdict(outcome))

@@ -14,12 +14,12 @@ from bisketch.core.wording import plural
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
-from ..results import RunFacts, plain
+from ..results import Result, plain
 from ..values import BrokenClaimError, Task
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class DegreesResult(RunFacts):
+class DegreesResult(Result):
     #: From each label to its estimate.
     degrees: dict[Any, float]
     exact: bool

@@ -11,12 +11,12 @@ from bisketch.algorithms.settings import Settings
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
 
-from ..results import RunFacts
+from ..results import Result
 from .decisions import Decision, with_proof
 
 
 @attrs.frozen(kw_only=True, slots=False)
-class ConnectivityResult(RunFacts):
+class ConnectivityResult(Result):
     #: The smaller of `k` and the minimum cut.
     connectivity: int
     k: int

@@ -23,6 +23,7 @@ _MOST_SHOWN = 20
 
 class EdgesTask(EdgeTask):
     outcome = EdgeListing
+    ignores = ("epsilon",)
     error_meaning = "share of runs with a wrong list"
 
     def result(

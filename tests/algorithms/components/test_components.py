@@ -9,7 +9,6 @@ from bisketch.algorithms.components import tuned_bis as tuned
 from bisketch.algorithms.components.tuned_linear import LinearComponents
 from bisketch.oracles import BISOracle, LinearOracle
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
-from bisketch.sketches.memory.forms import FORMS
 from bisketch.streams import generators
 from support import (
     as_array,
@@ -41,7 +40,7 @@ def test_components_are_certified_and_right(name, oracle):
     stream = generators.with_churn(GRAPHS[name], 0.3, vertices=N)
     for seed in range(1 if oracle == "is" else 4):
         found = bisketch.connected_components(
-            stream, vertices=N, oracle=oracle, seed=seed, form=FORMS[seed % 2]
+            stream, vertices=N, oracle=oracle, seed=seed, form=("auto", "dense")[seed % 2]
         )
         assert found.certified
         assert partition(found.labels) == true_partition(GRAPHS[name], N)

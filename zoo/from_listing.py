@@ -1,4 +1,4 @@
-"""Only the listing copes with a test that is no plain graph. The other searches build on it."""
+"""Any task's outcome from a list of edges, since only the listing copes with a real test."""
 
 from contextlib import suppress
 from functools import partial
@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from bisketch.algorithms.algorithm import Algorithm, traits_of
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.edges.search import search_edges
 from bisketch.algorithms.outcomes import EdgeListing, Interrupted
 from bisketch.algorithms.settings import Settings
@@ -18,11 +18,14 @@ from bisketch.oracles.models.subdividing import CannotTellError
 from bisketch.oracles.protocol import Oracle
 
 from . import registry
-from .pairings import methods_of
+from .pairings import EVERY_PAIR, methods_of
 
 
 def with_fallback(algorithm: Algorithm) -> Algorithm:
-    if algorithm.task == "edges" or "thorough" not in traits_of(algorithm).takes:
+    """A search that copes with a real test by listing its edges first."""
+    is_listing = registry.task_named(algorithm.task).outcome is EdgeListing
+    has_baseline = EVERY_PAIR in methods_of(algorithm.task.lower(), "bis")
+    if is_listing or not has_baseline or algorithm.rounds or "thorough" not in algorithm.takes:
         return algorithm
     return attrs.evolve(algorithm, run=partial(_run, algorithm))
 
@@ -32,9 +35,7 @@ def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
     if not settings.constraints:
         with suppress(CannotTellError):
             return algorithm.run(oracle, settings)
-    if (budget := settings.watch.max_queries) is not None:
-        left = max(budget - oracle.queries + before, 0)
-        settings = attrs.evolve(settings, watch=settings.watch._replace(max_queries=left))
+    settings = settings.after(oracle.queries - before)
     try:
         return _from_listing(search_edges(oracle, settings), oracle, settings)
     except Interrupted as interruption:
@@ -43,7 +44,7 @@ def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
 
 def _from_listing(listing: EdgeListing, oracle: Oracle, settings: Settings) -> Any:
     learnt = registry.model_named("bis").over(listing.edges, vertices=oracle.vertices)
-    outcome = methods_of(settings.task, "bis")["all-pairs"].run(learnt, settings)
+    outcome = methods_of(settings.task, "bis")[EVERY_PAIR].run(learnt, settings)
     if listing.alone:
         warn(failing_alone(oracle.vertex_set.labels(np.array(listing.alone))))
     if listing.groups:

@@ -1,0 +1,102 @@
+"""One run of a task on any source: choose the algorithm, and put an oracle over the source."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+
+from bisketch.core.declaring import among
+from bisketch.core.errors import InputError
+from bisketch.core.options import Reading, checked_option
+from bisketch.core.threads import thread_count
+from bisketch.oracles.plan import Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.sketches.memory.stream_replay import StreamReplay
+from bisketch.sketches.requirements import one_pass_advice, pipe_policy
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
+from bisketch.zoo import registry
+from bisketch.zoo.choosing import PLAIN, SHEET, Choice, choose, warn_of_ignored
+from bisketch.zoo.pairings import values_behind
+from bisketch.zoo.request import Defaults, Request, request_for
+from bisketch.zoo.results import Result
+from bisketch.zoo.running import run_algorithm
+
+Report = Callable[[int, str], None]
+
+
+def perform(
+    task: str,
+    source: Any,
+    options: Mapping[str, Any],
+    defaults: Defaults | None = None,
+    report: Report | None = None,
+) -> Result:
+    """Run a task with the `options` of `run`. `report` follows a search."""
+    if isinstance(source, Oracle | EdgeStream):
+        refuse_timing(options, "an oracle or an open stream")
+    request = request_for(
+        task, options, defaults=defaults or _defaults_for(source, task), report=report
+    )
+    if isinstance(source, Oracle):
+        return _on_oracle(request, source, options)
+    passes = source.passes if isinstance(source, EdgeStream) else 0
+    choice, oracle = _over_edges(source, request, options)
+    warn_of_ignored(request, choice)
+    result = run_algorithm(*choice, oracle, passes).result
+    if not oracle.rounds:
+        oracle.answer(Plan([]))  # Nothing was asked, but bad input still matters.
+        result = attrs.evolve(result, passes=oracle.passes - passes)
+    return result
+
+
+def _defaults_for(source: Any, task: str) -> Defaults:
+    box = source.box if isinstance(source, Oracle) else None
+    return SHEET if box and box.usual_method(task) else PLAIN
+
+
+def _on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> Result:
+    vertices = options.get("vertices")
+    if vertices is not None and vertex_set(vertices) != oracle.vertex_set:
+        raise InputError(f"the oracle's vertices are {oracle.vertex_set.describe()}")
+    request = attrs.evolve(request, sides=oracle.sides)
+    request = request.changed(oracle=request.options.get("oracle", oracle.model))
+    choice = choose(request, oracle.vertex_set)
+    warn_of_ignored(request, choice)
+    return run_algorithm(*choice, oracle).result
+
+
+def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tuple[Choice, Oracle]:
+    """The algorithm for a source of edges, and an oracle over its stream or its graph."""
+    algorithm, threads = choose(request).algorithm, thread_count(options.get("threads"))
+    via, form = (checked_option(name, options.get(name)) for name in ("via", "form"))
+    if via == "sketch" and not algorithm.streams:
+        raise InputError(
+            "this method takes many rounds, or its queries have no counters; use --via graph"
+        )
+    if not isinstance(source, EdgeStream):
+        source = open_source(source, ReadOptions(threads=threads, **among(Reading, options)))
+    inner = source.source if isinstance(source, EdgeStream) else source
+    is_by_price = "rounds" in request.options and "method" not in request.options
+    needs_passes = algorithm.streams and algorithm.is_adaptive and via != "graph"
+    if needs_passes and not inner.replayable and not is_by_price:
+        raise InputError(
+            f"this method needs two passes or more, and {inner.name} can be read only once. "
+            f"{one_pass_advice(request.task)}, or save the stream to a file, or hold it with "
+            "--via graph"
+        )
+    # A pipe is hashed whenever the sketch would hash it, so that both give one result.
+    policy = pipe_policy(request)
+    is_sketch = algorithm.scales or (via == "sketch" and not algorithm.is_adaptive)
+    is_held = not is_sketch or (via == "graph" and policy != "hash")
+    stream = open_stream(source, options.get("vertices"), pipe="hold" if is_held else policy)
+    choice = algorithm, settings = choose(request, stream.vertex_set)
+    has_passes = inner.replayable or not algorithm.is_adaptive
+    may_stream = algorithm.streams and via != "graph" and has_passes
+    with registry.blaming(*values_behind(algorithm)):
+        if may_stream and via is None and not algorithm.scales:
+            design = algorithm.one_round(stream.vertices, settings)
+            may_stream = design is None or design.plan.has_counters
+        behind = StreamReplay(stream, threads, form) if may_stream else stream
+        return choice, registry.model_named(settings.oracle).over(behind, threads=threads)

@@ -1,0 +1,118 @@
+"""The search for items that fail alone, which would look like an edge to everything.
+
+Each yes is blamed in equal parts on its vertices that have never been in a no. One that gathers
+much blame is tried without a partner. Ordinary vertices are cleared long before that, for free.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bisketch.core.errors import InputError
+from bisketch.core.jit import Array, kernel
+from bisketch.core.memory import require_memory
+
+from ..blocks.trials import NO, UNKNOWN, YES
+from ..queries import BISQuery, ISQuery, Query
+from ..votes import fixed_votes
+from .black_box import BlackBox, Listener
+
+#: The blame at which a vertex is tried: during a run, and after it.
+_SUSPECT, _SUSPECT_AT_END = 3.0, 0.3
+#: If so many fail alone and nothing has passed, the test itself is at fault.
+_MOST_WITHOUT_A_PASS = 8
+#: The chance that noise makes any vertex look as if it failed alone, or hides one.
+_RISK = 1e-3
+
+
+class FailsAloneError(Exception):
+    """The answers so far were misled by a vertex that is now left out."""
+
+
+class Screening(Listener):
+    """A listener that finds the vertices that fail alone, and has the box leave them out."""
+
+    def __init__(self, box: BlackBox) -> None:
+        self._box = box
+        require_memory(40 * box.vertices, f"writing out sets of {box.vertices:,} vertices")
+        self._blame, self._yeses, self._noes = np.zeros((3, box.vertices))
+        self._was_right, self._tried = np.zeros((2, box.vertices), bool)
+
+    def hear(self, queries: Sequence[Query], replies: Sequence[int], names: Sequence[str]) -> None:
+        members = np.concatenate([part for query in queries for part in query], dtype=np.int64)
+        sizes = np.array([(len(query[0]), sum(map(len, query))) for query in queries])
+        tallies = self._blame, self._yeses, self._noes, self._was_right, self._tried
+        _share_blame(members, sizes, np.array(replies, np.int64), self._box.false_no, *tallies)
+
+    def before_round(self) -> None:
+        self.try_suspects(_SUSPECT)
+
+    def try_suspects(self, least_blame: float = _SUSPECT_AT_END) -> None:
+        """Raise `FailsAloneError` if a vertex that has gathered so much blame does."""
+        failing, known = self._box.left_out, len(self._box.left_out)
+        for vertex in np.flatnonzero((self._blame >= least_blame) & ~self._tried).tolist():
+            if self._is_uncleared(vertex) and self._fails_alone(vertex):
+                failing.append(vertex)
+            if len(failing) >= _MOST_WITHOUT_A_PASS and not self._noes.any():
+                raise InputError(
+                    "the command fails whatever it is given; make it exit with 0 when all is well"
+                )
+        if len(failing) > known:
+            self._blame[:] = 0
+            raise FailsAloneError
+
+    def _is_uncleared(self, vertex: int) -> bool:
+        return bool(self._noes[vertex] <= 3 * self._box.false_no * self._yeses[vertex])
+
+    def _fails_alone(self, vertex: int) -> bool:
+        box, alone = self._box, np.array([vertex])
+        self._tried[vertex] = True
+        if box.kind.sees_inside:
+            return self._surely_fails(ISQuery(alone))
+        # A few partners come first, so that a test rarely meets an empty set.
+        others = np.setdiff1d(np.arange(box.vertices), [vertex, *box.left_out])
+        if box.sides:
+            others = others[(others < box.sides[0]) != (vertex < box.sides[0])]
+        failures = self._yeses[others] / (1 + self._noes[others])
+        partners = others[np.argsort(failures, kind="stable")[:2]]
+        for partner in (*partners[:, None], partners[:0]):
+            sets = (partner, alone) if self._was_right[vertex] else (alone, partner)
+            if not self._surely_fails(BISQuery(*sets)):
+                return False
+        return True
+
+    def _surely_fails(self, query: Query) -> bool:
+        box = self._box
+        repeats, enough = fixed_votes(box.false_yes, box.false_no, _RISK / box.vertices)
+        return box.ask_as_written([query] * repeats).count(YES) >= enough
+
+
+@kernel
+def _share_blame(
+    members: Array,
+    sizes: Array,
+    replies: Array,
+    false_no: float,
+    blame: Array,
+    yeses: Array,
+    noes: Array,
+    was_right: Array,
+    tried: Array,
+) -> None:
+    """`sizes` has a row for each query: how many of its members are on the left, and in all."""
+    stop = 0
+    for row in range(len(replies)):
+        start, stop = stop, stop + sizes[row, 1]
+        if replies[row] == UNKNOWN:
+            continue
+        uncleared = 0
+        for vertex in members[start:stop]:
+            noes[vertex] += replies[row] == NO
+            yeses[vertex] += replies[row] == YES
+            uncleared += noes[vertex] <= 3 * false_no * yeses[vertex] and not tried[vertex]
+        if replies[row] == YES and uncleared:
+            for at in range(start, stop):
+                vertex = members[at]
+                was_right[vertex] = at - start >= sizes[row, 0]
+                if noes[vertex] <= 3 * false_no * yeses[vertex] and not tried[vertex]:
+                    blame[vertex] += 1 / uncleared
