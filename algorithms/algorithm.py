@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeAlias
 
@@ -57,6 +57,9 @@ class Algorithm(Restorable):
     takes
         Which it follows of the options that most methods do not: `edges`, `rounds`,
         `max_queries`, `max_set_size`, `thorough`, `requires`, `always` and `constants`.
+    params
+        A dict of its own parameters and their defaults: numbers, text or Booleans. It reads
+        their values from `settings.params`.
     ignores
         Which of `epsilon` and `delta` have no effect on it. It is then never picked by price.
     typical_price
@@ -91,6 +94,7 @@ class Algorithm(Restorable):
     rounds: int | None = attrs.field(default=None, kw_only=True)
     price: Pricing | int | None = attrs.field(default=None, kw_only=True)
     takes: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
+    params: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
     ignores: tuple[str, ...] = attrs.field(default=(), kw_only=True, converter=_names)
     typical_price: Pricing | None = attrs.field(default=None, kw_only=True)
     anytime: bool = attrs.field(default=False, kw_only=True)

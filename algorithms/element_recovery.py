@@ -42,6 +42,17 @@ def recover_element(vector: Any, *, delta: float = 0.05, seed: int = 0) -> Recov
 
     It fails with chance at most `delta`, and asks O(log^2 N log 1/delta) queries.
 
+    Parameters
+    ----------
+    vector
+        The vector, or an oracle over one.
+    delta
+        The chance of failure that is allowed.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> recover_element([0, 0, 1, 0]).element
     2
     """
@@ -68,6 +79,21 @@ def uniform_neighbor(
 
     It fails with chance at most `delta`, and asks O(log^2 n log 1/delta) queries in one round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    left
+        The numbers of the vertices whose neighbours are meant.
+    right
+        The vertices among which to look; all the others if unset.
+    delta
+        The chance of failure that is allowed.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> uniform_neighbor(bisketch.oracles.BISOracle([(0, 2), (1, 3)]), [0]).element
     2
     """
@@ -81,6 +107,17 @@ def recover_nonzero(vector: Any, *, delta: float = 0.05, seed: int = 0) -> Recov
 
     It fails with chance at most `delta`.
 
+    Parameters
+    ----------
+    vector
+        The vector, or an oracle over one.
+    delta
+        The chance of failure that is allowed.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> recover_nonzero([0, -5, 0]).element
     1
     """

@@ -1,6 +1,6 @@
 """The options that decide which queries are asked."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import attrs
@@ -49,6 +49,8 @@ class Settings(Restorable):
     edges: tuple[int, int] | None
     #: For the paper's method alone.
     constants: PaperConstants | None
+    #: The task's and the algorithm's own parameters, by name.
+    params: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
     #: Set only for a method that plans by them.
     rounds: int | None = None
     max_queries: int | None = None
@@ -68,6 +70,8 @@ class Settings(Restorable):
     def as_dict(self) -> dict[str, Any]:
         """What decides the queries, as plain values."""
         values = attrs.asdict(self, filter=lambda field, _: bool(field.eq))
+        if self.constants or not self.params:  # The paper's parameters are its constants.
+            del values["params"]
         return {k: value for k, value in values.items() if value is not None or k not in _OPTIONAL}
 
     def after(self, queries: int) -> "Settings":

@@ -27,6 +27,13 @@ if TYPE_CHECKING:
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sketch import Sketch
     from bisketch.zoo.registry import register
+    from bisketch.zoo.results import (
+        ComponentsResult,
+        CountResult,
+        EdgesResult,
+        Result,
+        SampleResult,
+    )
     from bisketch.zoo.values import Model, Task
 
     from . import algorithms, oracles, sketches, streams
@@ -39,11 +46,16 @@ __all__ = [
     "Algorithm",
     "BisketchError",
     "BudgetError",
+    "ComponentsResult",
+    "CountResult",
+    "EdgesResult",
     "InputError",
     "InputWarning",
     "Model",
     "PaperConstants",
     "PluginError",
+    "Result",
+    "SampleResult",
     "Settings",
     "Sketch",
     "SketchFileError",
@@ -71,6 +83,7 @@ __all__ = [
 # Names load on first use, so that `bisketch --help` starts without numba.
 _HOMES = {
     **{name: "core.errors" for name in __all__ if name.endswith(("Error", "Warning"))},
+    **{name: "zoo.results" for name in __all__ if name.endswith("Result")},
     **dict.fromkeys(
         ["connected_components", "count_edges", "info", "list_edges", "run", "sample_edges"],
         "tasks",

@@ -5,6 +5,7 @@ import logging
 import os
 import sys
 import warnings
+from inspect import cleandoc
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,7 @@ from bisketch.core.notes import keep_notes
 
 from . import __version__
 from .commands import compare, generate, inspect, replay, sketches, sweep, tasks, zoo
+from .commands.help import Command
 
 app = typer.Typer(
     help="Learn about a graph from yes/no queries, or from one pass over a stream of its edges.",
@@ -40,7 +42,8 @@ for command in (
     sweep.sweep,
     generate.generate,
 ):
-    app.command()(command)
+    description, _, examples = cleandoc(command.__doc__ or "").partition("\n\nExamples:\n")
+    app.command(cls=Command, help=description, epilog="\n" + examples)(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -17,7 +17,7 @@ from bisketch.oracles.models.sides import checked_sides
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import PLAIN, choose, model_for, offers
+from bisketch.zoo.choosing import PLAIN, choose, model_for, offers, warn_of_ignored
 from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.request import Defaults, Request, request_for
 from bisketch.zoo.results import Record
@@ -58,6 +58,17 @@ def plan(
 
     Methods of many rounds have no price, since theirs depends on the graph.
 
+    Parameters
+    ----------
+    task
+        The name of a task, such as "count", "sample" or "components".
+    vertices
+        A count, the labels, or a file with one label a line.
+    sides
+        The sizes of two sides, if every edge runs between them.
+
+    Examples
+    --------
     >>> plan("count", vertices=2**20, oracle="or").queries
     7534
     """
@@ -75,6 +86,7 @@ def priced(
     if sides is not None and sum(sides := checked_sides(sides)) != vertices.size:
         raise InputError(f"the sides {sides} do not add up to {vertices.size:,} vertices")
     request = request_for(task, options, defaults=defaults, sides=sides)
+    warn_of_ignored(request, choose(request, vertices, is_priced=True))
     return attrs.evolve(cost_of(request, vertices), by_rounds=_by_rounds(request, vertices))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from bisketch.core.declaring import among
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, warn
 from bisketch.core.options import Reading, checked_option
 from bisketch.core.threads import thread_count
 from bisketch.oracles.plan import Plan
@@ -60,6 +60,9 @@ def _on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> 
     vertices = options.get("vertices")
     if vertices is not None and vertex_set(vertices) != oracle.vertex_set:
         raise InputError(f"the oracle's vertices are {oracle.vertex_set.describe()}")
+    for name in (*among(Reading, options), "via", "form", "threads"):
+        if options.get(name) not in (None, checked_option(name, None)) and name != "progress":
+            warn(f"{name} is ignored, since an oracle has no source to read or to sketch")
     request = attrs.evolve(request, sides=oracle.sides)
     request = request.changed(oracle=request.options.get("oracle", oracle.model))
     choice = choose(request, oracle.vertex_set)
@@ -98,5 +101,7 @@ def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tu
         if may_stream and via is None and not algorithm.scales:
             design = algorithm.one_round(stream.vertices, settings)
             may_stream = design is None or design.plan.has_counters
+        if form == "dense" and not may_stream:
+            warn("--form is ignored, since the graph in memory answers, and not a sketch")
         behind = StreamReplay(stream, threads, form) if may_stream else stream
         return choice, registry.model_named(settings.oracle).over(behind, threads=threads)

@@ -1,6 +1,6 @@
 """The tasks as functions, and the exact figures to hold them against."""
 
-from typing import Any, Unpack, cast
+from typing import Any, Literal, Unpack, cast, overload
 
 from bisketch.core.declaring import with_options
 from bisketch.core.options import (
@@ -21,14 +21,49 @@ from bisketch.zoo.results import (
     Result,
     SampleResult,
 )
+from bisketch.zoo.tasks.bipartite import BipartiteResult
+from bisketch.zoo.tasks.degrees import DegreesResult
+from bisketch.zoo.tasks.edge_connectivity import ConnectivityResult
 
 from .performing import perform
 
 
+@overload
+def run(task: Literal["count"], source: Any, **options: Unpack[RunOptions]) -> CountResult: ...
+@overload
+def run(task: Literal["sample"], source: Any, **options: Unpack[RunOptions]) -> SampleResult: ...
+@overload
+def run(
+    task: Literal["components"], source: Any, **options: Unpack[RunOptions]
+) -> ComponentsResult: ...
+@overload
+def run(task: Literal["edges"], source: Any, **options: Unpack[RunOptions]) -> EdgesResult: ...
+@overload
+def run(task: Literal["degrees"], source: Any, **options: Unpack[RunOptions]) -> DegreesResult: ...
+@overload
+def run(
+    task: Literal["bipartite"], source: Any, **options: Unpack[RunOptions]
+) -> BipartiteResult: ...
+@overload
+def run(
+    task: Literal["edge-connectivity"], source: Any, **options: Unpack[RunOptions]
+) -> ConnectivityResult: ...
+@overload
+def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result: ...
 @with_options
 def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
-    """Any registered task. What a plug-in's own task returns is in the result's `value`.
+    """Run any registered task. What a plug-in's own task returns is in the result's `value`.
 
+    Parameters
+    ----------
+    task
+        The name of a task, such as "count", "sample" or "components".
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+
+    Examples
+    --------
     >>> run("degrees", [("ann", "bob"), ("bob", "cy")], of=["bob"]).degrees
     {'bob': 2.0}
     >>> run("bipartite", [(1, 2), (2, 3), (1, 3)]).bipartite
@@ -46,6 +81,14 @@ def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
     under a million BIS queries in one, and about 10,000 in a few hundred. `oracle` is "bis"
     unless `source` is itself an oracle. `edges` is a range known to hold the answer.
 
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+
+    Examples
+    --------
     >>> count_edges([(1, 2), (2, 3), (2, 1)]).estimate
     2.0
     """
@@ -60,6 +103,16 @@ def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> Sampl
     100 draws at 2^20 vertices, 52 million BIS queries or 240,000 OR queries.
     `method="search"` asks about 30 a draw, in many rounds.
 
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+    k
+        How many edges to draw.
+
+    Examples
+    --------
     >>> sample_edges([("ann", "bob")], 2).edges
     [('ann', 'bob'), ('ann', 'bob')]
     """
@@ -74,6 +127,14 @@ def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> C
     Either way it takes about a thousand queries a vertex. `method="search"` takes under
     log2 n + 3, in many rounds.
 
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+
+    Examples
+    --------
     >>> connected_components([(1, 2), (3, 4)]).labels
     {1: 0, 2: 0, 3: 1, 4: 1}
     """
@@ -87,6 +148,14 @@ def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
     It is a search of many rounds. It takes about log2(pairs / edges) + 1.5 queries an edge, which
     is the least that an average graph allows. `method="pooled"` takes one to three rounds.
 
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+
+    Examples
+    --------
     >>> list_edges([(2, 1), (3, 4)], oracle="is").edges
     [(1, 2), (3, 4)]
     """
@@ -95,8 +164,18 @@ def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
 
 @with_options
 def info(source: Any, **options: Unpack[Loading]) -> Info:
-    """Exact figures. It asks no queries, and holds the graph in memory at 16 bytes an edge.
+    """Count the vertices, edges and components exactly.
 
+    It asks no queries, and holds the graph in memory at 16 bytes an edge.
+
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, or a sparse matrix.
+
+    Examples
+    --------
     >>> info([(1, 2), (2, 1), (3, 4)]).edges
     2
     """

@@ -4,12 +4,13 @@ Public functions take these groups as keywords, and commands turn them into flag
 imports nothing heavy, so that `--help` is quick.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, TypedDict
 
 from .checks import count_range, fraction, lower_case, one_of, whole
 from .declaring import BLACK_BOX, INPUT, METHOD, TIME, Declared, checked, declarations
+from .parameters import given_parameters
 
 
 class Reading(TypedDict, total=False):
@@ -174,6 +175,24 @@ class Accuracy(Confidence, total=False):
     ]
 
 
+class Parameters(TypedDict, total=False):
+    """The parameters that an algorithm or a task has of its own."""
+
+    params: Annotated[
+        Mapping[str, Any] | None,
+        Declared(
+            METHOD,
+            "Set a parameter of the method or the task, of those that `bisketch zoo` lists. It may "
+            "be repeated.",
+            "NAME=VALUE",
+            check=given_parameters,
+            parsed=list[str],
+            flags=("--param",),
+            in_python="A dict of values for the method's or the task's own parameters.",
+        ),
+    ]
+
+
 class Method(TypedDict, total=False):
     """The model, the algorithm and their limits."""
 
@@ -277,7 +296,7 @@ class Targets(TypedDict, total=False):
     ]
 
 
-class Asking(Method, Accuracy, Draws, EdgeRange, Targets, total=False):
+class Asking(Method, Parameters, Accuracy, Draws, EdgeRange, Targets, total=False):
     """What decides which queries are asked."""
 
 
@@ -435,16 +454,16 @@ class BlackBoxOptions(TypedDict, total=False):
     ]
 
 
-class CountOptions(Method, Accuracy, EdgeRange, Running, total=False): ...
+class CountOptions(Method, Parameters, Accuracy, EdgeRange, Running, total=False): ...
 
 
-class SampleOptions(Method, Accuracy, Running, total=False): ...
+class SampleOptions(Method, Parameters, Accuracy, Running, total=False): ...
 
 
-class ComponentsOptions(Method, Confidence, Running, total=False): ...
+class ComponentsOptions(Method, Parameters, Confidence, Running, total=False): ...
 
 
-class EdgesOptions(Method, Confidence, EdgeRange, Running, total=False): ...
+class EdgesOptions(Method, Parameters, Confidence, EdgeRange, Running, total=False): ...
 
 
 class RunOptions(Asking, Running, total=False): ...
@@ -460,7 +479,7 @@ class StreamOptions(SketchOptions, Reading, total=False):
 class CompareOptions(Accuracy, Loading, Threads, total=False): ...
 
 
-class SweepOptions(CompareOptions, Draws, Targets, total=False): ...
+class SweepOptions(CompareOptions, Draws, Targets, Parameters, total=False): ...
 
 
 class _Every(RunOptions, BlackBoxOptions, total=False): ...

@@ -26,12 +26,21 @@ class ConformanceError(BisketchError, AssertionError):
 
 
 def check_oracle(build: Callable[[Array, int], Oracle], *, seed: int = 0) -> int:
-    """Compare `build(edges, vertices)` with brute force on every kind of block it can answer.
+    """Compare `build(edges, vertices)` with brute force on small blocks of most built-in kinds.
 
     Returns how many answers were checked, or raises `ConformanceError` with the first wrong one.
 
     It asks some thousands of queries, on six graphs of 14 vertices.
 
+    Parameters
+    ----------
+    build
+        `build(edges, vertices)` returns the oracle to check.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> check_oracle(lambda edges, n: bisketch.oracles.ISOracle(edges, vertices=n)) > 500
     True
     """
@@ -51,6 +60,17 @@ def check_answers(oracle: Oracle, edges: Array, *, seed: int = 0) -> int:
 
     Brute force takes n^2 steps for each query.
 
+    Parameters
+    ----------
+    oracle
+        The oracle to check.
+    edges
+        The rows (u, v) of its true edges.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> edges = generators.path(9)
     >>> check_answers(bisketch.oracles.BISOracle(edges), edges) > 500
     True
@@ -86,7 +106,7 @@ def _brute_force(query: Query, adjacency: Array) -> int:
 
 
 def sample_blocks(vertices: int, seed: int) -> Iterator[Block]:
-    """Small blocks of every kind."""
+    """Small blocks of most kinds."""
     rng = np.random.default_rng(derive(seed, "conformance"))
     keys = [derive(seed, "block", i) for i in range(4)]
     bits = index_bits(vertices)

@@ -74,6 +74,10 @@ class Block(ABC):
         """The sorted vertices that the queries mention, if they are listed."""
         return None
 
+    def highest_vertex(self) -> int:
+        """The highest vertex that the queries name, or -1 if they do not list their vertices."""
+        return -1
+
     def new_counters(self) -> Array:
         return np.zeros(self.size, np.int64 if self.numeric else np.int32)
 

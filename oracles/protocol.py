@@ -1,8 +1,10 @@
 """What every oracle offers an algorithm, and the accounting that none can avoid."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
+from contextvars import ContextVar
+from functools import wraps
 from typing import Any
 
 from bisketch.core.errors import BudgetError, InputError
@@ -26,6 +28,10 @@ class Oracle(ABC):
     sides: tuple[int, int] | None = None
     #: Whether the answers come from a user's code, so that a search should check some.
     is_black_box = False
+
+    def __init_subclass__(cls) -> None:
+        if "answer" in vars(cls):
+            cls.answer = _always_counted(cls.answer)  # type: ignore[method-assign,assignment]
 
     def __init__(
         self,
@@ -61,11 +67,18 @@ class Oracle(ABC):
         return nullcontext()
 
     def ask(self, plan: Plan) -> Answers:
-        """Answer a whole plan as one round. A plan over budget is refused unasked."""
+        """The answers to a `plan`, as one round. A plan over budget is refused unasked."""
         if not all(self.model in block.models for block in plan.blocks):
             raise InputError(f"{model_name(self.model)} queries cannot answer this plan")
+        if (highest := max((x.highest_vertex() for x in plan.blocks), default=-1)) >= self.vertices:
+            raise InputError(
+                f"a query names the vertex {highest}, outside 0 to {self.vertices - 1}"
+            )
         if not plan.queries:
             return [block.blank_answers() for block in plan.blocks]
+        return self.answer(plan)
+
+    def _count(self, plan: Plan) -> None:
         for unit, needed, allowed in (
             ("queries", self.queries + plan.queries, self.max_queries),
             ("rounds", self.rounds + 1, self.max_rounds),
@@ -74,8 +87,26 @@ class Oracle(ABC):
                 raise BudgetError(f"this needs {needed:,} {unit}, and the budget is {allowed:,}")
         self.queries += plan.queries
         self.rounds += 1
-        return self.answer(plan)
 
     @abstractmethod
     def answer(self, plan: Plan) -> Answers:
-        """The answers to a plan that `ask` has admitted and counted."""
+        """The answers to a `plan` that `ask` has checked. Every call is counted as a round."""
+
+
+_Answer = Callable[[Oracle, Plan], Answers]
+#: The oracle that is answering on this thread. Its `super().answer` is no further round.
+_answering: ContextVar[Oracle | None] = ContextVar("answering", default=None)
+
+
+def _always_counted(answer: _Answer) -> _Answer:
+    @wraps(answer)
+    def counted(oracle: Oracle, plan: Plan) -> Answers:
+        if _answering.get() is not oracle and plan.queries:
+            oracle._count(plan)
+        token = _answering.set(oracle)
+        try:
+            return answer(oracle, plan)
+        finally:
+            _answering.reset(token)
+
+    return counted

@@ -2,7 +2,7 @@
 
 import io
 import os
-from typing import Any, Self, Unpack
+from typing import Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
 
 from bisketch.core.atomic import atomic_write, is_stream
 from bisketch.core.declaring import with_options
@@ -12,7 +12,8 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.streams.vertices.sets import HashedLabels
-from bisketch.zoo.results import Result
+from bisketch.zoo.results import ComponentsResult, CountResult, EdgesResult, Result, SampleResult
+from bisketch.zoo.tasks.degrees import DegreesResult
 
 from .memory.counters import CounterSketch
 from .requirements import pipe_policy, sketch_request
@@ -21,8 +22,10 @@ from .storage.file import SketchReader
 from .storage.saving import read_state, state_bytes, write_state
 from .update_buffer import UpdateBuffer
 
+_Result = TypeVar("_Result", bound=Result, covariant=True)
 
-class Sketch:
+
+class Sketch(Generic[_Result]):
     """Counters that answer one round of queries about the updates seen so far.
 
     `task` is any that has a one-round method. `vertices` is a count, the labels, or a file
@@ -40,8 +43,39 @@ class Sketch:
     1.0
     """
 
+    @overload
+    def __init__(
+        self: "Sketch[CountResult]", task: Literal["count"], **options: Unpack[SketchOptions]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Sketch[SampleResult]", task: Literal["sample"], **options: Unpack[SketchOptions]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Sketch[ComponentsResult]",
+        task: Literal["components"],
+        **options: Unpack[SketchOptions],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Sketch[EdgesResult]", task: Literal["edges"], **options: Unpack[SketchOptions]
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Sketch[DegreesResult]", task: Literal["degrees"], **options: Unpack[SketchOptions]
+    ) -> None: ...
+    @overload
+    def __init__(self: "Sketch[Result]", task: str, **options: Unpack[SketchOptions]) -> None: ...
     @with_options
     def __init__(self, task: str, **options: Unpack[SketchOptions]) -> None:
+        """An empty sketch.
+
+        Parameters
+        ----------
+        task
+            The name of a task that has a one-round method.
+        """
         request, given = sketch_request(task, **options), options.get("vertices")
         if given is None and pipe_policy(request) != "hash":
             raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
@@ -93,7 +127,7 @@ class Sketch:
         )
 
     def update(self, u: Any, v: Any, delta: Any = 1) -> None:
-        """Add `delta` to the edges {u, v}: single labels or columns. -1 deletes.
+        """Add `delta` to the edges between `u` and `v`: single labels or columns. -1 deletes.
 
         If any row is refused, or Ctrl-C interrupts, none is applied.
         """
@@ -107,7 +141,7 @@ class Sketch:
 
     @with_options
     def update_from(self, source: Any, **options: Unpack[Reading]) -> None:
-        """Add a whole file or other source. If it is refused part-way, nothing is applied."""
+        """Add a whole file or other `source`. If it is refused part-way, nothing is applied."""
         state = self._state
         stream = open_stream(
             source,
@@ -119,28 +153,28 @@ class Sketch:
         state.absorb(stream)
         state.is_of_a_set |= stream.source.reading.repeats == "ignore"
 
-    def result(self) -> Result:
+    def result(self) -> _Result:
         """The task's result for the updates so far. It changes nothing."""
-        return self._state.result()
+        return cast(_Result, self._state.result())
 
-    def merge(self, other: "Sketch") -> None:
-        """Add another sketch's updates to this one."""
+    def merge(self, other: "Sketch[Any]") -> None:
+        """Add the updates of an `other` sketch to this one."""
         self._combine(other, 1)
 
     def copy(self) -> Self:
         """An equal sketch that changes on its own."""
         return self._over(self._state.copy())
 
-    def __add__(self, other: "Sketch") -> Self:
+    def __add__(self, other: "Sketch[Any]") -> Self:
         return self.copy()._combine(other, 1) if isinstance(other, Sketch) else NotImplemented
 
-    def __sub__(self, other: "Sketch") -> Self:
+    def __sub__(self, other: "Sketch[Any]") -> Self:
         return self.copy()._combine(other, -1) if isinstance(other, Sketch) else NotImplemented
 
-    def __iadd__(self, other: "Sketch") -> Self:
+    def __iadd__(self, other: "Sketch[Any]") -> Self:
         return self._combine(other, 1)
 
-    def __isub__(self, other: "Sketch") -> Self:
+    def __isub__(self, other: "Sketch[Any]") -> Self:
         return self._combine(other, -1)
 
     def __eq__(self, other: object) -> bool:
@@ -152,14 +186,14 @@ class Sketch:
 
     __hash__ = None  # type: ignore[assignment]
 
-    def _combine(self, other: "Sketch", sign: int) -> Self:
+    def _combine(self, other: "Sketch[Any]", sign: int) -> Self:
         if not isinstance(other, Sketch):
             raise InputError(f"a sketch merges with a sketch, not a {type(other).__name__}")
         self._state.combine(other._state, sign)
         return self
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the sketch. If that fails, an older file at `path` stays whole."""
+        """Write the sketch to `path`. If that fails, an older file there stays whole."""
         with atomic_write(path) as file:
             if is_stream(path):
                 file.write(state_bytes(self._state))
@@ -168,7 +202,10 @@ class Sketch:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> Self:
-        """Read a file that any release saved, or raise `SketchFileError`. It runs no code."""
+        """Read the file at `path`, which any release may have saved, or raise `SketchFileError`.
+
+        It runs no code from the file. The sketch uses so many `threads`, or all cores.
+        """
         with open(path, "rb") as file:
             source = file if file.seekable() else io.BytesIO(file.read())
             return cls._over(read_state(SketchReader(source, os.fspath(path)), threads))
@@ -177,18 +214,18 @@ class Sketch:
         return _unpickle, (state_bytes(self._state),)
 
 
-def as_sketch(state: SketchState) -> Sketch:
+def as_sketch(state: SketchState) -> Sketch[Result]:
     return Sketch._over(state)
 
 
-def to_bytes(sketch: Sketch) -> bytes:
+def to_bytes(sketch: Sketch[Any]) -> bytes:
     return state_bytes(sketch._state)
 
 
-def from_bytes(data: bytes, name: str, threads: int | None = None) -> Sketch:
+def from_bytes(data: bytes, name: str, threads: int | None = None) -> Sketch[Result]:
     return as_sketch(read_state(SketchReader(io.BytesIO(data), name), threads))
 
 
-def _unpickle(data: bytes) -> Sketch:
+def _unpickle(data: bytes) -> Sketch[Result]:
     """Pickles name this function, so it keeps its name."""
     return from_bytes(data, "the pickled sketch")

@@ -13,7 +13,7 @@ import pytest
 
 import bisketch
 import surface
-from support import ROOT, without_notice
+from support import ROOT, shell, without_notice
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The files that the manual's commands speak of.
@@ -75,3 +75,21 @@ def test_public_names_have_docstrings_whose_examples_run(public, tmp_path, monke
     example = doctest.DocTestParser().get_doctest(public.__doc__, scope, public.__name__, None, 0)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert not runner.run(example).failed
+
+
+@pytest.mark.parametrize("public", dict.fromkeys(public_callables()), ids=lambda x: x.__name__)
+def test_a_public_function_documents_each_parameter(public):
+    if inspect.isfunction(public):
+        words = set(re.findall(r"\w+", re.sub(r"(?m)^ *>>> .*", "", public.__doc__)))
+        assert [name for name in inspect.signature(public).parameters if name not in words] == []
+
+
+def test_the_readme_shows_what_its_commands_print(tmp_path):
+    text = (ROOT / "README.md").read_text()
+    for session in re.findall(r"```console\n(\$ bisketch.*?)```", text, re.S):
+        lines = session.splitlines()
+        printed = shell("; ".join(x[2:] for x in lines if x.startswith("$ ")), tmp_path).stdout
+        assert [x for x in lines if x[0] not in "$." and x not in printed] == []
+    [session] = re.findall(r"```pycon\n(.*?)```", text, re.S)
+    example = doctest.DocTestParser().get_doctest(session, {}, "README", None, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed

@@ -27,7 +27,7 @@ from bisketch.algorithms.count.tuned_or import distinct_count
 from bisketch.algorithms.edges.all_pairs import AllPairsEdges
 from bisketch.algorithms.edges.pooled import Pooling, pooled_edges, pooled_price
 from bisketch.algorithms.edges.search import search_edges
-from bisketch.algorithms.paper import connectivity
+from bisketch.algorithms.paper import PaperConstants, connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
 from bisketch.algorithms.paper.sampling import Sampling
 from bisketch.algorithms.sample.all_pairs import AllPairsSample
@@ -107,7 +107,11 @@ for _task in (COUNT, SAMPLE, COMPONENTS, EDGES, DEGREES, BIPARTITE, EDGE_CONNECT
 
 _BIS, _IS, _LINEAR = ("bis",), ("is",), ("linear",)
 _STRONG, _BIS_OR = ("or", "linear"), ("bis", "or")
-_PAPER: dict[str, Any] = {"takes": "constants", "ignores": ("epsilon", "delta")}
+_PAPER: dict[str, Any] = {
+    "takes": "constants",
+    "ignores": ("epsilon", "delta"),
+    "params": attrs.asdict(PaperConstants()),
+}
 
 
 def _sketch(task: str, model: str, method: str, design: Design, **fields: Any) -> Algorithm:

@@ -12,8 +12,9 @@ from bisketch.algorithms.paper.edge_estimator import require_listable
 from bisketch.algorithms.settings import CONSTRAINTS, RunLimits, Settings
 from bisketch.core.checks import one_of
 from bisketch.core.declaring import defaults, flag
-from bisketch.core.errors import InputError, PluginError, TooLargeError, warn
+from bisketch.core.errors import InputError, PluginError, TooLargeError, excerpt, warn
 from bisketch.core.options import Accuracy
+from bisketch.core.parameters import parameter_value
 from bisketch.core.wording import plural
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
@@ -163,6 +164,8 @@ def offers(
 def _cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> Choice:
     if fitting := list(offers(request, vertices, one_pass)):
         return min(fitting, key=lambda offer: offer[1].queries)[0]
+    if "params" in request.options:  # The reason is likely a parameter that no method has.
+        _parameters(_cheapest(request.changed(params=None), vertices, one_pass).algorithm, request)
     model, limit = model_for(request), 1 if one_pass else request.options["rounds"]
     for method in methods_of(request.task, model).values():
         is_unpriced = method.price is None and not method.typical_price and method.is_adaptive
@@ -189,6 +192,7 @@ def _configured(
         rounds = given.get("rounds", algorithm.rounds)
     elif algorithm.rounds != method.rounds:
         rounds = algorithm.rounds
+    params = _parameters(algorithm, request)
     shared: dict[str, Any] = dict.fromkeys(["edges", "of", *CONSTRAINTS]) | defaults(Accuracy)
     shared |= {name: given[name] for name in shared if name in given}
     settings = Settings(
@@ -196,7 +200,8 @@ def _configured(
         oracle=algorithm.oracle.lower(),
         method=algorithm.method,
         k=given.get("k", task.options.get("k")),
-        constants=given.get("constants", PaperConstants()) if "constants" in takes else None,
+        params=params,
+        constants=_constants(params) if "constants" in takes else None,
         rounds=rounds,
         max_queries=given.get("max_queries") if "max_queries" in takes else None,
         sides=request.sides,
@@ -204,6 +209,31 @@ def _configured(
         **shared,
     )
     return Choice(algorithm, settings if vertices is None else _numbered(settings, vertices))
+
+
+def _parameters(algorithm: Algorithm, request: Request) -> dict[str, Any]:
+    declared = {**registry.task_named(request.task).params, **algorithm.params}
+    given = request.options.get("params", {})
+    if constants := request.options.get("constants"):
+        if given:
+            raise InputError("give the paper's constants either as constants or as params")
+        return declared | attrs.asdict(constants)
+    for name in sorted(given.keys() - declared.keys()):
+        methods = methods_of(request.task, algorithm.oracle.lower()).values()
+        if takers := [x.method for x in methods if name in x.params]:
+            advice = f"it goes with --method {' or '.join(takers)}"
+        else:
+            advice = f"choose {', '.join(declared)}" if declared else "it has none"
+        raise InputError(
+            f"{request.task} by {algorithm.oracle} {algorithm.method} has no parameter "
+            f"{excerpt(name)}; {advice}"
+        )
+    return declared | {k: parameter_value(k, value, declared[k]) for k, value in given.items()}
+
+
+def _constants(params: dict[str, Any]) -> PaperConstants:
+    names = attrs.fields_dict(PaperConstants)
+    return PaperConstants(**{name: value for name, value in params.items() if name in names})
 
 
 def _variant_within(method: Algorithm, limit: int | None) -> Algorithm:
@@ -261,9 +291,20 @@ def _require_within_rounds(choice: Choice, vertices: int) -> None:
 
 def warn_of_ignored(request: Request, choice: Choice) -> None:
     """Say which of the options that the user set will have no effect."""
-    algorithm = choice.algorithm
-    if ignored := [name for name in algorithm.ignores if name in request.options]:
+    (algorithm, settings), given = choice, request.options
+    if ignored := [name for name in algorithm.ignores if name in given]:
         warn(
             f"the {algorithm.method} method ignores {' and '.join(ignored)}: its accuracy comes "
-            "from its parameters. Leave out --method to get one that follows them"
+            "from its parameters (--param). Leave out --method to get one that follows them"
         )
+    for name in registry.task_named(request.task).ignores:
+        # It is part of a saved sketch's settings, so its default may be spelled out.
+        if name in given and name not in ignored and given[name] != defaults(Accuracy)[name]:
+            warn(f"{flag(name)} is ignored, since the task {request.task} is not an estimate")
+    if given.get("method", settings.method.lower()) != settings.method.lower():
+        warn(
+            f"the method {given['method']} does not suit this task, oracle and options, so "
+            f"{settings.method} runs in its place. Name that one, or leave the method out"
+        )
+    if "edges" in given and settings.edges is None:
+        warn(f"--edges is ignored, since {settings.method} is the cheapest and has no use for it")

@@ -20,6 +20,7 @@ def described_methods(task: str) -> Iterator[dict[str, Any]]:
                 "method": name,
                 "rounds": sorted(x.rounds for x in variants if x.rounds),
                 "sketch": is_sketch and registry.model_named(model).has_counters,
+                "params": {**registry.task_named(task).params, **algorithm.params},
                 "through": algorithm.through,
                 "plugin": origin and origin.name,
             }

@@ -9,7 +9,8 @@ import attrs
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError, excerpt
-from bisketch.oracles.models.reductions import is_one_for_one
+from bisketch.oracles.models.reductions import SharedRounds, is_one_for_one
+from bisketch.oracles.models.written_out import WrittenOut
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import kind_of, model_name
 
@@ -76,7 +77,9 @@ def _reduced(algorithm: Algorithm, model: str, chain: _Chain) -> Algorithm:
 def _run_through(algorithm: Algorithm, chain: _Chain, oracle: Oracle, settings: Settings) -> Any:
     source = oracle.model
     for reduction in chain:
-        oracle = reduction(oracle)
+        asked, oracle = oracle, reduction(oracle)
+        if isinstance(oracle, WrittenOut):
+            oracle = SharedRounds(oracle, asked)
     if not isinstance(oracle, Oracle) or oracle.model != algorithm.oracle.lower():
         raise InputError(
             f"the model {source!r} simulates {algorithm.oracle!r} by a function that gave "

@@ -68,7 +68,11 @@ def _load(name: str, folder: str, run: Callable[[str], Mapping[str, Any]], extra
         scope = run(name)
         _take_lists(scope, Origin(name, scope), extras)
     is_idle = len(registry.plugged_in()) == before and not was_imported
-    if is_idle and not {"ALGORITHMS", "ORACLES"} & scope.keys():
+    if (
+        is_idle
+        and not registry.has_values_from(name)
+        and not {"ALGORITHMS", "ORACLES"} & scope.keys()
+    ):
         raise PluginError(
             f"the plug-in {name} registers nothing, and defines neither ALGORITHMS nor ORACLES; "
             "call bisketch.register as it is imported"

@@ -1,6 +1,7 @@
 """The one registry of models, tasks and algorithms. Everything else looks them up here."""
 
 import inspect
+import os
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -11,7 +12,10 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.core.checks import one_of
+from bisketch.core.declaring import declarations
 from bisketch.core.errors import BisketchError, PluginError, excerpt
+from bisketch.core.options import Asking, Constraints
+from bisketch.core.parameters import is_storable
 
 from .values import Model, Task
 
@@ -25,6 +29,8 @@ class Origin(NamedTuple):
     name: str
     #: Its global names, from which its code can be found.
     scope: Mapping[str, Any]
+    #: Its real path, if it has one.
+    file: str | None = None
 
 
 class Entry(NamedTuple):
@@ -41,9 +47,10 @@ _Found = TypeVar("_Found")
 
 
 def register(value: _Value) -> _Value:
-    """Add a `Model`, a `Task` or an `Algorithm`, and return it. A taken name is refused.
+    """Add a `value` to the registry, and return it: a `Model`, a `Task` or an `Algorithm`.
 
-    From then on it works wherever a built-in one does. An algorithm's task and model come first.
+    From then on it works wherever a built-in one does. A taken name is refused, and an algorithm's
+    task and model must be registered before it.
 
     >>> register(bisketch.Task("count", "Mine.", len, min))
     Traceback (most recent call last):
@@ -55,11 +62,13 @@ def register(value: _Value) -> _Value:
 
 
 def origin_of_scope(scope: Mapping[str, Any]) -> Origin | None:
+    """The file to name in errors and to send to workers. Every process has bisketch's own."""
     name = str(scope.get("__name__"))
-    if name == "bisketch.zoo.builtin":
+    if name.partition(".")[0] == "bisketch":
         return None
     is_script = name == "__main__" or name.startswith("<")
-    return Origin(str(scope.get("__file__", name)) if is_script else name, scope)
+    file = scope.get("__file__")
+    return Origin(str(file or name) if is_script else name, scope, file and os.path.realpath(file))
 
 
 def enter(value: Value, origin: Origin | None) -> None:
@@ -68,16 +77,22 @@ def enter(value: Value, origin: Origin | None) -> None:
             _load("builtin")
         try:
             key = _checked_key(value)
-            if key in _entries:
-                owner = _entries[key].origin
+            if key in _entries and not _is_second_load(owner := _entries[key].origin, origin):
                 raise PluginError(
                     f"{describe(value)} is taken, by {owner.name if owner else 'bisketch itself'}; "
                     "give yours another name"
                 )
         except PluginError as error:
             raise PluginError(f"the plug-in {origin and origin.name}: {error}") from None
-        _entries[key] = Entry(value, origin)
+        _entries.setdefault(key, Entry(value, origin))
         _changed()
+
+
+def _is_second_load(first: Origin | None, second: Origin | None) -> bool:
+    """Whether one file has run twice, as when it is named as a plug-in and imported by another."""
+    if not first or not second or first.scope.get("__name__") == second.scope.get("__name__"):
+        return False
+    return first.file is not None and first.file == second.file
 
 
 def _key(value: Value) -> tuple[str, ...]:
@@ -112,6 +127,8 @@ def _checked_key(value: Any) -> tuple[str, ...]:
             raise PluginError(
                 f"{describe(value)} needs a function for {role}, not {excerpt(function)}"
             )
+    if not isinstance(value, Model):
+        _check_declarations(value)
     needs = [("task", value.task), ("model", value.oracle)] if isinstance(value, Algorithm) else []
     for kind, name in needs:
         if (kind, name.lower()) not in _entries and name.lower() not in (known := _all(kind)):
@@ -120,6 +137,25 @@ def _checked_key(value: Any) -> tuple[str, ...]:
                 f"{', '.join(known)}"
             )
     return _key(value)
+
+
+def _check_declarations(value: Task | Algorithm) -> None:
+    params = value.params
+    if not isinstance(params, Mapping) or not all(map(is_storable, params.values())):
+        raise PluginError(
+            f"the params of {describe(value)} must be a dict of numbers, text or Booleans, which a "
+            f"sketch's file can hold, not {excerpt(params)}"
+        )
+    if isinstance(value, Task):
+        return
+    if value.rounds is not None and (type(value.rounds) is not int or value.rounds < 1):
+        raise PluginError(f"the rounds of {describe(value)} must be a whole number from 1")
+    for name in (*value.takes, *value.ignores):
+        if name not in (known := declarations(Asking) | declarations(Constraints)):
+            raise PluginError(
+                f"{describe(value)} names the option {excerpt(name)}; choose {', '.join(known)}, "
+                "or declare your own in `params`"
+            )
 
 
 def _load(module: str) -> None:
@@ -217,7 +253,7 @@ def blaming(*values: Value) -> Iterator[None]:
         yield
     except (MemoryError, BrokenPipeError):
         raise
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         origins = origins_among(values)
         if not origins or isinstance(error, BisketchError):
             raise
@@ -243,3 +279,7 @@ def plugin_error(name: str, error: BaseException) -> PluginError:
     return PluginError(
         f"the plug-in {name} raised {type(error).__name__}{''.join(places[-1:])}: {error}"
     )
+
+
+def has_values_from(file: str) -> bool:
+    return any(x.origin and x.origin.file == os.path.realpath(file) for x in _entries.values())

@@ -18,11 +18,36 @@ class Record(Restorable):
     def to_dict(self) -> dict[str, Any]:
         """The fields that `--json` prints."""
         fields = attrs.fields(type(self))
-        return {f.name: getattr(self, f.name) for f in fields if not f.name.startswith("_")}
+        values = {f.name: getattr(self, f.name) for f in fields if not f.name.startswith("_")}
+        return {k: x.item() if isinstance(x, np.generic) else x for k, x in values.items()}
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class Result(Record):
+    """What every task's result has: how it was found, and what that cost.
+
+    Attributes
+    ----------
+    oracle
+        The query model.
+    method
+        The algorithm that was chosen.
+    seed
+        The seed that it ran with.
+    vertices
+        The number of vertices.
+    queries
+        How many queries were asked.
+    rounds
+        In how many rounds they were asked.
+    passes
+        How often the source was read.
+    missing
+        What the result leaves out, if anything, as when a search stops early.
+    pairs
+        The pairs that could be edges, if the vertices are on two sides.
+    """
+
     oracle: str
     method: str
     seed: int
@@ -30,9 +55,7 @@ class Result(Record):
     queries: int
     rounds: int
     passes: int
-    #: What the result leaves out, if anything, as when a search stops early.
     missing: str | None = None
-    #: The pairs that could be edges, if the vertices are on two sides.
     pairs: int | None = None
 
     def to_dict(self) -> dict[str, Any]:
@@ -42,32 +65,67 @@ class Result(Record):
 
 @attrs.frozen(kw_only=True, slots=False)
 class CountResult(Result):
+    """The result of a count of edges.
+
+    Attributes
+    ----------
+    estimate
+        The estimated number of edges.
+    low
+        The lower end of an interval that holds the truth with confidence 1 - delta.
+    high
+        The upper end of that interval.
+    exact
+        Whether the answers prove the estimate to be right.
+    contradicted
+        The answers rule out the range given as `edges`, so the estimate may be a coarse one.
+    """
+
     estimate: float
-    #: An interval that holds the truth with confidence 1 - delta.
     low: float
     high: float
     exact: bool
-    #: The answers rule out the range given as `edges`, so the estimate may be a coarse one.
     contradicted: bool
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class SampleResult(Result):
-    #: Pairs of labels, drawn with replacement.
+    """The result of a sample of edges.
+
+    Attributes
+    ----------
+    edges
+        Pairs of labels, drawn with replacement.
+    certain
+        Whether the answers prove each pair to be an edge.
+    effective_draws
+        How many independent draws the pairs are worth.
+    reason
+        Why there are no edges, if there are none.
+    """
+
     edges: list[tuple[Any, Any]]
-    #: Whether the answers prove each pair to be an edge.
     certain: bool
-    #: How many independent draws the pairs are worth.
     effective_draws: float
-    #: Why there are no edges, if there are none.
     reason: str | None
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class ComponentsResult(Result):
+    """The connected components of a graph.
+
+    Attributes
+    ----------
+    components
+        How many there are.
+    connected
+        Whether there is just one.
+    certified
+        Whether the answers rule out any edge between two components. If not, there may be fewer.
+    """
+
     components: int
     connected: bool
-    #: Whether the answers rule out any edge between two components. If not, there may be fewer.
     certified: bool
     _numbers: Array = attrs.field(repr=False, eq=attrs.cmp_using(np.array_equal))
     _forest: Array | None = attrs.field(repr=False, eq=False)
@@ -85,27 +143,42 @@ class ComponentsResult(Result):
         return None if self._forest is None else labelled(self._forest, self._vertex_set)
 
     def same_component(self, u: Any, v: Any) -> bool:
+        """Whether the vertices with the labels `u` and `v` are connected."""
         first, second = map(self._vertex_set.number, (u, v))
         return bool(self._numbers[first] == self._numbers[second])
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class EdgesResult(Result):
-    #: Pairs of labels.
+    """The result of a listing of every edge.
+
+    Attributes
+    ----------
+    edges
+        Pairs of labels.
+    complete
+        Whether the answers prove that there is no other edge.
+    likely
+        Those of the edges that the answers do not prove.
+    undecided
+        Pairs that no query decided.
+    groups
+        Smallest sets of three or more that fail only together.
+    ordered
+        Edges that fail in this order only, which a thorough run finds out.
+    remove
+        For a black box: few labels whose removal ends every conflict found.
+    basis
+        What `complete` rests on, if that is more than the answers.
+    """
+
     edges: list[tuple[Any, Any]]
-    #: Whether the answers prove that there is no other edge.
     complete: bool
-    #: Those of the edges that the answers do not prove.
     likely: list[tuple[Any, Any]] = attrs.field(factory=list)
-    #: Pairs that no query decided.
     undecided: list[tuple[Any, Any]] = attrs.field(factory=list)
-    #: Smallest sets of three or more that fail only together.
     groups: list[tuple[Any, ...]] = attrs.field(factory=list)
-    #: Edges that fail in this order only, which a thorough run finds out.
     ordered: list[tuple[Any, ...]] = attrs.field(factory=list)
-    #: For a black box: few labels whose removal ends every conflict found.
     remove: list[Any] = attrs.field(factory=list)
-    #: What `complete` rests on, if that is more than the answers.
     basis: str | None = None
 
     @property

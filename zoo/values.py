@@ -1,5 +1,6 @@
 """A query model and a task, as values."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -73,15 +74,26 @@ class Model(Restorable):
 
 @attrs.frozen(slots=False)
 class Task(Restorable):
-    """What is wanted. `truth(graph)` is exact, and `error(outcome, truth)` is 0 when right.
+    """What is to be learnt about a graph. A subclass may say more, as the built-in ones do.
 
-    That is all that a task needs. A subclass may say more, as the built-in ones do.
+    Parameters
+    ----------
+    name, summary
+        Its name, and what it is for in one sentence.
+    truth
+        `truth(graph)` gives the exact answer.
+    error
+        `error(outcome, truth)` gives a number that is 0 when the outcome is right.
+    params
+        A dict of its own parameters and their defaults. Its algorithms read them from
+        `settings.params`, and `truth` and `error` get those that they name as keywords.
     """
 
     name: str
     summary: str
-    truth: Callable[[Graph], Any]
-    error: Callable[[Any, Any], float]
+    truth: Callable[..., Any]
+    error: Callable[..., float]
+    params: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
 
     #: What its algorithms return.
     outcome: ClassVar[type] = object
@@ -98,6 +110,15 @@ class Task(Restorable):
     #: Which of `epsilon` and `delta` mean nothing for it.
     ignores: ClassVar[tuple[str, ...]] = ()
     error_meaning: ClassVar[str] = "task's own error"
+
+    def truth_of(self, graph: Graph, settings: Settings) -> Any:
+        """The exact answer on a `graph`, for the parameters in `settings`."""
+        return self.truth(graph, **_named_by(self.truth, settings.params))
+
+    def error_of(self, outcome: Any, graph: Graph, settings: Settings) -> float:
+        """The error of an `outcome` on a `graph`, for the parameters in `settings`."""
+        truth = self.truth_of(graph, settings)
+        return float(self.error(outcome, truth, **_named_by(self.error, settings.params)))
 
     def usual_model(self, method: str | None) -> str:
         """The model to use when none is named, if it has the `method`."""
@@ -137,7 +158,7 @@ class Task(Restorable):
 
     def shown_truth(self, graph: DynamicGraph, vertices: VertexSet, settings: Settings) -> Any:
         """What `replay --check` prints."""
-        return plain(self.truth(graph.frozen()))
+        return plain(self.truth_of(graph.frozen(), settings))
 
     def verify(self, outcome: Any, graph: Graph) -> None:
         """Raise `BrokenClaimError` if the outcome is certain of something false."""
@@ -158,6 +179,15 @@ class Task(Restorable):
 
     def miss(self, outcome: Any, graph: Graph, settings: Settings) -> str | None:
         """How the outcome fails in a way that delta allows now and then, if it does."""
-        if self.error(outcome, truth := self.truth(graph)) <= settings.epsilon:
+        if self.error_of(outcome, graph, settings) <= settings.epsilon:
             return None
+        truth = self.truth_of(graph, settings)
         return f"it gave {excerpt(outcome)} for {excerpt(truth)}, and was over epsilon off"
+
+
+def _named_by(function: Callable[..., Any], params: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        named = inspect.signature(function).parameters if params else {}
+    except ValueError:  # A built-in function such as `min` has no signature.
+        return {}
+    return {name: value for name, value in params.items() if name in named}

@@ -58,6 +58,17 @@ def coarse_estimate(
 
     It asks `coarse_trials` (log2 n + 1)^2 queries in one round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> star = bisketch.oracles.BISOracle(bisketch.streams.generators.star(50))
     >>> 10 < coarse_estimate(star) < 250
     True

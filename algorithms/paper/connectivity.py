@@ -52,6 +52,17 @@ def connectivity_bis(
 ) -> Components:
     """The components, in two rounds of n polylog n queries. Vertices are joined only on proof.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> connectivity_bis(bisketch.oracles.BISOracle([(0, 1), (2, 3)])).labels.tolist()
     [0, 0, 1, 1]
     """

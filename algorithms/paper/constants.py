@@ -63,6 +63,17 @@ def log_n(vertices: int) -> int:
 def printed_queries(task: str, vertices: int, epsilon: float) -> float:
     """The queries that the pseudocode asks for when every hidden constant is 1.
 
+    Parameters
+    ----------
+    task
+        "count", "sample" or "components".
+    vertices
+        The number of vertices.
+    epsilon
+        The relative error that is allowed.
+
+    Examples
+    --------
     >>> f"{printed_queries('count', 2**20, 0.1):.0e}"
     '7e+32'
     """

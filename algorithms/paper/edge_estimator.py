@@ -117,6 +117,17 @@ def estimate_edges(
     With the default constants it is within a factor of 1.5 on 95% of seeds (calibrated), for
     tens of millions of queries in one round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> star = bisketch.oracles.BISOracle(bisketch.streams.generators.star(50))
     >>> 33 < estimate_edges(star) < 75
     True

@@ -137,6 +137,19 @@ def estimate_degree(
     Each is within a factor near 1, plus about the degree sum of S over `groups`. It asks
     `rows` `groups` `repetitions` (log2 n + 1) queries in one round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    rate
+        Each vertex's chance to be in S.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> star = bisketch.oracles.BISOracle(bisketch.streams.generators.star(50))
     >>> vertices, degrees = estimate_degree(star)
     >>> bool(35 < degrees[0] < 70)
@@ -153,6 +166,19 @@ def uniform_neighbors(
 
     That adds O(log^2 n) queries for each group, in the same round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    rate
+        Each vertex's chance to be in S.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> star = bisketch.oracles.BISOracle(bisketch.streams.generators.star(50))
     >>> int(uniform_neighbors(star)[2][7])
     0

@@ -44,6 +44,21 @@ def neighborhood_size(
     The relative error falls as the root of `repetitions`. It asks that many queries for each of
     log2 n + 1 levels, in one round.
 
+    Parameters
+    ----------
+    oracle
+        A BIS oracle, or one of a stronger model.
+    left
+        The numbers of the vertices whose neighbours are meant.
+    right
+        The vertices among which to look; all the others if unset.
+    constants
+        The `PaperConstants`; their defaults if unset.
+    seed
+        The seed of its random choices.
+
+    Examples
+    --------
     >>> star = bisketch.oracles.BISOracle(bisketch.streams.generators.star(50))
     >>> 35 < neighborhood_size(star, [0]) < 70
     True

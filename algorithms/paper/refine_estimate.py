@@ -28,10 +28,21 @@ def refine_estimate(
 ) -> Refined:
     """Count each vertex at the first level where its degree passes the threshold.
 
-    `slack` is line 14's addition, which keeps an early estimate above the truth.
-
     It asks nothing.
 
+    Parameters
+    ----------
+    guess
+        The present estimate of the number of edges.
+    levels
+        Each level's sampled vertices and their estimated degrees.
+    threshold
+        The paper's c2 epsilon^2 / log n, which scales each level's least degree.
+    slack
+        Line 14's addition, which keeps an early estimate above the truth.
+
+    Examples
+    --------
     >>> level = Level(1.0, np.arange(3), np.array([2.0, 1.0, 1.0]))
     >>> refine_estimate(2, [level], threshold=0.1).estimate
     2.0

@@ -1,10 +1,11 @@
-"""compare."""
+"""The command compare."""
 
 import os
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from bisketch.core.declaring import INPUT, OUTPUT
 from bisketch.core.options import CompareOptions
 
 from . import options as o
@@ -19,26 +20,40 @@ def compare(
         str, Argument(metavar="SOURCE", help="A graph file, or a family that `generate` knows.")
     ],
     output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Write an HTML page.")
+        str | None,
+        Option(
+            "-o", "--output", metavar="FILE", help="Write an HTML page.", rich_help_panel=OUTPUT
+        ),
     ] = None,
     task: Annotated[
-        list[str] | None, Option(metavar="T", help="Only this task; repeatable.")
+        list[str] | None, Option(metavar="T", help="Run only this task. It may be repeated.")
     ] = None,
-    seeds: Annotated[int, Option(help="Runs of each pairing.")] = 3,
-    k: Annotated[int, Option("-k", "--k", help="Edges to draw in each run.")] = 300,
-    max_queries: Annotated[int, Option(help="Skip a pairing that needs more.")] = 150_000_000,
-    edges: Annotated[int, Option(help="The size of a generated family.")] = 20_000,
+    seeds: Annotated[
+        int, Option(help="How often to run each method, each time with another seed.")
+    ] = 3,
+    k: Annotated[int, Option("-k", "--k", help="How many edges a sample draws.")] = 300,
+    max_queries: Annotated[
+        int, Option(help="Skip a method that needs more queries than this.")
+    ] = 150_000_000,
+    edges: Annotated[
+        int, Option(help="How many edges a generated family has.", rich_help_panel=INPUT)
+    ] = 20_000,
     json: o.Json = False,
     extras: Any = None,
     **options: Any,
 ) -> None:
-    """Measure what each query model and each round costs on one graph."""
+    """Measure what each query model and each round costs on one graph.
+
+    Examples:
+        bisketch compare graph.csv --task count -o report.html
+        bisketch compare star --edges 200 --task count --seeds 1 --max-queries 100000
+    """
     import attrs
 
     from bisketch.core.extras import require_extra
 
     from .. import comparison
-    from ..comparison.subjects import load
+    from ..comparison.subjects import FAMILY_EDGES, load, warn_of_unread
     from .output import (
         check_output,
         print_json,
@@ -51,6 +66,7 @@ def compare(
     check_output(output, [source, options.get("vertices"), *extras.files])
     if output:
         require_extra("matplotlib", "plot")
+    warn_of_unread([source], options | {"edges": None if edges == FAMILY_EDGES else edges})
     with progress_bar("compare") as advance:
         found = comparison.compare(
             attrs.evolve(load(source, options | {"edges": edges}), name=os.path.basename(source)),

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from bisketch.core.declaring import INPUT, OUTPUT
+
 from . import options as o
 
 FAMILY_HELP = (
@@ -17,17 +19,44 @@ FAMILY_HELP = (
 def generate(
     family: Annotated[str, Argument(metavar="FAMILY", help=FAMILY_HELP)],
     output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Standard output if unset.")
+        str | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="The file to write; standard output if unset.",
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
-    edges: Annotated[int, Option(help="About how many edges remain at the end.")] = 10_000,
-    vertices: Annotated[int | None, Option(help="How many vertices there may be.")] = None,
-    churn: Annotated[float, Option(help="Pairs inserted and later deleted, for each edge.")] = 0.0,
-    seed: Annotated[int, Option(help="The same seed gives the same stream.")] = 0,
+    edges: Annotated[
+        int, Option(help="About how many edges remain at the end.", rich_help_panel=INPUT)
+    ] = 10_000,
+    vertices: Annotated[
+        int | None, Option(help="How many vertices there may be.", rich_help_panel=INPUT)
+    ] = None,
+    churn: Annotated[
+        float,
+        Option(
+            help="How many pairs are inserted and later deleted, for each edge that stays.",
+            rich_help_panel=INPUT,
+        ),
+    ] = 0.0,
+    seed: Annotated[
+        int, Option(help="The same seed gives the same stream.", rich_help_panel=INPUT)
+    ] = 0,
     format: Annotated[
-        str, Option(metavar="F", help="edgelist, seq or graphzeppelin.")
+        str,
+        Option(
+            metavar="F", help="The format: edgelist, seq or graphzeppelin.", rich_help_panel=OUTPUT
+        ),
     ] = "edgelist",
 ) -> None:
-    """Write a seeded stream, with or without deletions."""
+    """Write a seeded stream, with or without deletions.
+
+    Examples:
+        bisketch generate power-law --edges 20000 --churn 0.5 -o stream.txt
+        bisketch generate star+matching --edges 10
+    """
     from bisketch.streams import generators
     from bisketch.streams.vertices.sets import check_size
     from bisketch.streams.writing import encode_stream, write_stream

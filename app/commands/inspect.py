@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from typer import Option
 
+from bisketch.core.declaring import INPUT
 from bisketch.core.options import Asking, Loading
 
 from . import options as o
@@ -15,7 +16,12 @@ def info(
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Print exact figures, with the graph in memory."""
+    """Print exact figures, with the graph in memory.
+
+    Examples:
+        bisketch info graph.csv
+        bisketch info graph.csv --ends source,target --at 2024-01-31
+    """
     from .. import tasks
     from .output import print_facts, print_json, progress_bar
 
@@ -27,18 +33,33 @@ def info(
         print_facts({name.replace("_", "-"): value for name, value in found.to_dict().items()})
 
 
-@o.with_flags(Asking, oracle="bis")
+@o.with_flags(Asking, oracle=o.BIS, hidden=("seed",))
 def plan(
     vertices: Annotated[
-        str | None, Option(metavar="N|FILE", help="How many vertices, or their labels.")
+        str | None,
+        Option(metavar="N|FILE", help="How many vertices, or their labels.", rich_help_panel=INPUT),
     ] = None,
-    left: Annotated[str | None, Option(metavar="N|FILE", help="Or the first of two sides.")] = None,
-    right: Annotated[str | None, Option(metavar="N|FILE", help="The second side.")] = None,
+    left: Annotated[
+        str | None,
+        Option(
+            metavar="N|FILE",
+            help="The first of two sides, in place of --vertices.",
+            rich_help_panel=INPUT,
+        ),
+    ] = None,
+    right: Annotated[
+        str | None, Option(metavar="N|FILE", help="The second side.", rich_help_panel=INPUT)
+    ] = None,
     task: o.Task = "count",
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Print what a task would cost, without asking anything."""
+    """Print what a task would cost, without asking anything.
+
+    Examples:
+        bisketch plan --vertices 2^20
+        bisketch plan --task edges --oracle is --vertices 96 --edges 0:4
+    """
     from bisketch.zoo.choosing import BIS_FIRST
 
     from .. import costs, wording

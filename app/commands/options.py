@@ -8,16 +8,35 @@ from typing import Annotated, Any
 
 from typer import Argument, Context, Option
 
-from bisketch.core.declaring import Declared, declarations
+from bisketch.core.declaring import OUTPUT, Declared, declarations, flag
+from bisketch.core.errors import InputError, excerpt, warn
 
 Source = Annotated[str, Argument(metavar="SOURCE", help="A graph file, or - for standard input.")]
-Task = Annotated[str, Option("--task", metavar="T", help="What to learn; see `bisketch zoo`.")]
-Json = Annotated[bool, Option("--json", help="Print JSON.")]
-LabelsFile = Annotated[
-    str | None, Option("--labels", metavar="FILE", help="Write the result's rows as CSV.")
+Task = Annotated[
+    str,
+    Option(
+        "--task",
+        metavar="T",
+        help="What to learn, such as count, sample or components. `bisketch zoo` lists the tasks.",
+    ),
 ]
+Json = Annotated[bool, Option("--json", help="Print the result as JSON.", rich_help_panel=OUTPUT)]
+LabelsFile = Annotated[
+    str | None,
+    Option(
+        "--labels",
+        metavar="FILE",
+        help="Write the result's rows to this CSV file.",
+        rich_help_panel=OUTPUT,
+    ),
+]
+#: A change for `with_flags`.
+BIS = {"default": "bis"}
+
 _Command = Callable[..., None]
-_PLUGIN_HELP = "Load your own models, tasks and algorithms; repeatable."
+_PLUGIN_HELP = (
+    "Load your own models, tasks and algorithms from a file or a module. It may be repeated."
+)
 _PLUGIN = inspect.Parameter(
     "plugin",
     inspect.Parameter.KEYWORD_ONLY,
@@ -26,14 +45,17 @@ _PLUGIN = inspect.Parameter(
 )
 
 
-def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Command]:
-    """Give a command `--plugin`, and a flag for each option of these groups.
+def with_flags(
+    *groups: type, hidden: tuple[str, ...] = (), **changes: dict[str, Any]
+) -> Callable[[_Command], _Command]:
+    """A decorator that gives a command `--plugin`, and a flag for each option of these groups.
 
-    Its `**options` then holds those that the user gave. `own_defaults` are for the help. A
-    parameter named `extras` gets what the plug-ins offer besides their registered values.
+    Its `**options` then holds those that the user gave. The `hidden` ones do not apply to it, and
+    are left out of its help. `changes` replace parts of an option's declaration for this command.
+    A parameter named `extras` gets what the plug-ins offer besides their registered values.
     """
     offered = {
-        name: declared._replace(default=own_defaults.get(name, declared.default))
+        name: declared._replace(**changes.get(name, {}))
         for group in groups
         for name, declared in declarations(group).items()
         if declared.section
@@ -49,16 +71,14 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
             for name in shared:
                 if getattr(context.get_parameter_source(name), "name", None) == "DEFAULT":
                     del arguments[name]
-            if "vertices" in arguments.keys() & shared.keys():
-                arguments["vertices"] = parse_vertices(arguments["vertices"])
-            if "of" in arguments:
-                arguments["of"] = next(csv.reader([arguments["of"]], skipinitialspace=True), [])
+                elif name in _PARSERS:
+                    arguments[name] = _PARSERS[name](arguments[name])
             with plugins_loaded(arguments.pop("plugin") or []) as extras:
                 command(**arguments, **({"extras": extras} if "extras" in parameters else {}))
 
         context, _ = inspect.signature(run).parameters.values()
         own = [x for x in parameters.values() if x.name not in ("options", "extras")]
-        flags = [_flag(name, declared) for name, declared in shared.items()]
+        flags = [_flag(name, declared, name in hidden) for name, declared in shared.items()]
         run.__signature__ = inspect.Signature([context, *own, *flags, _PLUGIN])  # type: ignore[attr-defined]
         run.__name__, run.__doc__ = command.__name__, command.__doc__
         return run
@@ -66,13 +86,38 @@ def with_flags(*groups: type, **own_defaults: Any) -> Callable[[_Command], _Comm
     return decorate
 
 
-def _flag(name: str, declared: Declared) -> inspect.Parameter:
-    spellings = declared.flags or ("--" + name.replace("_", "-"),)
-    kind = declared.parsed | None if declared.default is None else type(declared.default)
-    annotation = Annotated[kind, Option(*spellings, metavar=declared.metavar, help=declared.help)]  # type: ignore[valid-type]
-    return inspect.Parameter(
-        name, inspect.Parameter.KEYWORD_ONLY, default=declared.default, annotation=annotation
+def _flag(name: str, declared: Declared, is_hidden: bool) -> inspect.Parameter:
+    option = Option(
+        *(declared.flags or [flag(name)]),
+        metavar=declared.metavar,
+        help=declared.help,
+        hidden=is_hidden,
+        rich_help_panel=declared.section,
+        show_default=name != "method",  # That depends on the task, as its help says.
     )
+    kind = declared.parsed | None if declared.default is None else type(declared.default)
+    return inspect.Parameter(
+        name,
+        inspect.Parameter.KEYWORD_ONLY,
+        default=declared.default,
+        annotation=Annotated[kind, option],
+    )
+
+
+def _parse_labels(text: str) -> list[str]:
+    return next(csv.reader([text], skipinitialspace=True), [])
+
+
+def _parse_parameters(texts: list[str]) -> dict[str, str]:
+    values: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--param takes NAME=VALUE, such as depth=3, not {excerpt(text)}")
+        if name.strip() in values:
+            warn(f"--param {name} is given more than once, and only the last one counts")
+        values[name.strip()] = value
+    return values
 
 
 def parse_vertices(text: str) -> int | str:
@@ -81,3 +126,11 @@ def parse_vertices(text: str) -> int | str:
         return int(re.sub(r"[_,]", "", text))
     power = re.fullmatch(r"([0-9]{1,3})(?:\^|\*\*)([0-9]{1,2})", text)
     return int(int(power[1]) ** int(power[2])) if power else text
+
+
+#: From a flag's text to its option's value, where the check alone does not take text.
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    "vertices": parse_vertices,
+    "of": _parse_labels,
+    "params": _parse_parameters,
+}

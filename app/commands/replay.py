@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
+from bisketch.core.declaring import OUTPUT, TIME
 from bisketch.core.options import StreamOptions
 
 from . import options as o
@@ -16,29 +17,57 @@ if TYPE_CHECKING:
     from bisketch.sketches.replaying.replay import Snapshot
 
 
-@o.with_flags(StreamOptions)
+@o.with_flags(StreamOptions, hidden=("max_set_size", "rounds"))
 def replay(
     source: o.Source,
     every: Annotated[
-        str, Option(metavar="N|SPAN", help="A result every N updates, or every 1h, 1d, 1mo, ...")
+        str,
+        Option(
+            metavar="N|SPAN",
+            help="Print a result every N updates, or at each multiple of a span such as 1h or 1mo.",
+            rich_help_panel=TIME,
+        ),
     ],
     task: o.Task = "count",
     window: Annotated[
         str | None,
-        Option(metavar="SPAN", help="Expire edges after seconds, or 15m, 12h, 7d, 2w, 1y."),
+        Option(
+            metavar="SPAN",
+            help="Drop each edge this long after its time: seconds, or 15m, 12h, 7d, 2w, 1y.",
+            rich_help_panel=TIME,
+        ),
     ] = None,
     lateness: Annotated[
-        str, Option(metavar="SPAN", help="How far timestamps may run backwards.")
+        str,
+        Option(metavar="SPAN", help="How far timestamps may run backwards.", rich_help_panel=TIME),
     ] = "0",
-    check: Annotated[bool, Option("--check", help="Run the exact graph alongside.")] = False,
-    plot: Annotated[str | None, Option(metavar="FILE", help="Draw a PNG, SVG or PDF.")] = None,
+    check: Annotated[
+        bool,
+        Option(
+            "--check", help="Keep the exact graph too, and print the truth.", rich_help_panel=OUTPUT
+        ),
+    ] = False,
+    plot: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Draw the results as PNG, SVG or PDF.", rich_help_panel=OUTPUT),
+    ] = None,
     checkpoint: Annotated[
-        str | None, Option(metavar="FILE", help="Save the state here, and go on from it.")
+        str | None,
+        Option(
+            metavar="FILE",
+            help="Save the state in this file, and go on from it.",
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Print results as a stream goes by, from one running sketch."""
+    """Print results as a stream goes by, from one running sketch.
+
+    Examples:
+        bisketch replay graph.csv --every 1000 --oracle or
+        bisketch replay graph.csv --task components --every 1d --window 7d --check
+    """
     from bisketch.core.errors import InputError
     from bisketch.core.notes import kept_notes
     from bisketch.sketches.replaying.replay import Replay

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
+from bisketch.core.declaring import OUTPUT
 from bisketch.core.options import StreamOptions, Threads
 
 from . import options as o
@@ -13,10 +14,15 @@ from . import options as o
 if TYPE_CHECKING:
     from bisketch.sketches.sketch import Sketch
 
-Output = Annotated[str, Option("-o", "--output", metavar="FILE", help="Where to save the sketch.")]
+Output = Annotated[
+    str,
+    Option(
+        "-o", "--output", metavar="FILE", help="Where to save the sketch.", rich_help_panel=OUTPUT
+    ),
+]
 
 
-@o.with_flags(StreamOptions)
+@o.with_flags(StreamOptions, hidden=("max_set_size",))
 def sketch(
     sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, or - for a pipe.")],
     output: Output,
@@ -27,7 +33,14 @@ def sketch(
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Save a sketch of one or more sources. Shards need equal options and --vertices to merge."""
+    """Save a sketch of one or more sources.
+
+    Sketches merge if they have the same options and the same --vertices.
+
+    Examples:
+        bisketch sketch graph.csv --oracle or --vertices hashed -o monday.bsk
+        bisketch sketch graph.csv --task components --vertices items.txt -o parts.bsk
+    """
     from bisketch.sketches.requirements import sketch_request
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sharding.shards import sketch_sources
@@ -51,7 +64,11 @@ def merge(
     output: Output,
     json: o.Json = False,
 ) -> None:
-    """Add saved sketches together."""
+    """Add saved sketches together.
+
+    Examples:
+        bisketch merge monday.bsk tuesday.bsk -o week.bsk
+    """
     from bisketch.core.errors import InputError, warn
     from bisketch.sketches.storage.file import checksum_of
 
@@ -79,7 +96,12 @@ def query(
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Print a saved sketch's result."""
+    """Print a saved sketch's result.
+
+    Examples:
+        bisketch query monday.bsk
+        bisketch query parts.bsk --labels components.csv
+    """
     from .output import check_output, print_result
 
     check_output(labels, [sketch])
@@ -87,7 +109,7 @@ def query(
     print_result(loaded.task, loaded.result(), json, labels)
 
 
-def _load(path: str, threads: int | None = None) -> "Sketch":
+def _load(path: str, threads: int | None = None) -> "Sketch[Any]":
     from bisketch.sketches.sketch import Sketch, from_bytes
 
     if path == "-":
@@ -95,7 +117,7 @@ def _load(path: str, threads: int | None = None) -> "Sketch":
     return Sketch.load(path, threads=threads)
 
 
-def _save(made: "Sketch", path: str, as_json: bool) -> None:
+def _save(made: "Sketch[Any]", path: str, as_json: bool) -> None:
     from bisketch.sketches.sketch import to_bytes
 
     from ..wording import plural, printable

@@ -1,10 +1,11 @@
-"""sweep."""
+"""The command sweep."""
 
 import os
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from bisketch.core.declaring import INPUT, OUTPUT, flag
 from bisketch.core.options import SweepOptions
 
 from . import options as o
@@ -14,41 +15,59 @@ _SOURCES_HELP = "Graph files, or families that `generate` knows. With none, the 
 
 
 def _narrowing(metavar: str, what: str) -> Any:
-    return Option(metavar=metavar, help=f"Only this {what}; repeatable.")
+    return Option(metavar=metavar, help=f"Run only this {what}. It may be repeated.")
 
 
 @o.with_flags(SweepOptions)
 def sweep(
     output: Annotated[
         str,
-        Option("-o", "--output", metavar="FILE", help="The CSV of runs. Missing rows are added."),
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="The CSV of runs. Missing rows are added.",
+            rich_help_panel=OUTPUT,
+        ),
     ],
     sources: Annotated[
         list[str] | None, Argument(metavar="[SOURCE]...", help=_SOURCES_HELP)
     ] = None,
     over: Annotated[str | None, Option(metavar="NAME=A,B,C", help=_OVER_HELP)] = None,
     task: Annotated[
-        list[str] | None, Option(metavar="T", help="count if unset; repeatable.")
+        list[str] | None, Option(metavar="T", help="The task; count if unset. It may be repeated.")
     ] = None,
-    seeds: Annotated[int, Option(help="Runs of each method at each value.")] = 3,
+    seeds: Annotated[int, Option(help="How often to run each method at each value.")] = 3,
     oracle: Annotated[list[str] | None, _narrowing("MODEL", "model")] = None,
     method: Annotated[list[str] | None, _narrowing("M", "method")] = None,
     html: Annotated[
-        str | None, Option(metavar="FILE", help="Draw the CSV's runs as a page.")
+        str | None,
+        Option(metavar="FILE", help="Draw the CSV's runs as a page.", rich_help_panel=OUTPUT),
     ] = None,
     svg: Annotated[
-        str | None, Option(metavar="FOLDER", help="Save the page's plots there.")
+        str | None,
+        Option(metavar="FOLDER", help="Save the page's plots there.", rich_help_panel=OUTPUT),
     ] = None,
-    jobs: Annotated[int | None, Option(metavar="N", help="Processes; all cores if unset.")] = None,
+    jobs: Annotated[
+        int | None, Option(metavar="N", help="How many processes to use; all cores if unset.")
+    ] = None,
     edges: Annotated[
-        int | None, Option(help="The size of a generated family; 20,000 if unset.")
+        int | None,
+        Option(help="The size of a generated family; 20,000 if unset.", rich_help_panel=INPUT),
     ] = None,
-    max_queries: Annotated[int, Option(help="Give up a run that needs more.")] = 150_000_000,
+    max_queries: Annotated[
+        int, Option(help="Give up a run that needs more queries than this.")
+    ] = 150_000_000,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Run every model's methods over a range of one option, and keep a row for each run."""
-    from bisketch.core.errors import InputError
+    """Run every model's methods over a range of one option, and keep a row for each run.
+
+    Examples:
+        bisketch sweep gnm --edges 200 --over epsilon=0.2,0.4 --oracle or -o runs.csv
+        bisketch sweep -o runs.csv --html page.html
+    """
+    from bisketch.core.errors import InputError, warn
     from bisketch.core.extras import require_extra
     from bisketch.core.wording import plural, printable
 
@@ -63,6 +82,10 @@ def sweep(
         raise InputError("give a SOURCE and --over NAME=A,B,C, or neither to redraw the CSV")
     if sources:
         check_output(output, inputs)
+    else:
+        narrowing = {"task": task, "oracle": oracle, "method": method, "edges": edges, "jobs": jobs}
+        for name in [*options, *(name for name, given in narrowing.items() if given)]:
+            warn(f"{flag(name)} is ignored, since without a SOURCE the CSV is only drawn again")
     check_output(html, inputs)
     if html or svg:
         require_extra("matplotlib", "plot")

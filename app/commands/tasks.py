@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from bisketch.core.declaring import among, flag
+from bisketch.core.declaring import OUTPUT, among, flag
 from bisketch.core.options import (
     BlackBoxOptions,
     ComponentsOptions,
@@ -33,37 +33,80 @@ Source = Annotated[
 ]
 
 
-@o.with_flags(CountOptions, BlackBoxOptions, oracle="bis")
+@o.with_flags(CountOptions, BlackBoxOptions, oracle=o.BIS)
 def count(source: Source = None, json: o.Json = False, **options: Any) -> None:
-    """Estimate the number of edges, with an interval."""
+    """Estimate the number of edges, with an interval.
+
+    Examples:
+        bisketch count graph.csv
+        bisketch count graph.csv --oracle or --epsilon 0.05
+        bisketch count graph.csv --rounds 3
+    """
     _run("count", source, json, None, options)
 
 
-@o.with_flags(Draws, SampleOptions, BlackBoxOptions, oracle="bis", k=100)
+@o.with_flags(
+    Draws,
+    SampleOptions,
+    BlackBoxOptions,
+    oracle=o.BIS,
+    k={"default": 100, "help": "How many edges to draw."},
+)
 def sample(source: Source = None, json: o.Json = False, **options: Any) -> None:
-    """Draw edges nearly uniformly, with replacement."""
+    """Draw edges nearly uniformly, with replacement.
+
+    Examples:
+        bisketch sample graph.csv -k 10
+        bisketch sample graph.csv -k 1000 --oracle or --json
+    """
     _run("sample", source, json, None, options)
 
 
-@o.with_flags(ComponentsOptions, BlackBoxOptions, oracle="bis")
+@o.with_flags(ComponentsOptions, BlackBoxOptions, oracle=o.BIS)
 def components(
     source: Source = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
 ) -> None:
-    """Find the connected components. --oracle linear needs only one pass, so a pipe gets it."""
+    """Find the connected components.
+
+    BIS queries take two passes over a file. --oracle linear takes one, so a pipe gets that.
+
+    Examples:
+        bisketch components graph.csv --labels components.csv
+        cat graph.csv | bisketch components -
+    """
     is_one_pass = _is_pipe(source) and not options.keys() & {"via", "method", "rounds"}
     _run("components", source, json, labels, options, prefers_bis=not is_one_pass)
 
 
-@o.with_flags(EdgesOptions, BlackBoxOptions, oracle="bis", method="search")
+@o.with_flags(
+    EdgesOptions,
+    BlackBoxOptions,
+    oracle=o.BIS,
+    method={"default": "search"},
+    hidden=("form", "via"),
+)
 def edges(
     source: Source = None,
     output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Write source,target as CSV.")
+        str | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write source,target as CSV.",
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """List every edge, and prove that none is left."""
+    """List every edge of a graph, or every conflicting pair of a test.
+
+    Examples:
+        bisketch edges graph.csv -o edges.csv
+        bisketch edges --ask './test.sh' --oracle is --vertices items.txt --journal run.log
+        bisketch edges --sheet pools.csv --oracle is --vertices items.txt --edges 0:3
+    """
     _run("edges", source, json, output, options)
 
 
@@ -72,12 +115,24 @@ def run(
     task: Annotated[str, Argument(metavar="TASK", help="Any that `bisketch zoo` lists.")],
     source: Source = None,
     output: Annotated[
-        str | None, Option("-o", "--output", metavar="FILE", help="Write the result's rows as CSV.")
+        str | None,
+        Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write the result's rows as CSV.",
+            rich_help_panel=OUTPUT,
+        ),
     ] = None,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Run any task, such as degrees, bipartite, edge-connectivity or a plug-in's."""
+    """Run any task, such as degrees, bipartite, edge-connectivity or a plug-in's.
+
+    Examples:
+        bisketch run degrees graph.csv --of ann,bob
+        bisketch run edge-connectivity graph.csv -k 3
+    """
     _run(task.lower(), source, json, output, options)
 
 

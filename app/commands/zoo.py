@@ -1,10 +1,12 @@
 """zoo and recover."""
 
 import json as json_text
+import textwrap
 from typing import Annotated, Any
 
 from typer import Exit, Option
 
+from bisketch.core.declaring import INPUT
 from bisketch.core.options import Confidence, Loading
 
 from . import options as o
@@ -12,7 +14,12 @@ from . import options as o
 
 @o.with_flags()
 def zoo(json: o.Json = False) -> None:
-    """List the query models, and each task's methods by model."""
+    """List the query models, and each task's methods by model.
+
+    Examples:
+        bisketch zoo
+        bisketch zoo --json
+    """
     from bisketch.core.wording import printable
     from bisketch.zoo import registry
     from bisketch.zoo.listing import described_methods
@@ -33,6 +40,15 @@ def zoo(json: o.Json = False) -> None:
             if others := [row["method"] for row in rows if row["through"]]:
                 name = "" if own else model
                 print(printable(f"  {name:<{width}}  by a reduction: {', '.join(others)}"))
+        tunable = {row["method"]: row["params"] for row in methods if row["task"] == task}
+        for method, params in tunable.items():
+            if listed := ", ".join(f"{name}={_short(x)}" for name, x in params.items()):
+                line = printable(f"parameters of {method}: {listed}")
+                print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))
+
+
+def _short(value: object) -> str:
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def _phrase(row: dict[str, Any]) -> str:
@@ -46,12 +62,22 @@ def _phrase(row: dict[str, Any]) -> str:
 @o.with_flags(Confidence, Loading)
 def recover(
     source: o.Source,
-    vertex: Annotated[str, Option(metavar="LABEL", help="Whose neighbour to draw.")],
-    seeds: Annotated[int, Option(help="How many times.")] = 200,
+    vertex: Annotated[
+        str, Option(metavar="LABEL", help="Whose neighbour to draw.", rich_help_panel=INPUT)
+    ],
+    seeds: Annotated[
+        int, Option(help="How many neighbours to draw, each with another seed.")
+    ] = 200,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Draw a neighbour by BIS queries, by their sketch and by OR-query recovery, and compare."""
+    """Draw a neighbour in three ways, and check that they agree.
+
+    The three are BIS queries, their sketch, and single-element recovery by OR queries.
+
+    Examples:
+        bisketch recover graph.csv --vertex bob
+    """
     from .. import recovering
     from .output import print_facts, print_json
 

@@ -93,7 +93,7 @@ def _measured(job: Job, threads: int | None) -> Run:
         start = time.perf_counter()
         outcome, result = run_algorithm(algorithm, settings, oracle)
         seconds = time.perf_counter() - start
-        error, point = float(task.error(outcome, task.truth(graph))), task.point(result)
+        error, point = task.error_of(outcome, graph, settings), task.point(result)
     asked_all = (result.rounds, result.queries) == (1, pair_count(graph.vertices))
     fell_back = asked_all and EVERY_PAIR in methods_of(settings.task, settings.oracle)
     return attrs.evolve(

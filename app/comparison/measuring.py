@@ -59,10 +59,28 @@ def compare(
 ) -> Comparison:
     """Measure every registered pairing on `source`, which is held in memory.
 
-    `algorithms` adds your own. `oracles` maps a name to `build(edges, vertices)`, whose oracle
-    runs its model's algorithms. A run stops at `max_queries`, or at a fiftieth of that if its
-    queries are written out one by one. `on_trial(name, done, total)` reports progress.
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, or a sparse matrix.
+    seeds
+        How often to run each method.
+    k
+        How many edges a sample draws.
+    tasks
+        The names of the tasks to run; all of them if unset.
+    max_queries
+        A run stops at so many queries, or at a fiftieth of that if they are written out.
+    algorithms
+        Further algorithms, which need not be registered.
+    oracles
+        A dict from a name to `build(edges, vertices)`, whose oracle runs its model's algorithms.
+    on_trial
+        `on_trial(name, done, total)` is told of the progress.
 
+    Examples
+    --------
     >>> found = compare([(0, 1), (1, 2)], tasks=["count"], seeds=1, max_queries=1000)
     >>> min(row.queries for row in found.rows if row.queries)
     3

@@ -51,7 +51,7 @@ def checked_over(over: Any) -> tuple[str, list[Any]]:
     try:
         name, given = over
         values = list(dict.fromkeys(map(_number, given)))
-    except (TypeError, ValueError, OverflowError):
+    except (TypeError, ValueError, ArithmeticError):
         values = []
     if not values:
         raise InputError("--over takes a name and numbers, as in queries=1000,10000")
@@ -114,6 +114,9 @@ def jobs_for(
             labels = some_labels(subject, _SOME_TARGETS) if labels is None else labels
         own = {k: x for k, x in {"k": options.get("k"), "of": labels}.items() if k in task.options}
         own["of"] = options.get("of") if "of" in own and task.outcome is object else own.get("of")
+        known = {**task.params, **getattr(_algorithm_of(pairing), "params", {})}
+        params = {name: x for name, x in (options.get("params") or {}).items() if name in known}
+        own["params"] = params or None
         request = request_for(
             task.name, given | own | {"oracle": model.name, "method": pairing.method}
         )
@@ -130,7 +133,14 @@ def jobs_for(
             edges=len(subject.table[0]),
             epsilon=base["epsilon"],
             options=_spelled(
-                {"delta": base["delta"], "k": base["k"], "of": base["of"], **subject.options}, over
+                {
+                    "delta": base["delta"],
+                    "k": base["k"],
+                    "of": base["of"],
+                    **params,
+                    **subject.options,
+                },
+                over,
             ),
             question=model.question,
             meaning=task.error_meaning,
@@ -152,6 +162,22 @@ def jobs_for(
 def _spelled(options: Mapping[str, Any], over: str) -> str:
     shown = {k: ",".join(map(str, x)) if isinstance(x, tuple) else x for k, x in options.items()}
     return " ".join(f"{k}={x}" for k, x in shown.items() if x is not None and k != over)
+
+
+def _algorithm_of(pairing: Pairing) -> Algorithm | None:
+    return pairing.algorithm or methods_of(pairing.task, pairing.model).get(pairing.method)
+
+
+def require_parameters(names: Iterable[str], chosen: Iterable[Pairing]) -> None:
+    """Refuse a parameter that none of the pairings has."""
+    known: dict[str, Any] = {}
+    for pairing in chosen:
+        known |= registry.task_named(pairing.task).params
+        known |= getattr(_algorithm_of(pairing), "params", {})
+    for name in names:
+        if name not in known:
+            advice = f"choose {', '.join(known)}" if known else "they have none"
+            raise InputError(f"no method of this sweep has the parameter {excerpt(name)}; {advice}")
 
 
 def _code_of(pairing: Pairing) -> str:

@@ -2,15 +2,16 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
-from bisketch.core.declaring import among
+from bisketch.core.declaring import among, defaults, flag
+from bisketch.core.errors import warn
 from bisketch.core.jit import Array
-from bisketch.core.options import Loading
+from bisketch.core.options import Loading, Reading
 from bisketch.oracles.models.responders import GraphResponder
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.streams import generators
@@ -52,6 +53,16 @@ class Subject:
 
 def is_family(source: Any) -> bool:
     return isinstance(source, str) and not os.path.exists(source) and generators.is_family(source)
+
+
+def warn_of_unread(sources: Sequence[Any], options: Mapping[str, Any]) -> None:
+    """Warn of options for files if all sources are families, and the other way round."""
+    if not any(map(is_family, sources)) and options.get("edges") is not None:
+        warn("--edges is ignored, since it is the size of a generated family, and not of a file")
+    if all(map(is_family, sources)):
+        for name, default in defaults(Reading).items():
+            if options.get(name) not in (None, default) and name != "progress":
+                warn(f"{flag(name)} is ignored, since a generated family is not read from a file")
 
 
 def load(source: Any, options: Mapping[str, Any]) -> Subject:

@@ -8,17 +8,17 @@ from typing import Any, Unpack
 import attrs
 
 from bisketch.core.checks import whole
-from bisketch.core.declaring import with_options
-from bisketch.core.errors import InputError
-from bisketch.core.options import SweepOptions
+from bisketch.core.declaring import checked, flag, with_options
+from bisketch.core.errors import InputError, warn
+from bisketch.core.options import Parameters, SweepOptions
 from bisketch.zoo import registry
 from bisketch.zoo.results import Record
 
 from . import report
 from .jobs import Job
-from .planning import SIZES, checked_over, jobs_for, pairings
+from .planning import SIZES, SWEPT, checked_over, jobs_for, pairings, require_parameters
 from .rows import Run
-from .subjects import is_family, load
+from .subjects import is_family, load, warn_of_unread
 from .sweep_file import SweepFile, locked
 from .workers import run_all
 
@@ -72,11 +72,30 @@ def sweep(
 ) -> Sweep:
     """Run each model's methods on each source, at each value of `over`, with each seed.
 
-    `over` is "NAME=A,B,C" or {NAME: values}, for queries, rounds, epsilon, noise, or the vertices
-    or edges of a generated family. `oracle` and `method` narrow it. Each run is added to the CSV
-    file `output` as it ends, and one that is there already is not made again. `jobs` processes
-    share the work, and `on_run(done, total)` follows it.
+    Parameters
+    ----------
+    sources
+        Files or other sources, or the names of generated families.
+    over
+        "NAME=A,B,C" or {NAME: values}: queries, rounds, epsilon, noise, or the vertices or edges
+        of a generated family.
+    task, oracle, method
+        A name or several, to run only those.
+    seeds
+        How often to run each method at each value.
+    output
+        A CSV file to which each run is added as it ends. One that is there is not made again.
+    jobs
+        How many processes share the work; all cores if unset.
+    edges
+        How many edges a generated family has.
+    max_queries
+        A run that needs more queries is given up.
+    on_run
+        `on_run(done, total)` is told of the progress.
 
+    Examples
+    --------
     >>> found = sweep("star", edges=99, over="epsilon=0.5", oracle="cut", method="tuned", seeds=2)
     >>> [run.queries for run in found.runs]
     [47, 47]
@@ -97,6 +116,10 @@ def sweep(
     if name in SIZES and not all(map(is_family, sources)):
         raise InputError(f"only a generated family, such as gnm, can be swept over its {name}")
     given = {**options, "edges": edges}
+    require_parameters(checked(Parameters, options).get("params", ()), chosen)
+    _warn_of_ignored(
+        name, tasks, sources, given | {"max_queries": None if cap == MOST_QUERIES else cap}
+    )
 
     def planned() -> Iterator[Job]:
         names: dict[str, str] = {}
@@ -110,6 +133,18 @@ def sweep(
 
     with nullcontext() if output is None else locked(os.fspath(output)) as sweep_file:
         return _completed(list(planned()), sweep_file, jobs, options.get("threads"), on_run)
+
+
+def _warn_of_ignored(
+    over: str, tasks: list[str], sources: Sequence[Any], options: dict[str, Any]
+) -> None:
+    if options.get(swept := SWEPT.get(over, over)) is not None:
+        warn(f"{flag(swept)} is ignored, since the sweep sets it")
+    for name in ("k", "of"):
+        is_taken = any(name in registry.task_named(task).options for task in tasks)
+        if options.get(name) is not None and not is_taken:
+            warn(f"{flag(name)} is ignored, since {' or '.join(tasks)} has no use for it")
+    warn_of_unread(sources, options)
 
 
 def _completed(

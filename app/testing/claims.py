@@ -45,6 +45,17 @@ def check_algorithm(
     one-round algorithm must give it as a sketch too, over a stream with deletions.
     The check is seeded, and passing it is evidence, not proof.
 
+    Parameters
+    ----------
+    algorithm
+        The `Algorithm`, which need not be registered.
+    graphs
+        A Hypothesis strategy for the graphs; `graphs()` if unset.
+    examples
+        How many graphs to try.
+
+    Examples
+    --------
     >>> from bisketch.algorithms import Count
     >>> check_algorithm(Algorithm("count", "bis", "none", lambda *_: Count.exactly(0)))
     Traceback (most recent call last):

@@ -66,6 +66,15 @@ def graphs(
     They are unions of stars, matchings, paths, cliques, bicliques and barbells, with stray edges
     and isolated vertices. They shrink towards few edges on small numbers.
 
+    Parameters
+    ----------
+    min_vertices
+        The fewest vertices that a graph may have.
+    max_vertices
+        The most vertices that a graph may have.
+
+    Examples
+    --------
     >>> from hypothesis import find
     >>> find(graphs(), lambda graph: len(graph.edges) == 1)
     Graph(vertices=2, edges=[[0, 1]])
@@ -98,6 +107,15 @@ def edge_streams(
 
     Streams have repeats, reversed pairs, self-loops and deletions.
 
+    Parameters
+    ----------
+    min_vertices
+        The fewest vertices that a graph may have.
+    max_vertices
+        The most vertices that a graph may have.
+
+    Examples
+    --------
     >>> from hypothesis import find
     >>> find(edge_streams(), lambda stream: len(stream.edges) == 1).updates.tolist()
     [[0, 1, 1]]

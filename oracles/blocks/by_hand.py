@@ -85,5 +85,8 @@ class Queries(Block):
     def touched(self) -> Array | None:
         return self._counted.touched() if self._counted else None
 
+    def highest_vertex(self) -> int:
+        return self._counted.highest_vertex() if self._counted else -1
+
     def identity(self) -> list[Any]:
         return ["Queries", self.model, self._counted or repr(self.items)]

@@ -79,6 +79,9 @@ class VertexSets(Block):
     def touched(self) -> Array:
         return self._index[0]
 
+    def highest_vertex(self) -> int:
+        return int(self.vertex.max()) if self.vertex.size else -1
+
     def add(self, counters: Array, batch: Batch) -> None:
         vertices, starts, queries, sides = self._index
         u, v = ranks_among(vertices, np.r_[batch.u, batch.v]).reshape(2, -1)
@@ -126,6 +129,9 @@ class PairLists(Block):
 
     def touched(self) -> Array:
         return np.unique(self.pairs).astype(np.uint32)
+
+    def highest_vertex(self) -> int:
+        return int(self.pairs.max()) if self.pairs.size else -1
 
     def add(self, counters: Array, batch: Batch) -> None:
         batch = batch[batch.u != batch.v]

@@ -102,6 +102,9 @@ class AllPairs(Block):
         for u, v in combinations(range(self.vertices), 2):
             yield pair_count(v) + u, BISQuery(np.array([u]), np.array([v]))
 
+    def highest_vertex(self) -> int:
+        return self.vertices - 1 if self.size else -1
+
     def identity(self) -> list[Any]:
         return ["AllPairs", self.vertices]
 

@@ -13,10 +13,12 @@ from bisketch.core.jit import Array
 from bisketch.streams.updates.graph import Graph
 
 from ..plan import Block
+from .references import require_vertices
 
 
 def look_up(graph: Graph, query: Any) -> int:
     vertex, *place = np.ravel(query).tolist()
+    require_vertices(graph, [vertex])
     neighbours = np.sort(graph.edges[:, ::-1][graph.edges == vertex])
     if not place:
         return len(neighbours)

@@ -1,6 +1,6 @@
 """One model simulated by another. The inner oracle counts what the simulation costs."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Any
 
@@ -15,6 +15,7 @@ from ..protocol import Oracle
 from ..queries import BISQuery, ISQuery, Query, in_model, model_name
 from ..votes import checked_rates
 from .questions import AnyQuestions, BISQuestions, ISQuestions, LinearQuestions, ORQuestions
+from .written_out import WrittenOut
 
 
 class Reduction(Oracle):
@@ -162,3 +163,36 @@ def _by_block(plan: Plan, hits: Array) -> Answers:
     answers = np.zeros(plan.queries, bool)
     answers[hits] = True
     return np.split(answers, np.cumsum([block.size for block in plan.blocks])[:-1])
+
+
+class SharedRounds(Reduction, AnyQuestions):
+    """A function that simulates one model by asking `asked`, an oracle of another.
+
+    The function is called for each query of a round, or each batch. No call depends on another's
+    answers, so together they cost `asked` only the rounds of the longest.
+    """
+
+    def __init__(self, function: WrittenOut, asked: Oracle) -> None:
+        super().__init__(function)
+        self.model, self._oracles = function.model, [asked]
+        while isinstance(self._oracles[-1], Reduction):
+            self._oracles.append(self._oracles[-1].inner)
+        self._first = self._last = [0] * len(self._oracles)
+        self._answer_each = function.answer_each
+        function.answer_each = self._from_first_round  # type: ignore[method-assign]
+
+    def answer(self, plan: Plan) -> Answers:
+        self._first = self._last = [oracle.rounds for oracle in self._oracles]
+        return self.inner.ask(plan)
+
+    def _from_first_round(self, queries: Sequence[Query]) -> Sequence[Any]:
+        self._set_rounds(self._first)
+        try:
+            return self._answer_each(queries)
+        finally:
+            self._last = [max(x.rounds, n) for x, n in zip(self._oracles, self._last, strict=True)]
+            self._set_rounds(self._last)
+
+    def _set_rounds(self, rounds: list[int]) -> None:
+        for oracle, count in zip(self._oracles, rounds, strict=True):
+            oracle.rounds = count

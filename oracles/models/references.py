@@ -13,8 +13,15 @@ from ..plan import Block
 from ..queries import in_model
 
 
+def require_vertices(graph: Graph, vertices: list[int]) -> None:
+    if vertices and not 0 <= min(vertices) <= max(vertices) < graph.vertices:
+        raise InputError(f"a query names a vertex outside 0 to {graph.vertices - 1}")
+
+
 def edges_between(graph: Graph, query: Any) -> int:
-    left, right = (np.isin(graph.edges, list(side)) for side in query)
+    sides = [list(side) for side in query]
+    require_vertices(graph, [vertex for side in sides for vertex in side])
+    left, right = (np.isin(graph.edges, side) for side in sides)
     return int(np.count_nonzero((left & right[:, ::-1]).any(axis=1)))
 
 

@@ -74,14 +74,26 @@ def replay(
 ) -> Iterator[Snapshot]:
     """Yield a result after every `every` updates, and one at the end.
 
-    If `every` is a span such as "1d", yield one at each multiple of it in UTC instead. With
-    `window`, edges expire that long after their timestamps, which may run backwards by
-    `lateness`. With `check`, the exact graph runs alongside. With `checkpoint`, the state is
-    saved there, and the same call goes on from it. `options` are those of `Sketch` and of the
-    readers.
-
     Each result is the one that a `Sketch` of the updates so far gives, and costs one decoding.
 
+    Parameters
+    ----------
+    source
+        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
+        a NetworkX or igraph graph, or a sparse matrix.
+    task
+        The name of a task, such as "count", "sample" or "components".
+    every
+        A number of updates, or a span such as "1d" for a result at each multiple of it in UTC.
+    lateness
+        How far timestamps may run backwards. With `window`, edges expire that long after theirs.
+    check
+        Whether to keep the exact graph too, and give each snapshot the `truth`.
+    checkpoint
+        A file in which to save the state. The same call goes on from it.
+
+    Examples
+    --------
     >>> [step.estimate for step in replay([(1, 2, 1), (2, 3, 1), (1, 2, -1)], "count", every=1)]
     [1.0, 2.0, 1.0]
     """

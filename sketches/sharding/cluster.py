@@ -36,15 +36,23 @@ _CONNECT_SECONDS = 10
 @with_options
 def sketch_with_dask(
     source: Any, task: str, *, dask: Any = "local", **options: Unpack[StreamOptions]
-) -> Sketch:
+) -> Sketch[Any]:
     """Sketch files, which every worker must see at the same path, or a Dask data frame.
-
-    `dask` is a scheduler's address, a `Client`, or "local" to start a cluster and stop it
-    afterwards. `options` are those of `Sketch` and of the readers.
 
     The result equals the sketch of one pass over everything. A large edge list or CSV is cut
     by bytes, unless it is compressed. Each part holds one sketch, and they merge in a tree.
 
+    Parameters
+    ----------
+    source
+        A path, a list of paths, or a Dask data frame.
+    task
+        The name of a task, such as "count", "sample" or "components".
+    dask
+        A scheduler's address, a `Client`, or "local" to start a cluster and stop it afterwards.
+
+    Examples
+    --------
     >>> sketch_with_dask(["monday.txt", "tuesday.txt"], "count").result()  # doctest: +SKIP
     """
     require_extra("dask", "dask")
@@ -101,7 +109,7 @@ def _sketch_parts(
     form: str,
     reading: dict[str, Any],
     parts: list[Any],
-) -> Sketch:
+) -> Sketch[Any]:
     scanned, are_files = False, isinstance(parts[0], FilePart)
     if vertices is None:
         found = _values(client, _tasks(partial(vertices_in, reading), parts))
