@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCE_DIRS := $(shell find app core streams oracles algorithms zoo sketches -type d -not -name __pycache__)
 
-.PHONY: setup demo test lint bench
+.PHONY: setup demo test test-lowest lint bench
 
 setup: $(VENV)/.linked
 
@@ -24,6 +24,13 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest -n auto
+
+# The same tests on the lowest versions that pyproject.toml allows, in an environment of their own.
+test-lowest: setup
+	$(BIN)/pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
+	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct ".[dev]"
+	build/lowest/bin/pytest -n auto
 
 lint: setup
 	$(BIN)/ruff check .

@@ -15,7 +15,9 @@ def smallest_cover(rows: Array, columns: Array) -> Array:
     if not len(names):
         return names
     rows = np.unique(rows, return_inverse=True)[1]
-    touches = scipy.sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+    # Before 1.15, SciPy's solver takes only 32-bit indices.
+    places = rows.astype(np.int32), columns.astype(np.int32)
+    touches = scipy.sparse.csr_array((np.ones(len(rows)), places))
     chosen = _greedy(touches)
     if len(chosen) > 1 and len(rows) <= _MOST_ENTRIES:
         ones = np.ones(len(names))

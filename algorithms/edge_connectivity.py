@@ -17,6 +17,8 @@ from .outcomes import OneRound, Outcome
 from .pairs import EveryPair
 from .settings import Settings
 
+_SAVED_IN_FULL = 10_000
+
 
 @attrs.frozen(slots=False)
 class Connectivity(Outcome):
@@ -39,6 +41,7 @@ class PeeledForests(OneRound[Connectivity]):
     """Ahn, Guha and McGregor: k forests, each of what the others left, keep the small cuts."""
 
     sketches: tuple[LinearComponents, ...]
+    k: int
 
     @property
     def plan(self) -> Plan:
@@ -54,13 +57,19 @@ class PeeledForests(OneRound[Connectivity]):
             assert found.forest is not None
             edges, counts = np.vstack([edges, found.forest]), np.r_[counts, multiplicities]
             are_whole &= found.certified
-        return _of_subgraph(self.sketches[0].vertices, edges, len(self.sketches), are_whole)
+            if found.certified and not len(found.forest):  # No edge is left for later forests.
+                break
+        return _of_subgraph(self.sketches[0].vertices, edges, self.k, are_whole)
 
 
 def peeled_forests(vertices: int, settings: Settings, compact: bool = False) -> PeeledForests:
-    seeds = (derive(settings.seed, "forest", index) for index in range(settings.draws))
+    # No cut has as many edges as there are vertices. Saved sketches have smaller k in full.
+    forests = (
+        settings.draws if settings.draws <= _SAVED_IN_FULL else min(settings.draws, vertices + 1)
+    )
+    seeds = (derive(settings.seed, "forest", index) for index in range(forests))
     return PeeledForests(
-        tuple(LinearComponents(vertices, settings.delta, x, compact) for x in seeds)
+        tuple(LinearComponents(vertices, settings.delta, x, compact) for x in seeds), settings.draws
     )
 
 

@@ -27,6 +27,11 @@ class Outcome(Restorable):
         """The same, without any claim of certainty."""
         return attrs.evolve(self, **{self._CLAIM: False})  # type: ignore[arg-type]
 
+    def contradicted_by(self, count: int) -> Self:
+        """The same, after `count` answers that contradicted others."""
+        warn_of_contradictions(count)
+        return self.doubted()
+
 
 @attrs.frozen(slots=False)
 class Count(Outcome):
@@ -50,6 +55,20 @@ class Count(Outcome):
         estimate = float(min(max(estimate, least), most))
         low, high = max(estimate / (1 + epsilon), least), min(estimate / (1 - epsilon), most)
         return cls(estimate, float(low), float(high))
+
+    def cut_to(self, least: float, most: float) -> "Count":
+        """The same, within the proved bounds `least` and `most`."""
+        if least <= self.low and self.high <= most:
+            return self
+        is_refuted = self.high < least or self.low > most
+        low, high = (least, most) if is_refuted else (max(self.low, least), min(self.high, most))
+        return attrs.evolve(
+            self,
+            estimate=float(min(max(self.estimate, least), most)),
+            low=float(low),
+            high=float(high),
+            exact=self.exact and not is_refuted,
+        )
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -80,6 +99,7 @@ class Components(Outcome):
     _CLAIM = "certified"
 
 
+_MOST_NAMED = 25
 #: What a black box must keep to, if a set that passes is to clear its pairs.
 PREMISE = "if a pair fails in every set that holds it"
 
@@ -97,13 +117,21 @@ def without(pairs: Array, others: Array) -> Array:
     return np.asarray(np.reshape(pairs, (-1, 2))[~np.isin(next(keys), next(keys))])
 
 
-def warn_of_contradictions(count: int) -> None:
+def warn_of_contradictions(
+    count: int, retest: Sequence[str] = (), correcting: str | None = None
+) -> None:
+    """`retest` has the ids of the queries in doubt, and `correcting` says how to change them."""
+    advice = ""
+    if retest and correcting:
+        more = " and the others under `retest` in --json" if len(retest) > _MOST_NAMED else ""
+        advice = f"Test {', '.join(retest[:_MOST_NAMED])}{more} again: {correcting}. "
     warn(
-        f"{count:,} answer(s) contradicted others, so the result may be far off. If the test is "
-        "sometimes wrong, declare how often with false_yes and false_no (--false-yes, --false-no). "
-        "If not, more than pairs are at fault: `edges --thorough` finds groups, and pairs that "
-        "depend on order or that a third item hides; --requires says what an item needs; and "
-        "--max-set-size keeps the sets small"
+        f"{count:,} answer(s) contradicted others, so pairs may be missing or wrong. {advice}If "
+        "the test is often wrong, declare how often with false_yes and false_no (--false-yes, "
+        "--false-no). If it is right, more than pairs are at fault: `edges --method search "
+        "--thorough`, without --edges, finds groups, and pairs that depend on order or that a "
+        "third item hides, and it takes --requires and --max-set-size. Other options need a new "
+        "sheet or journal"
     )
 
 
@@ -128,9 +156,20 @@ class EdgeListing(Outcome):
     remove: list[int] = attrs.field(factory=list, kw_only=True)
     #: What `complete` rests on, if that is more than the answers.
     basis: str | None = attrs.field(default=None, kw_only=True)
+    #: Sets larger than this were seen to fail with no cause.
+    size_limit: int | None = attrs.field(default=None, kw_only=True)
+    #: How many failures contradict passes, and the ids of the queries to repeat.
+    contradictions: int = attrs.field(default=0, kw_only=True)
+    retest: list[str] = attrs.field(factory=list, kw_only=True)
+    #: For each edge from a real test: the sets with it that failed and passed, and a last line.
+    evidence: list[tuple[int, int, str | None]] = attrs.field(factory=list, kw_only=True)
 
     def doubted(self) -> Self:
         return attrs.evolve(self, complete=False, likely=self.edges)
+
+    def contradicted_by(self, count: int) -> Self:
+        """The same with their `count`. The check of the listing words the warning."""
+        return attrs.evolve(self.doubted(), contradictions=count)
 
 
 Found = TypeVar("Found", covariant=True)

@@ -74,11 +74,14 @@ class Settings(Restorable):
             del values["params"]
         return {k: value for k, value in values.items() if value is not None or k not in _OPTIONAL}
 
-    def after(self, queries: int) -> "Settings":
-        """The same, with the budget that is left after so many `queries`."""
-        if (budget := self.watch.max_queries) is None:
-            return self
-        return attrs.evolve(self, watch=self.watch._replace(max_queries=max(budget - queries, 0)))
+    def after(self, queries: int, rounds: int = 0) -> "Settings":
+        """The same, with the limits that are left after so many `queries` and `rounds`."""
+        limits = self.watch
+        if limits.max_queries is not None:
+            limits = limits._replace(max_queries=max(limits.max_queries - queries, 0))
+        if limits.max_rounds is not None:
+            limits = limits._replace(max_rounds=max(limits.max_rounds - rounds, 0))
+        return attrs.evolve(self, watch=limits)
 
     def targets(self, vertices: int) -> Array:
         """The sorted numbers of the vertices in `of`, or of them all."""

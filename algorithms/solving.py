@@ -1,5 +1,6 @@
 """Run an algorithm on an oracle, within the run's budget and in spite of its noise."""
 
+from functools import partial
 from typing import Any
 
 import attrs
@@ -13,6 +14,7 @@ from bisketch.oracles.protocol import Oracle
 
 from .algorithm import Algorithm
 from .covers import smallest_cover
+from .evidence.checking import checked_listing
 from .outcomes import PREMISE, EdgeListing, Outcome, as_pairs, without
 from .settings import Settings
 
@@ -20,13 +22,24 @@ from .settings import Settings
 _VOTES_SHARE = 0.1
 
 
-def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
+def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings, is_listing: bool) -> Any:
+    """The algorithm's outcome, with no claim that the oracle's answers do not bear out."""
     with oracle.running(settings.as_dict()):
         if box := oracle.box:
             box.undecided = frozenset()
             if algorithm.rounds is None:
                 box.expect_many_rounds()
-        outcome = _run(algorithm, oracle, settings)
+        run = partial(_run, algorithm, settings=settings)
+        if is_listing:
+            outcome = checked_listing(
+                run,
+                oracle,
+                settings,
+                is_plain_search=algorithm.anytime and not settings.constraints,
+                most_rounds=algorithm.rounds if algorithm.variants else None,
+            )
+        else:
+            outcome = run(oracle)
     if box and box.undecided:
         outcome = _admitting(outcome, box.undecided)
     if isinstance(outcome, EdgeListing) and oracle.is_black_box:
@@ -44,14 +57,21 @@ def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
         oracle = Budgeted(oracle, *limits)
     if not oracle.false_yes and not oracle.false_no:
         return algorithm.run(oracle, settings)
-    risk = _VOTES_SHARE * settings.delta
-    stricter = attrs.evolve(settings, delta=settings.delta - risk)
+    stricter, risk = allowing_for_votes(settings)
     outcome = algorithm.run(Repeating(oracle, risk), stricter)
     return outcome.doubted() if isinstance(outcome, Outcome) else outcome
 
 
+def allowing_for_votes(settings: Settings) -> tuple[Settings, float]:
+    """The settings of an algorithm whose answers are votes, and the chance that any is wrong."""
+    risk = _VOTES_SHARE * settings.delta
+    return attrs.evolve(settings, delta=settings.delta - risk), risk
+
+
 def _admitting(outcome: Any, undecided: frozenset[tuple[int, int]]) -> Any:
     if isinstance(outcome, EdgeListing):
+        if outcome.evidence:  # The verdict has seen those answers.
+            return outcome
         pairs = without(as_pairs([*undecided, *outcome.undecided]), outcome.edges)
         return attrs.evolve(outcome, complete=False, undecided=pairs)
     return leaving_out(outcome, f"{plural(len(undecided), 'pair')} could not be told")

@@ -8,7 +8,7 @@ from typing import Any
 
 from bisketch.algorithms.outcomes import PREMISE, Components
 from bisketch.core.declaring import among, defaults, flag
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, warn
 from bisketch.core.notes import note
 from bisketch.core.options import Asking, BlackBoxOptions, Constraints, Reading
 from bisketch.core.reach import reached
@@ -18,7 +18,7 @@ from bisketch.oracles.models.manual import Person
 from bisketch.oracles.models.sheet import SheetOracle
 from bisketch.oracles.models.shell import Shell, variable_for
 from bisketch.oracles.protocol import Oracle
-from bisketch.oracles.queries import SET_MODELS
+from bisketch.oracles.queries import SET_MODELS, kind_of
 from bisketch.streams.opening.given_vertices import Listed, listed, on_two_sides
 from bisketch.streams.vertices.labels import label_text, natural
 from bisketch.streams.vertices.sets import HashedLabels
@@ -87,10 +87,19 @@ def _oracle(task: str, options: Mapping[str, Any]) -> CommandOracle | SheetOracl
         )
     box = defaults(BlackBoxOptions) | among(BlackBoxOptions, options)
     shared = {"sides": sides, "false_yes": box["false_yes"], "false_no": box["false_no"]}
+    if way == "ask":
+        _warn_of_other_variables(box["ask"], model)
     if way == "sheet":
         return SheetOracle(box["sheet"], model, vertices, **shared)
     judge = Shell(box["ask"], box["timeout"], box["fail_on"]) if way == "ask" else Person()
     return CommandOracle(model, judge, vertices, box["journal"], jobs=box["jobs"], **shared)
+
+
+def _warn_of_other_variables(command: str, model: str) -> None:
+    for other in SET_MODELS:
+        named = [x for x in map(variable_for, kind_of(other).sets) if x in command]
+        if named and other != model:
+            warn(f"the command names ${named[0]}, which is set only with --oracle {other}")
 
 
 def ask(task: str, report: Callable[[int, str], None], options: Mapping[str, Any]) -> Result:
@@ -110,6 +119,10 @@ def ask(task: str, report: Callable[[int, str], None], options: Mapping[str, Any
             result = perform(task, oracle, asking, preferred, _counting_runs(oracle, report))
         finally:
             note(oracle.effort())
+        if oracle.last_output and not oracle.has_passed:
+            warn(
+                f"the command never passed. The last line that it printed was: {oracle.last_output}"
+            )
     if not isinstance(result, EdgesResult) and result.queries < _pairs_of(oracle):
         note(f"this holds {PREMISE}; --thorough does not take that on trust")
     if "ask" in options and not oracle.has_failed:

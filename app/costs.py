@@ -9,19 +9,24 @@ import attrs
 from bisketch.algorithms.algorithm import Algorithm, Price, likely_price, price_of
 from bisketch.algorithms.paper import printed_queries
 from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.solving import allowing_for_votes
 from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError
-from bisketch.core.options import Asking
+from bisketch.core.options import PlanOptions
 from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.models.noise import votes_in_round
 from bisketch.oracles.models.sides import checked_sides
+from bisketch.oracles.votes import checked_rates
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import PLAIN, choose, model_for, offers, warn_of_ignored
+from bisketch.zoo.choosing import PLAIN, Choice, choose, model_for, offers, warn_of_ignored
 from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.request import Defaults, Request, request_for
 from bisketch.zoo.results import Record
 
+#: The chances of a false yes and of a false no.
+_Noise = tuple[float, float]
 #: The allowances of rounds that are priced. The last stands for as many as a search takes.
 _ALLOWANCES = (1, 2, 3, 10**6)
 
@@ -52,7 +57,11 @@ class Cost(Record):
 
 @with_options
 def plan(
-    task: str, *, vertices: Any, sides: tuple[int, int] | None = None, **options: Unpack[Asking]
+    task: str,
+    *,
+    vertices: Any,
+    sides: tuple[int, int] | None = None,
+    **options: Unpack[PlanOptions],
 ) -> Cost:
     """Price a task on so many vertices. Nothing is asked, and the figures are exact or bounds.
 
@@ -87,20 +96,24 @@ def priced(
         raise InputError(f"the sides {sides} do not add up to {vertices.size:,} vertices")
     request = request_for(task, options, defaults=defaults, sides=sides)
     warn_of_ignored(request, choose(request, vertices, is_priced=True))
-    return attrs.evolve(cost_of(request, vertices), by_rounds=_by_rounds(request, vertices))
+    noise = checked_rates(options.get("false_yes", 0), options.get("false_no", 0))
+    by_rounds = _by_rounds(request, vertices, noise)
+    return attrs.evolve(cost_of(request, vertices, noise), by_rounds=by_rounds)
 
 
-def cost_of(request: Request, vertices: VertexSet) -> Cost:
+def cost_of(request: Request, vertices: VertexSet, noise: _Noise = (0, 0)) -> Cost:
     algorithm, settings = choose(request, vertices, is_priced=True)
     is_by_price = "rounds" in request.options and "method" not in request.options
     with registry.blaming(*values_behind(algorithm)):
         price = (likely_price if is_by_price else price_of)(algorithm, vertices.size, settings)
+        if price and any(noise):
+            price = _with_votes(Choice(algorithm, settings), vertices.size, noise)
         if price is None:
             raise InputError(
                 "this method chooses each round from the answers before it, so its cost depends on "
                 "the graph; `bisketch compare` measures it"
             )
-        size = _counter_bytes(algorithm, settings, vertices.size, price)
+        size = 0 if any(noise) else _counter_bytes(algorithm, settings, vertices.size, price)
     has_printed_cost = settings.constants and "of" not in registry.task_named(settings.task).options
     return Cost(
         task=settings.task,
@@ -119,6 +132,18 @@ def cost_of(request: Request, vertices: VertexSet) -> Cost:
     )
 
 
+def _with_votes(choice: Choice, vertices: int, noise: _Noise) -> Price | None:
+    """The price when each query is repeated against noise. A search's has no formula."""
+    settings, risk = allowing_for_votes(choice.settings)
+    price = price_of(choice.algorithm, vertices, settings)
+    if price is None or not price.queries:
+        return price
+    is_both_ways = bool(settings.sides) and not settings.kind.sees_inside
+    # The last round is asked most often.
+    repeats, _ = votes_in_round(*noise, risk, price.rounds, price.queries, is_both_ways)
+    return price._replace(queries=repeats * price.queries)
+
+
 def _counter_bytes(algorithm: Algorithm, settings: Settings, vertices: int, price: Price) -> int:
     if not algorithm.streams:
         return 0
@@ -127,13 +152,17 @@ def _counter_bytes(algorithm: Algorithm, settings: Settings, vertices: int, pric
     return 4 * (price.largest_round or price.queries)
 
 
-def _by_rounds(request: Request, vertices: VertexSet) -> list[dict[str, Any]]:
+def _by_rounds(request: Request, vertices: VertexSet, noise: _Noise) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     request = request.changed(oracle=model_for(request), method=None, constants=None)
     declared = {x.rounds for x in methods_of(request.task, model_for(request)).values() if x.rounds}
     for limit in sorted({*_ALLOWANCES, *declared}):
         if found := list(offers(request.changed(rounds=limit), vertices)):
             choice, price = min(found, key=lambda offer: offer[1].queries)
+            if any(noise):
+                if (voted := _with_votes(choice, vertices.size, noise)) is None:
+                    continue
+                price = voted
             if not rows or price.queries < rows[-1]["queries"]:
                 facts = {name: getattr(price, name) for name in ("rounds", "queries", "expected")}
                 rows.append({"method": choice.algorithm.method, **facts})

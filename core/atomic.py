@@ -45,26 +45,39 @@ def is_stream(path: str | os.PathLike[str]) -> bool:
 
 
 @contextmanager
+def naming_file(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the user's name for a file in the errors of writing it. A full disk names none."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+
+
+@contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     if is_stream(path):
         # Opening a redirected file again would truncate it, or lose the shell's position in it.
         shown = (number for number in (1, 2) if is_open_as(path, number))
         descriptor = descriptor_of(path) or next(shown, None)
-        with open(path if descriptor is None else os.dup(descriptor), "wb") as device:
+        with (
+            naming_file(path),
+            open(path if descriptor is None else os.dup(descriptor), "wb") as device,
+        ):
             yield device
         return
     target = Path(path).resolve()
     draft = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:
-        with open(draft, "xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
-            shutil.copymode(target, draft)
-        draft.replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), os.fspath(path)) from error
+        with naming_file(path):
+            with open(draft, "xb") as file:
+                yield file
+                file.flush()
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
     finally:
         if draft.exists():
             draft.unlink()

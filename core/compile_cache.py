@@ -6,57 +6,15 @@ numba's own cache watches only a kernel's own file, and fails on a damaged entry
 import hashlib
 import logging
 import pickle
-from collections.abc import Iterator
 from contextlib import suppress
-from functools import partial
-from types import CodeType, FunctionType
 from typing import Any
 
-import numpy as np
 from numba.core import caching, serialize
+
+from .code_digest import code_digest
 
 #: Says at level INFO that a kernel is about to be compiled.
 log = logging.getLogger("bisketch.compile")
-
-
-def _parts(value: Any, seen: set[int]) -> Iterator[object]:
-    """Everything that numba freezes into machine code when a kernel mentions `value`."""
-    if id(value) in seen:
-        return
-    if isinstance(value, FunctionType):
-        seen.add(id(value))
-        yield from _code_parts(value.__code__, value.__globals__, seen)
-        yield from _parts(value.__defaults__, seen)
-    elif isinstance(value, partial):
-        yield from _parts((value.func, value.args), seen)
-    elif isinstance(value, np.ndarray):
-        yield value.dtype.str, value.shape, value.tobytes()
-    elif isinstance(value, tuple):
-        yield from (part for item in value for part in _parts(item, seen))
-    elif isinstance(value, int | float | str | bytes | np.generic):
-        yield value
-    elif isinstance(value, type):
-        yield value.__name__, getattr(value, "_fields", None)
-    elif compiled := getattr(value, "py_func", None) or getattr(value, "_defn", None):
-        yield from _parts(compiled, seen)
-
-
-def _code_parts(code: CodeType, scope: dict[str, Any], seen: set[int]) -> Iterator[object]:
-    yield code.co_code, code.co_names
-    for constant in code.co_consts:
-        is_code = isinstance(constant, CodeType)
-        yield from _code_parts(constant, scope, seen) if is_code else _parts(constant, seen)
-    for name in code.co_names:
-        yield from _parts(scope.get(name), seen)
-
-
-def _digest(*parts: object) -> bytes:
-    return hashlib.sha256(repr(parts).encode()).digest()
-
-
-def code_digest(functions: tuple[Any, ...]) -> bytes:
-    """Changes with the functions' code, and with the helpers and constants that they reach."""
-    return _digest(*_parts(functions, set()))
 
 
 class _CheckedFiles:
@@ -80,12 +38,17 @@ class _CheckedFiles:
 
 class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Any) -> None:
+        if not hasattr(caching.FunctionCache, "_index_key"):
+            raise AttributeError("numba would not ask for our key, and entries could be stale")
         super().__init__(function)
         self._cache_file: Any = _CheckedFiles(self._cache_file)
 
     def _index_key(self, signature: Any, codegen: Any) -> bytes:
         fields = [getattr(argument, "fields", None) for argument in signature]
-        return _digest(signature, fields, codegen.magic_tuple(), *_parts(self._py_func, set()))
+        code = code_digest((self._py_func,))
+        return hashlib.sha256(
+            repr((signature, fields, codegen.magic_tuple(), code)).encode()
+        ).digest()
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = None

@@ -10,7 +10,10 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from .compile_cache import KernelCache, NoCache
+try:
+    from .compile_cache import KernelCache, NoCache
+except (ImportError, AttributeError):  # It builds on classes that are private to numba.
+    KernelCache = NoCache = None  # type: ignore[assignment,misc]
 
 Array: TypeAlias = NDArray[Any]
 #: A machine integer inside a kernel, where numba rather than mypy decides its width.
@@ -26,6 +29,8 @@ def kernel(function: _Function) -> _Function:
         compiled._cache = KernelCache(function)
     except (RuntimeError, OSError):  # Neither the install nor the home folder is writable.
         compiled._cache = NoCache()
+    except (AttributeError, TypeError):  # numba has changed, so each run compiles anew.
+        pass
     return cast(_Function, compiled)
 
 

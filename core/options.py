@@ -368,7 +368,27 @@ class Running(Loading, Holding, Constraints, total=False):
     ]
 
 
-class BlackBoxOptions(TypedDict, total=False):
+class Noise(TypedDict, total=False):
+    """How often a test is wrong."""
+
+    false_yes: Annotated[
+        float,
+        Declared(
+            BLACK_BOX, "The chance that the test fails although there is no edge.", "P", default=0.0
+        ),
+    ]
+    false_no: Annotated[
+        float,
+        Declared(
+            BLACK_BOX,
+            "The chance that the test passes although there is an edge.",
+            "P",
+            default=0.0,
+        ),
+    ]
+
+
+class BlackBoxOptions(Noise, total=False):
     """A shell command or a person in place of a graph."""
 
     ask: Annotated[
@@ -437,21 +457,6 @@ class BlackBoxOptions(TypedDict, total=False):
             parsed=float,
         ),
     ]
-    false_yes: Annotated[
-        float,
-        Declared(
-            BLACK_BOX, "The chance that the test fails although there is no edge.", "P", default=0.0
-        ),
-    ]
-    false_no: Annotated[
-        float,
-        Declared(
-            BLACK_BOX,
-            "The chance that the test passes although there is an edge.",
-            "P",
-            default=0.0,
-        ),
-    ]
 
 
 class CountOptions(Method, Parameters, Accuracy, EdgeRange, Running, total=False): ...
@@ -467,6 +472,9 @@ class EdgesOptions(Method, Parameters, Confidence, EdgeRange, Running, total=Fal
 
 
 class RunOptions(Asking, Running, total=False): ...
+
+
+class PlanOptions(Asking, Noise, total=False): ...
 
 
 class SketchOptions(Asking, Vertices, Holding, total=False): ...

@@ -5,8 +5,10 @@ import csv
 import io
 import os
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import NamedTuple
 
+from .atomic import atomic_write, naming_file
 from .errors import InputError
 
 _MARKS = {
@@ -28,6 +30,8 @@ class SavedTable(NamedTuple):
     line_end: str = "\n"
     #: The last line lacks its end, as when a write was cut short.
     is_open_ended: bool = False
+    #: Whether it was read from its file, and is not a new one.
+    is_saved: bool = False
 
     def encode(self, rows: Iterable[Sequence[object]]) -> bytes:
         text = io.StringIO()
@@ -40,28 +44,44 @@ class SavedTable(NamedTuple):
         )
 
     def append(self, rows: Iterable[Sequence[object]]) -> None:
-        with open(self.path, "ab") as file:
-            size = file.tell()
+        """Add rows in place. An error leaves the file as it was, and a kill at most a torn row."""
+        # With a buffer, closing the file would try the failed write again after the repair.
+        with naming_file(self.path), open(self.path, "ab", buffering=0) as file:
+            size, rest = file.tell(), memoryview(self.encode(rows))
             try:
-                file.write(self.encode(rows))
-                file.flush()
-            except OSError:
-                os.truncate(self.path, size)
+                while rest:
+                    rest = rest[file.write(rest) :]
+            except BaseException:
+                file.truncate(size)
                 raise
+
+    def append_atomically(self, rows: Iterable[Sequence[object]]) -> None:
+        """Add rows to a copy that then replaces the file, so that not even a kill tears one."""
+        with atomic_write(self.path) as file:
+            if self.is_saved:
+                file.write(Path(self.path).read_bytes())
+            file.write(self.encode(rows))
 
 
 def _field(cell: str) -> str:
     return '"' + cell.replace('"', '""') + '"' if any(x in cell for x in ',;\t|"\r\n') else cell
 
 
-def read_table(path: str, needed: Sequence[str], what: str) -> SavedTable | None:
-    """None if there is no file yet. The header is the row that has the `needed` names."""
+def read_table(
+    path: str, needed: Sequence[str], what: str, ours: Sequence[str]
+) -> SavedTable | None:
+    """None if there is no file yet. The header is the row that has the `needed` names.
+
+    `ours` is the header that we write. A file that was cut inside it counts as none.
+    """
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{what} {path} must be a regular file")
     if not os.path.exists(path) or not os.path.getsize(path):
         return None
     with open(path, "rb") as file:
         text, encoding = _decoded(file.read())
+    if ",".join(ours).startswith(text):
+        return None
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     for separator in ",;\t|":
         try:
@@ -81,6 +101,7 @@ def read_table(path: str, needed: Sequence[str], what: str) -> SavedTable | None
                 encoding,
                 "\r\n" if "\r\n" in text else "\n",
                 not text.endswith(("\n", "\r")),
+                is_saved=True,
             )
     raise InputError(
         f"{path} is not {what}, since no row has the headings {', '.join(needed)}. It is left "

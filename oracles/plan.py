@@ -107,6 +107,11 @@ class Plan:
     def sketch_bytes(self) -> int:
         return sum(block.size * (8 if block.numeric else 4) for block in self.blocks)
 
+    def has_a_yes(self, answers: Answers) -> bool:
+        """Whether these `answers` show that there is an edge. Sums are not looked at."""
+        blocks = zip(self.blocks, answers, strict=False)
+        return any(not x.numeric and np.asarray(given).max(initial=0) > 0 for x, given in blocks)
+
     def fingerprint(self) -> str:
         """A digest of everything that decides which counters an edge reaches."""
         text = json.dumps([_describe(block) for block in self.blocks], separators=(",", ":"))

@@ -28,6 +28,8 @@ class Oracle(ABC):
     sides: tuple[int, int] | None = None
     #: Whether the answers come from a user's code, so that a search should check some.
     is_black_box = False
+    #: In how many rounds some answer was a yes.
+    rounds_with_a_yes = 0
 
     def __init_subclass__(cls) -> None:
         if "answer" in vars(cls):
@@ -76,7 +78,9 @@ class Oracle(ABC):
             )
         if not plan.queries:
             return [block.blank_answers() for block in plan.blocks]
-        return self.answer(plan)
+        answers = self.answer(plan)
+        self.rounds_with_a_yes += plan.has_a_yes(answers)
+        return answers
 
     def _count(self, plan: Plan) -> None:
         for unit, needed, allowed in (

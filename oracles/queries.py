@@ -83,6 +83,11 @@ class ISQuery(NamedTuple):
 Query: TypeAlias = BISQuery | ISQuery | ORQuery | LinearQuery
 
 
+def holds_no_pair(query: Query) -> bool:
+    """Whether a BIS or IS query is about a lone vertex."""
+    return sum(map(len, query)) == 1
+
+
 def in_model(query: Query, model: str) -> Query:
     """The same question in `model`, which must be one that the query's block allows."""
     if model == "is" and isinstance(query, BISQuery):

@@ -6,7 +6,7 @@ from typing import Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
 
 from bisketch.core.atomic import atomic_write, is_stream
 from bisketch.core.declaring import with_options
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.options import Reading, SketchOptions
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
@@ -136,6 +136,11 @@ class Sketch(Generic[_Result]):
         state = self._state
         is_one = state.vertex_set.is_one_label
         u, v = ([end] if isinstance(end, tuple) and is_one(end) else end for end in (u, v))
+        if isinstance(u, tuple) and isinstance(v, tuple) and len({type(x) is str for x in u}) > 1:
+            warn(
+                f"the tuple {excerpt(u)} is taken for a column of {len(u)} labels. If it is one "
+                "label, join its parts into one string"
+            )
         columns = ColumnSource(u, v, delta, state.counters.threads)
         state.absorb(EdgeStream(columns, state.vertex_set), repeatable=True)
 

@@ -76,7 +76,10 @@ class SketchState:
         with blaming(*values_behind(algorithm)):
             outcome = self._design.decode(answers)
         cost = self.counters.plan.queries, 1, self.passes
-        return result_of(outcome, algorithm, self.settings, self.vertex_set, cost)
+        saw_edge = self.counters.plan.has_a_yes(answers)
+        return result_of(
+            outcome, algorithm, self.settings, self.vertex_set, cost, saw_edge=saw_edge
+        )
 
     @property
     def algorithm(self) -> Algorithm:

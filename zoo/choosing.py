@@ -13,6 +13,7 @@ from bisketch.algorithms.settings import CONSTRAINTS, RunLimits, Settings
 from bisketch.core.checks import one_of
 from bisketch.core.declaring import defaults, flag
 from bisketch.core.errors import InputError, PluginError, TooLargeError, excerpt, warn
+from bisketch.core.notes import note
 from bisketch.core.options import Accuracy
 from bisketch.core.parameters import parameter_value
 from bisketch.core.wording import plural
@@ -302,7 +303,10 @@ def warn_of_ignored(request: Request, choice: Choice) -> None:
         if name in given and name not in ignored and given[name] != defaults(Accuracy)[name]:
             warn(f"{flag(name)} is ignored, since the task {request.task} is not an estimate")
     if given.get("method", settings.method.lower()) != settings.method.lower():
-        warn(
+        # Where no method has that name, it is only the default spelled out.
+        is_swapped = any(x.method == _USUAL for x in own_algorithms(request.task, settings.oracle))
+        say = warn if is_swapped or settings.edges or settings.constraints else note
+        say(
             f"the method {given['method']} does not suit this task, oracle and options, so "
             f"{settings.method} runs in its place. Name that one, or leave the method out"
         )

@@ -1,11 +1,13 @@
 """From an algorithm's outcome to the user's result."""
 
+import math
 from typing import Any
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.outcomes import Outcome
+from bisketch.algorithms.outcomes import Count, Outcome
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import PluginError, excerpt, warn
+from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.streams.vertices.sets import VertexSet
 
 from . import registry
@@ -31,10 +33,14 @@ def result_of(
     vertices: VertexSet,
     cost: tuple[int, int, int],
     is_doubted: bool = False,
+    saw_edge: bool = False,
 ) -> Result:
     """`cost` is the queries, rounds and passes that the oracle counted. Doubts are warned of."""
     require_outcome(outcome, algorithm)
     task = registry.task_named(settings.task)
+    if isinstance(outcome, Count):
+        pairs = math.prod(settings.sides) if settings.sides else pair_count(vertices.size)
+        outcome = outcome.cut_to(int(saw_edge), pairs)
     run: dict[str, Any] = dict(zip(("queries", "rounds", "passes"), cost, strict=True))
     run.update(oracle=settings.oracle, method=settings.method, seed=settings.seed)
     run.update(

@@ -9,6 +9,7 @@ import numpy as np
 
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.edges.search import search_edges
+from bisketch.algorithms.evidence.checking import checked_listing
 from bisketch.algorithms.outcomes import EdgeListing, Interrupted
 from bisketch.algorithms.settings import Settings
 from bisketch.algorithms.solving import leaving_out
@@ -31,13 +32,17 @@ def with_fallback(algorithm: Algorithm) -> Algorithm:
 
 
 def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
-    before = oracle.queries
+    queries, rounds = oracle.queries, oracle.rounds
     if not settings.constraints:
         with suppress(CannotTellError):
             return algorithm.run(oracle, settings)
-    settings = settings.after(oracle.queries - before)
+    settings = settings.after(oracle.queries - queries, oracle.rounds - rounds)
     try:
-        return _from_listing(search_edges(oracle, settings), oracle, settings)
+        return _from_listing(
+            checked_listing(partial(search_edges, settings=settings), oracle, settings),
+            oracle,
+            settings,
+        )
     except Interrupted as interruption:
         raise Interrupted(_from_listing(interruption.known, oracle, settings)) from None
 
@@ -45,8 +50,8 @@ def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
 def _from_listing(listing: EdgeListing, oracle: Oracle, settings: Settings) -> Any:
     learnt = registry.model_named("bis").over(listing.edges, vertices=oracle.vertices)
     outcome = methods_of(settings.task, "bis")[EVERY_PAIR].run(learnt, settings)
-    if listing.alone:
-        warn(failing_alone(oracle.vertex_set.labels(np.array(listing.alone))))
+    if alone := np.setdiff1d(listing.alone, oracle.box.left_out if oracle.box else []).tolist():
+        warn(failing_alone(oracle.vertex_set.labels(np.array(alone, np.int64))))
     if listing.groups:
         warn(f"{plural(len(listing.groups), 'group')} of three or more also fail; see `edges`")
     if len(listing.undecided):

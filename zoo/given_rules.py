@@ -9,7 +9,8 @@ import numpy as np
 
 from bisketch.algorithms.rules import Rules
 from bisketch.algorithms.settings import Settings
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError, excerpt, warn
+from bisketch.core.wording import plural
 from bisketch.streams.files.lines import read_lines
 from bisketch.streams.stream import open_stream
 from bisketch.streams.vertices.labels import label_text
@@ -51,6 +52,14 @@ def rules_of(settings: Settings, vertices: VertexSet) -> Rules:
             raise InputError(f"{option} names {excerpt(label)}, which is not among the vertices")
         return numbers[label]
 
+    folded = {label.casefold(): label for label in numbers}
+    if strangers := sorted({label for label, _ in settings.requires or ()} - numbers.keys()):
+        alike = folded.get(strangers[0].casefold())
+        hint = f" Did you mean {excerpt(alike)}?" if alike else ""
+        warn(
+            f"requires has rules for {plural(len(strangers), 'item')} that no set can hold, such "
+            f"as {excerpt(strangers[0])}, so those are ignored.{hint}"
+        )
     always = [x for label in settings.always or () for x in numbered(label, "always")]
     requires = [
         (vertex, numbered(needed, "requires")[0 if vertex < first_side else -1])

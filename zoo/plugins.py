@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import attrs
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.core.compile_cache import code_digest
+from bisketch.core.code_digest import code_digest
 from bisketch.core.errors import PluginError, warn
 
 from . import registry

@@ -170,6 +170,13 @@ class EdgesResult(Result):
         For a black box: few labels whose removal ends every conflict found.
     basis
         What `complete` rests on, if that is more than the answers.
+    alone
+        The items that fail by themselves. They are in no pair.
+    retest
+        The queries whose answers contradict others, by their ids in the sheet or journal.
+    evidence
+        For each edge from a black box: its `pair`, how many sets with it `failed` and `passed`,
+        and as `output` the last line that a command printed.
     """
 
     edges: list[tuple[Any, Any]]
@@ -180,6 +187,9 @@ class EdgesResult(Result):
     ordered: list[tuple[Any, ...]] = attrs.field(factory=list)
     remove: list[Any] = attrs.field(factory=list)
     basis: str | None = None
+    alone: list[Any] = attrs.field(factory=list)
+    retest: list[str] = attrs.field(factory=list)
+    evidence: list[dict[str, Any]] = attrs.field(factory=list, eq=False, repr=False)
 
     @property
     def certain(self) -> list[tuple[Any, Any]]:
@@ -189,7 +199,7 @@ class EdgesResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """`certain` is left out where it could only repeat a long list of `edges`."""
-        is_telling = self.likely or self.basis or self.method == "pooled"
+        is_telling = self.likely or self.basis or self.evidence or self.method == "pooled"
         return super().to_dict() | ({"certain": self.certain} if is_telling else {})
 
 

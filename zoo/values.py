@@ -143,6 +143,10 @@ class Task(Restorable):
         """Headings and rows, for a result that has them."""
         return None
 
+    def file_table(self, result: Any) -> tuple[Sequence[str], Iterable[Sequence[Any]]] | None:
+        """The `table` of a `result` as a file gets it, where no summary stands above it."""
+        return self.table(result)
+
     def caveat(self, result: Any, is_doubted: bool) -> str | None:
         """A warning. With `is_doubted`, the oracle may be why there is no proof."""
         return None

@@ -17,7 +17,8 @@ from bisketch.oracles.protocol import Oracle
 
 from ..algorithm import Price
 from ..covers import smallest_cover
-from ..outcomes import EdgeListing, OneRound, warn_of_contradictions, without
+from ..evidence.checking import confirmations, real_test_behind
+from ..outcomes import EdgeListing, OneRound, without
 from ..pooled.blame import blamed
 from ..pooled.evidence import Evidence, weigh
 from ..pooled.pools import LEFT, RIGHT, balanced_pools
@@ -111,16 +112,20 @@ class Pooling(OneRound[EdgeListing]):
             warn(
                 f"the bound of {self.shape.edges:,} edges was too low: the answers need "
                 f"{len(edges):,}, and pairs that are only likely may well be wrong. Raise --edges, "
-                "or take two rounds, which are exact whatever the bound"
+                "or take two rounds, which are exact whatever the bound. Either needs a new sheet "
+                "or journal"
             )
         return _checked(listing, found.empty_positives())
 
 
 def _checked(listing: EdgeListing, contradictions: int) -> EdgeListing:
     """A positive pool whose pairs are all cleared shows that more than pairs is at work."""
-    if contradictions:
-        warn_of_contradictions(contradictions)
-    return listing.doubted() if contradictions else listing
+    return listing.contradicted_by(contradictions) if contradictions else listing
+
+
+def _without_items(listing: EdgeListing, alone: Array) -> EdgeListing:
+    edges, likely = (x[~np.isin(x, alone).any(axis=1)] for x in (listing.edges, listing.likely))
+    return attrs.evolve(listing, edges=edges, likely=likely, alone=alone.tolist())
 
 
 def pooled_price(rounds: int, vertices: int, settings: Settings) -> Price:
@@ -143,8 +148,19 @@ def pooled_edges(rounds: int, oracle: Oracle, settings: Settings) -> EdgeListing
         answers = np.r_[answers, oracle.ask(first.of_pools(more))[0]]
         found = first.evidence(pools := np.vstack([pools, more]), answers)
     doubtful = found.suspects[~found.is_proved]
-    [last] = oracle.ask(first.of_pairs(doubtful))
-    listing = first.settled(found.suspects[found.is_proved], doubtful, last)
+    proved, items = found.suspects[found.is_proved], doubtful[:0, 0]
+    checks = Plan([])
+    if box := real_test_behind(oracle, settings):
+        # A real test may have erred, or an item may be positive by itself.
+        has_passed = pools[answers == NO].any(axis=0)
+        items = np.setdiff1d(found.suspects, np.flatnonzero(has_passed))
+        items = np.array([x for x in items if len(settings.rules.closed(x[None])) == 1], np.int64)
+        is_voted = box.false_yes or box.false_no
+        checks = confirmations(proved[:0] if is_voted else proved, items, oracle.vertices, settings)
+    last, *checked = oracle.ask(Plan([*first.of_pairs(doubtful).blocks, *checks.blocks]))
+    listing = first.settled(proved, doubtful, last)
+    if len(items):
+        listing = _without_items(listing, items[checked[-1] == YES])
     left = found._replace(suspects=without(found.suspects, doubtful[last == NO]))
     return _checked(listing, left.empty_positives())
 

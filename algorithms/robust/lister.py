@@ -16,7 +16,7 @@ from bisketch.oracles.models.noise import Repeating
 from bisketch.oracles.models.reductions import Budgeted
 from bisketch.oracles.protocol import Oracle
 
-from ..outcomes import PREMISE, EdgeListing, Interrupted, warn_of_contradictions
+from ..outcomes import PREMISE, EdgeListing, Interrupted
 from ..settings import Settings
 from .conflicts import Cause, Conflicts
 from .coverage import PairCoverage
@@ -257,8 +257,6 @@ class RobustLister:
             self._watch.report(self._spent + self._counted.queries, f"{found} found")
 
     def _listing(self, stop: str | None) -> EdgeListing:
-        if self._contradictions:
-            warn_of_contradictions(self._contradictions)
         if self._oversized:
             warn(
                 f"large sets failed with no cause of {LARGEST_CAUSE} or fewer items, so sets were "
@@ -270,6 +268,8 @@ class RobustLister:
         listing = attrs.evolve(
             listing,
             complete=not (stop or self._contradictions or len(listing.undecided)),
+            contradictions=self._contradictions,
+            size_limit=self._tester.most if self._oversized else None,
             missing=stop and f"{stop}, so there may be more edges",
             basis=_TESTED if self._tester.is_thorough else PREMISE if self._is_checked else None,
         )

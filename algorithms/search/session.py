@@ -16,7 +16,7 @@ from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.order import Order, Shuffle
 from bisketch.oracles.votes import Votes
 
-from ..outcomes import Interrupted, Outcome, warn_of_contradictions
+from ..outcomes import Interrupted, Outcome
 from ..settings import Settings
 
 _Outcome = TypeVar("_Outcome", bound=Outcome)
@@ -141,8 +141,8 @@ class Search:
 
     def _judged(self, outcome: _Outcome) -> _Outcome:
         if self._contradictions:
-            warn_of_contradictions(self._contradictions)
-        return outcome.doubted() if self._contradictions or self.noise else outcome
+            return outcome.contradicted_by(self._contradictions)
+        return outcome.doubted() if self.noise else outcome
 
 
 def as_bounds(pairs: Array) -> Array:

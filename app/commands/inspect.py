@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from typer import Option
 
 from bisketch.core.declaring import INPUT
-from bisketch.core.options import Asking, Loading
+from bisketch.core.options import Loading, PlanOptions
 
 from . import options as o
 
@@ -33,7 +33,7 @@ def info(
         print_facts({name.replace("_", "-"): value for name, value in found.to_dict().items()})
 
 
-@o.with_flags(Asking, oracle=o.BIS, hidden=("seed",))
+@o.with_flags(PlanOptions, oracle=o.BIS, hidden=("seed",))
 def plan(
     vertices: Annotated[
         str | None,

@@ -56,9 +56,9 @@ def print_result(name: str, result: Result, as_json: bool, output: str | None = 
     )
     try:
         if output is not None:
-            if table is None:
+            if (saved := task.file_table(result)) is None:
                 raise InputError(f"a {task.name} result has no rows to write to {output}")
-            _write_table(list(table[0]), list(table[1]), output)
+            _write_table(list(saved[0]), list(saved[1]), output)
             table = None
     finally:
         with summary_beside(output):

@@ -1,17 +1,17 @@
 """A sweep's file, version 1: a CSV row for each run, with the fields of `Run` as its columns."""
 
 import os
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, get_args
 
 import attrs
+from filelock import FileLock, Timeout
 
 from bisketch.core.atomic import atomic_write, require_writable
 from bisketch.core.cells import as_cell, from_cell
-from bisketch.core.errors import InputError, warn
+from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.saved_table import SavedTable, read_table
 from bisketch.core.wording import plural
 
@@ -23,14 +23,19 @@ _NEEDED = ("source", "task", "oracle", "method", "seed", "over", "value", "versi
 
 
 class SweepFile:
+    """The runs in a sweep's file, to which more can be added."""
+
     def __init__(self, path: str) -> None:
-        saved = read_table(path, _NEEDED, "a sweep's file")
+        saved = read_table(path, _NEEDED, "a sweep's file", list(_KINDS))
         self._table = saved or SavedTable(path, list(_KINDS), [])
         self._is_sound = saved is not None and not saved.is_open_ended
         rows = self._table.rows
         # The version comes last, so a row without one was cut short by a kill.
         if self._table.is_open_ended and rows and not self._by_name(rows[-1][1]).get("version"):
             rows = rows[:-1]
+        # A title or a remark fills a single cell.
+        self._remarks = [cells for _, cells in rows if sum(map(bool, cells)) == 1]
+        rows = [row for row in rows if row[1] not in self._remarks]
         self._cells = [(self._parsed(number, cells), cells) for number, cells in rows]
 
     @property
@@ -43,7 +48,9 @@ class SweepFile:
     def _parsed(self, number: int, cells: list[str]) -> Run:
         texts, where = self._by_name(cells), f"{self._table.path}, row {number}"
         try:
-            if int(texts.get("version", "")) > VERSION:
+            if not texts.get("version", "").isdecimal():
+                raise ValueError("it has no version")
+            if int(texts["version"]) > VERSION:
                 raise InputError(f"{where} has version {texts['version']}; upgrade bisketch")
             return Run(**{k: _value(_KINDS[k], x) for k, x in texts.items() if x and k in _KINDS})
         except InputError:
@@ -59,7 +66,8 @@ class SweepFile:
         attic = self._table._replace(
             path=str(path.with_suffix(f".old{path.suffix}")), is_open_ended=False
         )
-        attic.append(old if os.path.exists(attic.path) else [attic.header, *old])
+        attic = attic._replace(is_saved=os.path.exists(attic.path))
+        attic.append_atomically(old if attic.is_saved else [attic.header, *old])
         self._cells = [(run, cells) for run, cells in self._cells if not is_outdated(run)]
         self._rewrite()
         warn(
@@ -77,30 +85,31 @@ class SweepFile:
     def _rewrite(self) -> None:
         self._table = SavedTable(self._table.path, self._table.header, [])
         with atomic_write(self._table.path) as file:
-            file.write(self._table.encode([self._table.header, *(x for _, x in self._cells)]))
+            rows = [self._table.header, *self._remarks, *(x for _, x in self._cells)]
+            file.write(self._table.encode(rows))
         self._is_sound = True
 
 
 def _value(kind: Any, text: str) -> Any:
     if kind is str:
         return from_cell(text)
-    return int(text) if text.lstrip("-").isdecimal() else kind(text.replace(",", "."))
+    try:
+        return int(text) if text.lstrip("-").isdecimal() else kind(text.replace(",", "."))
+    except ValueError:
+        raise ValueError(f"{excerpt(text)} stands where a number should") from None
 
 
 @contextmanager
 def locked(path: str) -> Iterator[SweepFile]:
     """Two sweeps on one file would make each run twice. The lock ends with its process."""
     require_writable(path)
-    lock = Path(path).with_name(f".{Path(path).name}.lock")
-    with open(lock, "wb") as file:
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError:
-                raise InputError(f"another sweep is writing {path}") from None
-        try:
-            yield SweepFile(path)
-        finally:
-            lock.unlink(missing_ok=True)
+    target = Path(path).resolve()
+    lock = FileLock(target.with_name(f".{target.name}.lock"), timeout=0)
+    try:
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another sweep is writing {path}") from None
+    try:
+        yield SweepFile(path)
+    finally:
+        lock.release()

@@ -15,6 +15,18 @@ from .listed import VertexSets
 NO, YES, UNKNOWN = 0, 1, -1
 
 
+class Failure(int):
+    """A yes, with the last line that the test printed."""
+
+    output: str
+
+    @classmethod
+    def saying(cls, output: str) -> "Failure":
+        failure = cls(YES)
+        failure.output = output
+        return failure
+
+
 class Trial(NamedTuple):
     members: Array
     #: For every vertex, whether it is on the right of a BIS query. IS queries ignore it.
@@ -27,6 +39,8 @@ class Trials(VertexSets):
 
     #: Otherwise a black box puts each set in its user's order.
     keeps_order: bool = False
+    #: They only confirm what is known, so a sheet that was finished without them is not reopened.
+    is_optional: bool = False
 
     @classmethod
     def of(cls, trials: Sequence[Trial], model: str, keeps_order: bool = False) -> "Trials":
@@ -49,3 +63,18 @@ class Trials(VertexSets):
 
     def identity(self) -> list[Any]:
         return ["Trials", *super().identity()[1:]]
+
+
+@attrs.frozen(eq=False, slots=False)
+class LoneItems(Trials):
+    """A query about each vertex with no partner. On a graph the answer is no."""
+
+    @classmethod
+    def each(cls, vertices: Array, model: str, sides: tuple[int, int] | None) -> "LoneItems":
+        side = np.where(vertices >= sides[0], 2, 1) if sides else np.ones(len(vertices), np.int64)
+        return cls(len(vertices), np.arange(len(vertices)), vertices, side, model, is_optional=True)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        for position, alone in enumerate(self.vertex[:, None]):
+            sets = (alone[:0], alone) if self.side[position] == 2 else (alone, alone[:0])
+            yield position, ISQuery(alone) if self.model == "is" else BISQuery(*sets)

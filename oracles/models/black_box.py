@@ -2,9 +2,9 @@
 
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, cast
 
 import numpy as np
@@ -17,7 +17,7 @@ from bisketch.streams.opening.given_vertices import listed
 from ..blocks import Spans
 from ..blocks.trials import NO, UNKNOWN, YES, Trials
 from ..plan import Answers, Block, Plan
-from ..queries import Query
+from ..queries import Query, holds_no_pair
 from ..votes import checked_rates
 from .journal import Journal
 from .sides import checked_sides
@@ -43,6 +43,10 @@ class BlackBox(WrittenOut):
     _journal: Journal | None = None
     #: Each vertex's place in the user's list, if there was one.
     _ranks: Array | None = None
+    #: Whether it may be an exact simulator of a large graph, and so gets only a few spot checks.
+    may_be_simulator = False
+    #: Whether a round takes so long that no method may add to those it has planned.
+    has_slow_rounds = False
     #: Whether an IS query may hold one vertex.
     takes_single_items = False
     #: The pairs of this run that could not be told, and were taken for no edges.
@@ -87,6 +91,16 @@ class BlackBox(WrittenOut):
 
     def running(self, options: Mapping[str, Any]) -> AbstractContextManager[None]:
         return nullcontext() if self._journal is None else self._journal.running(options)
+
+    @contextmanager
+    def listening(self, listener: Listener) -> Iterator[None]:
+        """A block in which a further `listener` follows the answers."""
+        before = self.listeners
+        self.listeners = [*before, listener]
+        try:
+            yield
+        finally:
+            self.listeners = before
 
     @property
     def box(self) -> "BlackBox":
@@ -136,8 +150,10 @@ class BlackBox(WrittenOut):
         return list(self._passed_on(queries))
 
     def _parts(self, query: Query) -> list[Query]:
+        if self.kind.sets and holds_no_pair(query):
+            return [] if np.isin(np.concatenate(query), self.left_out).any() else [query]
         if self.left_out:
-            fewest = min(len(query[0]), 2 if self.kind.sees_inside else 1)
+            fewest = 2 if self.kind.sees_inside else 1
             query = type(query)(*(part[~np.isin(part, self.left_out)] for part in query))
             if min(map(len, query)) < fewest:
                 return []
@@ -175,8 +191,18 @@ class BlackBox(WrittenOut):
         finally:
             self.calls += sum(replies[row] is not None for row in new)
         for listener in self.listeners if queries else ():
-            listener.hear(queries, cast(list[int], replies), keys)
+            listener.hear(queries, cast(list[int], replies), self._names_of(keys))
         return replies
+
+    def _names_of(self, keys: list[str]) -> list[str]:
+        """The ids under which a user finds the latest queries, given their keys in the journal."""
+        return keys if self._journal and self._journal.path else []
+
+    def correcting(self) -> str | None:
+        """How a user changes an answer, if that is possible."""
+        if self._journal is None or self._journal.path is None:
+            return None
+        return f"delete the lines with those keys from {self._journal.name}, and run the same again"
 
     def _run_all(self, call: Callable[[list[int]], None], groups: list[list[int]]) -> None:
         if self._jobs == 1:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..blocks.trials import NO
 from ..queries import Query
 from .black_box import BlackBox
 from .manual import Person
@@ -13,6 +14,8 @@ class CommandOracle(BlackBox):
     """A black box that hands each query's labels to a shell command or to a person."""
 
     takes_single_items = True
+    #: Whether any run has passed, and the last line that a failing one printed.
+    has_passed, last_output = False, ""
 
     def __init__(
         self, model: str, judge: Shell | Person, vertices: Any, journal: str | None, **box: Any
@@ -28,6 +31,13 @@ class CommandOracle(BlackBox):
         labelled = (map(self.vertex_set.labels, query) for query in queries)
         replies = [self._judge.judge(dict(zip(self.kind.sets, x, strict=True))) for x in labelled]
         self.on_call()
+        return replies
+
+    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
+        replies = super()._passed_on(queries)
+        for reply in replies:
+            self.has_passed |= reply == NO
+            self.last_output = getattr(reply, "output", "") or self.last_output
         return replies
 
     def effort(self) -> str:

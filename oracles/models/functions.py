@@ -8,14 +8,16 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 
-from ..blocks.trials import UNKNOWN
-from ..queries import Query
+from ..blocks.trials import NO, UNKNOWN
+from ..queries import Query, holds_no_pair
 from .black_box import BlackBox
 from .questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
 from .written_out import WrittenOut as WrittenOut
 
 
 class _Function(BlackBox):
+    may_be_simulator = True
+
     def __init__(
         self,
         has_edge: Callable[..., Any],
@@ -52,6 +54,21 @@ class _Function(BlackBox):
             self._open_journal(journal)
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
+        is_lone = [bool(self.kind.sets) and holds_no_pair(query) for query in queries]
+        usual = [query for query, lone in zip(queries, is_lone, strict=True) if not lone]
+        replies = iter(self._call(usual) if usual else ())
+        return [
+            self._call_on_lone_item(query) if lone else next(replies)
+            for query, lone in zip(queries, is_lone, strict=True)
+        ]
+
+    def _call_on_lone_item(self, query: Query) -> int:
+        try:
+            return self._call([query])[0]
+        except Exception:  # A function need not take sets without a pair. Then none fails alone.
+            return NO
+
+    def _call(self, queries: Sequence[Query]) -> list[int]:
         # Queries share arrays, so each call gets copies that it may change.
         arguments = (tuple(part.copy() for part in query) for query in queries)
         if not self._batched:
@@ -80,14 +97,16 @@ class _Function(BlackBox):
 class BISFunction(_Function, BISQuestions):
     """A Python function as a BIS oracle.
 
-    `has_edge(left, right)` gets two disjoint, non-empty arrays of vertex numbers.
+    `has_edge(left, right)` gets two disjoint, non-empty arrays of vertex numbers. Only a
+    vertex that never passes is also tried beside an empty array, and the function may raise then.
     """
 
 
 class ISFunction(_Function, ISQuestions):
     """A Python function as an IS oracle.
 
-    `has_edge(vertices)` gets an array of two or more vertex numbers.
+    `has_edge(vertices)` gets an array of two or more vertex numbers. Only a vertex that never
+    passes is also tried alone, and the function may raise then.
     """
 
 

@@ -1,13 +1,14 @@
-"""The journal, version 2: a black box's answers, appended as they arrive.
+"""The journal, version 3: a black box's answers, appended as they arrive.
 
 Each line is the CRC-32 of a record in hexadecimal, a space, and the record in JSON:
 
-    {"journal": "bisketch", "version": 2, "box": {...}}   the first: model, vertices, sides, noise
+    {"journal": "bisketch", "version": 3, "box": {...}}   the first: model, vertices, sides, noise
     {"run": {...}}                                        the options of a run, once for each
     ["key", answer]                                       one call; "?" where it cannot tell
+    ["key", 1, "text"]                                    a failure, and the last line it printed
 
 A key digests the run's options, the query, and how often the run has asked it before.
-Version 1 has the same form. Its sets were sorted, where these are in the user's order.
+Versions 1 and 2 hold no text. The sets of version 1 were sorted, and not in the user's order.
 """
 
 import hashlib
@@ -22,14 +23,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from bisketch.core.atomic import is_stream
+from bisketch.core.atomic import is_stream, naming_file
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..blocks.trials import UNKNOWN
+from ..blocks.trials import UNKNOWN, Failure
 from ..queries import kind_of
 
-VERSION = 2
+VERSION = 3
 _OPENING = b'{"journal": "bisketch"'
 #: Answers reach the disk, and not only the system, this often in seconds.
 _SYNC_SECONDS = 1
@@ -56,7 +57,7 @@ def _differences(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> list[str
 
 
 class Journal:
-    """Remembers answers, in a file if it has a path. Nothing is written until there is one."""
+    """A black box's answers, in a file if it has a path. Nothing is written until there is one."""
 
     def __init__(
         self,
@@ -65,7 +66,7 @@ class Journal:
         command: str | None = None,
     ) -> None:
         self.path = None if path is None else os.path.abspath(path)
-        self._name, self.version = path, VERSION
+        self.name, self.version = path, VERSION
         self._holds_sums = kind_of(box["model"]).is_sum
         self.answers: dict[str, int] = {}
         self._header: dict[str, Any] = {
@@ -87,7 +88,7 @@ class Journal:
 
     def _refusal(self, problem: str) -> InputError:
         return InputError(
-            f"the journal {self._name} {problem}. It is left as it is; name another, or remove it"
+            f"the journal {self.name} {problem}. It is left as it is; name another, or remove it"
         )
 
     def _load(self, path: str) -> None:
@@ -95,7 +96,7 @@ class Journal:
             path if os.path.exists(path) else os.path.dirname(path), os.W_OK
         ):
             raise InputError(
-                f"cannot keep a journal in {self._name}: name a file in a folder that exists"
+                f"cannot keep a journal in {self.name}: name a file in a folder that exists"
             )
         if not os.path.exists(path):
             return
@@ -115,6 +116,8 @@ class Journal:
                         self.answers.setdefault(
                             key, answer if self._holds_sums else int(answer != 0)
                         )
+                    case [str(key), 1, str(output)]:
+                        self.answers.setdefault(key, Failure.saying(output))
                     case [str(key), "?"]:
                         self.answers.setdefault(key, UNKNOWN)
                     case {"run": dict(run)}:
@@ -127,7 +130,7 @@ class Journal:
         self._ahead = self._runs[:]
 
     def _check(self, header: dict[str, Any]) -> None:
-        if header.get("version") not in (1, VERSION):
+        if header.get("version") not in (1, 2, VERSION):
             raise self._refusal(
                 f"has version {header.get('version')}, which needs a newer bisketch"
             )
@@ -135,7 +138,7 @@ class Journal:
             raise self._refusal(f"is of another black box: it has {'; '.join(differences)}")
         if header.get("command") != self._header["command"]:
             warn(
-                f"the answers in {self._name} came from "
+                f"the answers in {self.name} came from "
                 f"{excerpt(header.get('command') or 'a function')}, and are reused"
             )
 
@@ -170,7 +173,11 @@ class Journal:
         with self._lock:
             if self.path is not None:
                 is_unknown = answer == UNKNOWN and not self._holds_sums
-                self._append(self.path, _line([key, "?" if is_unknown else answer]))
+                record: list[Any] = [key, "?" if is_unknown else answer]
+                if isinstance(answer, Failure) and answer.output and self.version >= 3:
+                    record.append(answer.output)
+                with naming_file(str(self.name)):
+                    self._append(self.path, _line(record))
             self.answers[key] = answer
 
     def _append(self, path: str, lines: bytes) -> None:

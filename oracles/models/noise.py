@@ -58,17 +58,27 @@ class Repeating(Reduction, AnyQuestions):
         self.false_yes = self.false_no = 0.0
 
     def answer(self, plan: Plan) -> Answers:
-        share = self._risk / (self.rounds * (self.rounds + 1))
-        # Between two sides, a query may take a call in either direction.
-        calls = 2 if self.sides and not self.kind.sees_inside else 1
-        rates = checked_rates(1 - (1 - self.inner.false_yes) ** calls, self.inner.false_no)
-        repeats, enough = fixed_votes(*rates, share / plan.queries)
+        is_both_ways = bool(self.sides) and not self.kind.sees_inside
+        rates = self.inner.false_yes, self.inner.false_no
+        repeats, enough = votes_in_round(
+            *rates, self._risk, self.rounds, plan.queries, is_both_ways
+        )
         require_memory(
             repeats * plan.queries, f"asking {plan.queries:,} queries {repeats:,} times each"
         )
         answers = self.inner.ask(Plan(block for block in plan.blocks for _ in range(repeats)))
         votes = (answers[first : first + repeats] for first in range(0, len(answers), repeats))
         return [_vote(np.array(copies), enough) for copies in votes]
+
+
+def votes_in_round(
+    false_yes: float, false_no: float, risk: float, round: int, queries: int, is_both_ways: bool
+) -> tuple[int, int]:
+    """How often each of a round's queries is asked, and how many yeses mean an edge."""
+    # Between two sides, a BIS query may take a call in either direction.
+    calls = 2 if is_both_ways else 1
+    rates = checked_rates(1 - (1 - false_yes) ** calls, false_no)
+    return fixed_votes(*rates, risk / (round * (round + 1)) / queries)
 
 
 def _vote(copies: Array, enough: int) -> Array:

@@ -19,6 +19,8 @@ from .black_box import BlackBox, Listener
 
 #: The blame at which a vertex is tried: during a run, and after it.
 _SUSPECT, _SUSPECT_AT_END = 3.0, 0.3
+#: A function may simulate a dense graph, so only so many are tried in vain.
+_SPOT_CHECKS = 3
 #: If so many fail alone and nothing has passed, the test itself is at fault.
 _MOST_WITHOUT_A_PASS = 8
 #: The chance that noise makes any vertex look as if it failed alone, or hides one.
@@ -32,8 +34,11 @@ class FailsAloneError(Exception):
 class Screening(Listener):
     """A listener that finds the vertices that fail alone, and has the box leave them out."""
 
-    def __init__(self, box: BlackBox) -> None:
-        self._box = box
+    def __init__(self, box: BlackBox, interrupts: bool) -> None:
+        """If it `interrupts`, it tries suspects between the rounds of a run, and not only after."""
+        self._box, self._interrupts = box, interrupts
+        self._spare_trials = _SPOT_CHECKS if box.may_be_simulator else box.vertices
+        self._last_output = ""
         require_memory(40 * box.vertices, f"writing out sets of {box.vertices:,} vertices")
         self._blame, self._yeses, self._noes = np.zeros((3, box.vertices))
         self._was_right, self._tried = np.zeros((2, box.vertices), bool)
@@ -43,23 +48,45 @@ class Screening(Listener):
         sizes = np.array([(len(query[0]), sum(map(len, query))) for query in queries])
         tallies = self._blame, self._yeses, self._noes, self._was_right, self._tried
         _share_blame(members, sizes, np.array(replies, np.int64), self._box.false_no, *tallies)
+        self._last_output = getattr(replies[-1], "output", self._last_output)
 
     def before_round(self) -> None:
-        self.try_suspects(_SUSPECT)
+        if self._interrupts:
+            self.try_suspects(self._blamed(_SUSPECT))
 
-    def try_suspects(self, least_blame: float = _SUSPECT_AT_END) -> None:
-        """Raise `FailsAloneError` if a vertex that has gathered so much blame does."""
+    def suspects(self) -> list[int]:
+        """The vertices that may fail alone, as the run has left them."""
+        blamed = self._blamed(_SUSPECT if self._box.may_be_simulator else _SUSPECT_AT_END)
+        return list(filter(self._is_uncleared, blamed))
+
+    def _blamed(self, least_blame: float) -> list[int]:
+        return list(np.flatnonzero((self._blame >= least_blame) & ~self._tried).tolist())
+
+    def try_suspects(self, suspects: list[int]) -> None:
+        """Raise `FailsAloneError` if one of them does."""
         failing, known = self._box.left_out, len(self._box.left_out)
-        for vertex in np.flatnonzero((self._blame >= least_blame) & ~self._tried).tolist():
-            if self._is_uncleared(vertex) and self._fails_alone(vertex):
+        for vertex in suspects:
+            if not self._is_uncleared(vertex) or not self._spare_trials:
+                continue
+            if self._fails_alone(vertex):
                 failing.append(vertex)
-            if len(failing) >= _MOST_WITHOUT_A_PASS and not self._noes.any():
-                raise InputError(
-                    "the command fails whatever it is given; make it exit with 0 when all is well"
-                )
+            else:
+                self._spare_trials -= 1
+            is_hopeless = len(failing) >= _MOST_WITHOUT_A_PASS
+            if is_hopeless and not self._noes.any() and not self._box.may_be_simulator:
+                self._refuse()
         if len(failing) > known:
             self._blame[:] = 0
             raise FailsAloneError
+
+    def _refuse(self) -> None:
+        error = InputError(
+            "the test fails whatever it is given. When all is well, a command must exit with 0, "
+            "and a person must answer no"
+        )
+        if self._last_output:
+            error.add_note(self._last_output)
+        raise error
 
     def _is_uncleared(self, vertex: int) -> bool:
         return bool(self._noes[vertex] <= 3 * self._box.false_no * self._yeses[vertex])

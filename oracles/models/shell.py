@@ -14,9 +14,11 @@ from typing import IO, Any
 from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.options import checked_option
 
-from ..blocks.trials import NO, UNKNOWN, YES
+from ..blocks.trials import NO, UNKNOWN, YES, Failure
 
-_SHOWN_BYTES, _SHOWN_LINES = 4000, 20
+_SHOWN_BYTES, _SHOWN_LINES, _LONGEST_LINE = 4000, 20, 200
+#: The status of a shell that could not find the program.
+_NOT_FOUND = 127
 #: How long a command may clean up before it is killed, in seconds.
 _GRACE = 1.0
 #: By exit status. 125 is as for `git bisect run`.
@@ -34,6 +36,8 @@ class CommandError(BisketchError):
 
 
 class Shell:
+    """A shell command, as the judge of sets."""
+
     def __init__(self, command: str, timeout: float | None, fail_on: str = "1") -> None:
         if not command.strip():
             raise InputError("--ask needs a command")
@@ -55,16 +59,21 @@ class Shell:
             for name, labels in sets.items():
                 files[name].write_text("".join(f"{label}\n" for label in labels), "utf-8")
             status = self._status({name: str(path) for name, path in files.items()}, output)
-            if status in _ANSWERS:
-                return _ANSWERS[status]
-            if self._fails_on_any and not self._is_stopped:
-                return YES
-            sizes = " and ".join(f"{len(labels):,} in ${name}" for name, labels in sets.items())
-            error = CommandError(f"the command {self._fault(status)}, with {sizes}. {_IF_SYMPTOM}")
             output.seek(max(output.seek(0, os.SEEK_END) - _SHOWN_BYTES, 0))
-            for line in output.read().decode(errors="replace").splitlines()[-_SHOWN_LINES:]:
-                error.add_note(line)
-            raise error
+            lines = output.read().decode(errors="replace").splitlines()[-_SHOWN_LINES:]
+        is_symptom = self._fails_on_any and not self._is_stopped
+        answer = _ANSWERS.get(status, YES if is_symptom else None)
+        if answer == YES:
+            last = next((line.strip() for line in reversed(lines) if line.strip()), "")
+            return Failure.saying(last[:_LONGEST_LINE])
+        if answer is not None:
+            return answer
+        sizes = " and ".join(f"{len(labels):,} in ${name}" for name, labels in sets.items())
+        advice = "Check its name" if status == _NOT_FOUND else _IF_SYMPTOM
+        error = CommandError(f"the command {self._fault(status)}, with {sizes}. {advice}")
+        for line in lines:
+            error.add_note(line)
+        raise error
 
     def stop(self) -> None:
         with self._lock:

@@ -32,7 +32,7 @@ from bisketch.zoo.results import Result
 from ..requirements import pipe_policy, sketch_request
 from ..state import SketchState
 from .checkpoint import digest_after, read_checkpoint, write_checkpoint
-from .resuming import Resumption, require_same_options, saved_options
+from .resuming import Resumption, is_recast, require_same_options, saved_options
 from .timeline import Timeline
 
 _Span = str | float | timedelta
@@ -240,6 +240,7 @@ class Replay:
         arrays["points"] = np.array(self.points or [], float).reshape(-1, 6)
         if self._stream.source.is_torn and self._timeline.position:
             numbers["digest_before"] = self._digest_before
+        numbers["is_recast"] = is_recast(self._stream)
         write_checkpoint(self._path, {"options": self._options, **numbers}, arrays)
         self._next_save = clock.monotonic() + max(
             _SAVE_SECONDS, _WORK_PER_SAVE * (clock.monotonic() - start)

@@ -54,6 +54,12 @@ def saved_options(
     return dict(json.loads(json.dumps(values | choose(request, one_pass=True).settings.as_dict())))
 
 
+def is_recast(stream: EdgeStream) -> bool:
+    """Whether the stream's updates are not simply its source's rows, in their order."""
+    steps = stream.steps
+    return bool(steps and (steps.has_lifetimes or steps.needs_live_edges or steps.is_reordered))
+
+
 def _refusal(path: str, difference: str) -> InputError:
     return InputError(
         f"the checkpoint {path} {difference}; it is left as it is. Remove it to start again, or "
@@ -99,7 +105,10 @@ class Resumption:
         # was half written. Then it is built again, quietly.
         whole = header["position"], header["digest"]
         marks = [whole, (whole[0] - 1, header["digest_before"])] if is_torn else [whole]
-        if not source.replayable or not (is_torn or _EXACT not in header["options"]):
+        may_be_recast = not header.get("is_recast") and self._may_have_become_recast()
+        if not source.replayable or not (
+            is_torn or may_be_recast or _EXACT not in header["options"]
+        ):
             is_kept = numbers is None and not is_torn
             rest = self._after(marks[-1], numbers, None if is_kept else take)
         else:
@@ -116,18 +125,24 @@ class Resumption:
             self.timeline.restore(header, self.arrays, sketch)
         return rest
 
+    def _may_have_become_recast(self) -> bool:
+        lag, needs_live_edges = self.stream.source.survey or (0, self.stream.source.may_have_events)
+        return bool(lag or needs_live_edges)
+
     def _starts_again(self, differs: bool, is_torn: bool) -> bool:
         """Where rows are not applied as they stand, a difference need not mean another source."""
         steps, is_old = self.stream.steps, _EXACT not in self.header["options"]
         if steps is None:
             return False
-        is_recast = steps.has_lifetimes or steps.needs_live_edges or steps.is_reordered
+        recast = is_recast(self.stream)
         if is_old and (
-            steps.has_lifetimes or (differs and (is_recast or self.stream.source.may_have_events))
+            steps.has_lifetimes or (differs and (recast or self.stream.source.may_have_events))
         ):
             reason = "was saved before its source's lifetimes, operations or order were understood"
-        elif is_torn and differs and is_recast:
+        elif is_torn and differs and recast:
             reason = "was saved while its source's last line was half written"
+        elif differs and recast and not self.header.get("is_recast"):
+            reason = "was saved before its source had deletions by id or rows out of order"
         else:
             return False
         warn(f"the checkpoint {self.path} {reason}, so the replay starts again")

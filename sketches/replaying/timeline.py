@@ -103,7 +103,7 @@ class Timeline:
             return
         assert piece.time is not None
         assert self.latest is not None
-        first = span.count_to(piece.time.min())
+        first = int(span.count_to(piece.time.min()))
         self.period = first if self.period is None else min(self.period, first)
         if span.count_to(self.latest) - self.period > _MOST_QUIET_RESULTS:
             raise InputError(

@@ -18,6 +18,7 @@ from ..vertices.labels import Labels
 from .delimited import Delimited
 
 _COST_LINE = re.compile(r"# [\d,]+ \S+ quer(y|ies) in [\d,]+ rounds?\b.*")
+_HEADERS = ("source,target", "source,target,certainty")
 
 
 def _summary_lines(text: Text) -> int:
@@ -31,7 +32,7 @@ class Written(Delimited):
 
     @staticmethod
     def recognises(text: Text) -> bool:
-        return text.sample[:1] == ["source,target"] or bool(_summary_lines(text))
+        return (bool(text.sample) and text.sample[0] in _HEADERS) or bool(_summary_lines(text))
 
     def _find_layout(self) -> Layout:
         skip = _summary_lines(self.text)
@@ -39,7 +40,9 @@ class Written(Delimited):
         self.format = "edgelist" if skip else "csv"
         lines = self.text.sample[dialect.skip_lines :][:SAMPLE_ROWS]
         rows = [cut(line, dialect.delimiter) for line in lines if line and line[0] != "#"]
-        return Layout(dialect, ["source", "target"], rows)
+        return Layout(
+            dialect, ["source", "target"] if skip else self.text.sample[0].split(","), rows
+        )
 
     def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
         return fields if self.format == "edgelist" else super()._data_only(fields, chunk)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
 from ..files.lines import read_lines
@@ -49,12 +49,24 @@ def listed(given: Any) -> Listed:
     if isinstance(given, Listed):
         return given
     if isinstance(given, str | os.PathLike) and given != HASHED:
-        given = _labels_in(given)
+        given = _labels_in(path := given)
+        _warn_of_table(given, os.fspath(path))
     if isinstance(given, str | Set | range) or not isinstance(given, Iterable):
         return Listed(vertex_set(given), None)
     vertices = table_of(labels := given if isinstance(given, np.ndarray) else list(given))
     ranks = np.unique(vertices.find(Labels.from_objects(labels)), return_index=True)[1]
     return Listed(vertices, None if (np.diff(ranks) > 0).all() else ranks)
+
+
+def _warn_of_table(labels: list[Any], name: str) -> None:
+    for separator in ",;\t|":
+        if len(labels) > 1 and all(separator in str(label) for label in labels):
+            warn(
+                f"{name} looks like a table, since every line has a {separator!r}. Each whole "
+                f"line is taken as one label, such as {excerpt(labels[0])}. Save the column of "
+                "labels alone, without its heading"
+            )
+            return
 
 
 def on_two_sides(left: Listed, right: Listed) -> Listed:

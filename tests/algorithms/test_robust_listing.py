@@ -97,7 +97,9 @@ def test_a_conflict_is_blamed_on_its_cause_in_chains_and_cycles(thorough):
     found = bisketch.list_edges(box_of(fails, 50), **options)
     assert (found.certain, found.likely) == ([(0, 42), (12, 40)], [(20, 41), (21, 41)])
     assert 42 in found.remove
-    assert bisketch.connected_components(box_of(fails, 50), **options).same_component(12, 40)
+    assert ((10, 40) in found.undecided, found.complete) == (True, False)
+    with pytest.warns(InputWarning, match="could not be told"):
+        assert bisketch.connected_components(box_of(fails, 50), **options).same_component(12, 40)
 
 
 def test_an_inert_pair_is_a_group_until_its_library_is_declared():

@@ -75,3 +75,12 @@ def test_the_first_run_says_that_it_compiles(write, tmp_path):
     fresh = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     runs = [subprocess.run(command, capture_output=True, text=True, env=fresh) for _ in range(2)]
     assert [run.stderr.count("compiling") for run in runs] == [1, 0]
+
+
+@pytest.mark.parametrize("change", ["del caching.FunctionCache", "del caching.Cache._index_key"])
+def test_kernels_run_uncached_if_numbas_private_interface_changes(change):
+    script = (
+        f"import numba.extending; from numba.core import caching; {change}\n"
+        "from bisketch.streams import Batch; print(Batch([0], [1], [-3]).weight())"
+    )
+    assert python(script).stdout == "3\n"

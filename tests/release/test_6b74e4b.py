@@ -51,7 +51,7 @@ def test_a_saved_sketch_opens_and_equals_a_new_one(name):
 def test_a_sheet_goes_on_and_asks_nothing_twice(name, run, samples):
     shutil.copy(STORED / f"sheet-{name}.csv", "s.csv")
     line = *programs.SHEETS[name].split(), "--sheet", "s.csv", *samples
-    if name == "half-filled":
+    if name != "finished":  # The others have a round to spare, in which to confirm their pairs.
         while run(*line).code == 3:
             assert programs.fill("s.csv")
     assert run(*line).records[0]["edges"] == PAIRS

@@ -206,3 +206,22 @@ def test_a_span_that_differs_in_its_last_digit_is_refused(tmp_path):
     list(bisketch.replay(timed_stream(0), "count", every="1000001s", **options))
     with pytest.raises(InputError, match="every 1000001"):
         bisketch.replay(timed_stream(0), "count", every="1000002s", **options)
+
+
+def test_calendar_spans_with_a_checkpoint(run, write):
+    write("source,target,time\na,b,2024-01-15\nb,c,2024-02-15\nc,d,2024-03-15\n", "e.csv")
+    for _ in range(2):
+        done = run("replay", "e.csv", "--every", "1mo", "--checkpoint", "state", "--json")
+        assert done.records[-1]["estimate"] == 3
+
+
+@pytest.mark.parametrize(
+    ("more", "edges"), [("delete,e1,,,2024-01-03", 1), ("add,e3,a,c,2023-12-31", 3)]
+)
+def test_a_grown_log_gains_its_first_deletion_by_id_or_late_row(more, edges, run, write):
+    log = "op,id,src,dst,time\nadd,e1,b,a,2024-01-01\nadd,e2,b,c,2024-01-02\n"
+    for text in (log, f"{log}{more}\n"):
+        done = run(
+            "replay", write(text, "e.csv"), "--every", "1d", "--checkpoint", "state", "--json"
+        )
+    assert done.records[-1]["estimate"] == edges

@@ -188,3 +188,8 @@ def test_a_plan_too_large_is_refused_with_its_size():
 def test_adaptive_methods_are_no_sketches(options):
     with pytest.raises(InputError, match="round"):
         Sketch(**{"task": "count", "vertices": 9} | options)
+
+
+def test_a_tuple_that_looks_like_one_label_is_noticed():
+    with pytest.warns(bisketch.InputWarning, match="tuple"):
+        Sketch("count", oracle="or").update(("host1", 80), ("host2", 443))

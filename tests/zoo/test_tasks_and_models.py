@@ -129,3 +129,11 @@ def test_recover_agrees_three_ways(run, write):
         0,
         None,
     )
+
+
+def test_a_large_k_and_a_large_multiplicity():
+    found = bisketch.run("edge-connectivity", generators.clique(4), k=10**7)
+    assert (found.connectivity, found.certified) == (3, True)
+    with pytest.warns(bisketch.InputWarning, match="multiplicity.*--method search"):
+        bisketch.connected_components(heavy := [(1, 2, 9_000_000), (2, 3, 1)])
+    assert bisketch.connected_components(heavy, method="search").components == 1

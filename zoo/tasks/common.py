@@ -9,13 +9,12 @@ import numpy as np
 from bisketch.algorithms.settings import Settings
 from bisketch.core.jit import Array
 from bisketch.oracles.blocks.pairs import pair_count
+from bisketch.oracles.queries import kind_of
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
 
 from ..results import Result
 from ..values import BrokenClaimError, Task
-
-NOT_CERTIFIED = "NOT CERTIFIED: some edges may have gone unseen; try another --seed"
 
 
 class ConnectionTask(Task):
@@ -26,6 +25,15 @@ class ConnectionTask(Task):
     def usual_model(self, method: str | None) -> str:
         # A search gains nothing from Linear queries, so it asks the weakest kind.
         return "bis" if method == "search" else "linear"
+
+    def caveat(self, result: Any, is_doubted: bool) -> str | None:
+        if result.certified or is_doubted:
+            return None
+        advice = "NOT CERTIFIED: some edges may have gone unseen; try another --seed"
+        if kind_of(result.oracle).is_sum:
+            advice += ". No seed helps an edge with a multiplicity of 2^23 or more, but "
+            advice += "--method search finds it"
+        return advice
 
 
 class EdgeTask(Task):

@@ -15,7 +15,7 @@ from bisketch.streams.vertices.sets import VertexSet
 
 from ..results import ComponentsResult
 from ..values import BrokenClaimError
-from .common import NOT_CERTIFIED, ConnectionTask, require_edges, vertex_bits
+from .common import ConnectionTask, require_edges, vertex_bits
 
 
 class ComponentsTask(ConnectionTask):
@@ -57,9 +57,6 @@ class ComponentsTask(ConnectionTask):
 
     def table(self, result: ComponentsResult) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         return ("vertex", "component"), result.labels.items()
-
-    def caveat(self, result: ComponentsResult, is_doubted: bool) -> str | None:
-        return None if result.certified or is_doubted else NOT_CERTIFIED
 
     def search_cost(self, result: ComponentsResult) -> float:
         bits = vertex_bits(result)

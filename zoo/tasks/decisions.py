@@ -10,7 +10,7 @@ from bisketch.streams.vertices.sets import VertexSet
 
 from ..results import Result
 from ..values import BrokenClaimError
-from .common import NOT_CERTIFIED, ConnectionTask
+from .common import ConnectionTask
 
 
 class Decision(ConnectionTask):
@@ -20,9 +20,6 @@ class Decision(ConnectionTask):
 
     def result(self, outcome: Any, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
         return self.record(**run | attrs.asdict(outcome))
-
-    def caveat(self, result: Any, is_doubted: bool) -> str | None:
-        return None if result.certified or is_doubted else NOT_CERTIFIED
 
     def verify(self, outcome: Any, graph: Graph) -> None:
         if outcome.certified and self.error(outcome, self.truth(graph)):

@@ -35,9 +35,10 @@ class EdgesTask(EdgeTask):
         if outcome.alone:
             missing = [run["missing"], failing_alone(named(outcome.alone))]
             run = run | {"missing": "; ".join(filter(None, missing))}
+        edges = labelled(outcome.edges, vertices)
         return EdgesResult(
             **run,
-            edges=labelled(outcome.edges, vertices),
+            edges=edges,
             likely=labelled(outcome.likely, vertices),
             undecided=labelled(outcome.undecided, vertices),
             complete=outcome.complete,
@@ -45,6 +46,12 @@ class EdgesTask(EdgeTask):
             ordered=list(map(named, outcome.ordered)),
             remove=list(named(outcome.remove)),
             basis=outcome.basis,
+            alone=list(named(outcome.alone)),
+            retest=outcome.retest,
+            evidence=[
+                {"pair": pair, "failed": failed, "passed": passed, "output": output}
+                for pair, (failed, passed, output) in zip(edges, outcome.evidence, strict=False)
+            ],
         )
 
     def headline(self, result: EdgesResult) -> str:
@@ -65,14 +72,25 @@ class EdgesTask(EdgeTask):
             pairs = _some(f"{u} - {v}" for u, v in result.undecided)
             lines.append(f"{plural(len(result.undecided), 'pair')} undecided: {pairs}")
         if result.method == "pooled" and result.rounds == 1 and not result.complete:
-            lines.append("one round can miss pairs, above all at a hub; --rounds 2 is exact")
+            lines.append(
+                "one round can miss pairs, above all at a hub; a new run with --rounds 2 is exact"
+            )
+        lines += map(_evidence_line, result.evidence[:_MOST_SHOWN])
         lines += _by_culprit(result)
         if result.basis == PREMISE and result.method == "search":
-            lines.append("if order matters, or a third item can hide a pair, use --thorough")
+            lines.append(
+                "if order matters, or a third item can hide a pair, run anew with --thorough"
+            )
         return lines
 
     def table(self, result: EdgesResult) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         return ("source", "target"), result.edges
+
+    def file_table(self, result: EdgesResult) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
+        if not (likely := set(result.likely)):
+            return self.table(result)
+        rows = [(*pair, "likely" if pair in likely else "certain") for pair in result.edges]
+        return ("source", "target", "certainty"), rows
 
     def search_cost(self, result: EdgesResult) -> float:
         return listing_cost(result.vertices, len(result.edges))
@@ -87,6 +105,12 @@ class EdgesTask(EdgeTask):
 
     def miss(self, outcome: EdgeListing, graph: Graph, settings: Settings) -> None:
         return None
+
+
+def _evidence_line(evidence: dict[str, Any]) -> str:
+    (u, v), failed = evidence["pair"], evidence["failed"]
+    line = f"{u} - {v} failed in {failed:,} of {plural(failed + evidence['passed'], 'set')}"
+    return f"{line}: {evidence['output']}" if evidence["output"] else line
 
 
 def _some(items: Iterable[Any]) -> str:

@@ -7,7 +7,7 @@ import time
 import psutil
 import pytest
 
-from support import BISKETCH
+from support import BISKETCH, FIXTURES
 
 PAIR = 'grep -qx -- {0} "$BISKETCH_SET" && grep -qx -- {1} "$BISKETCH_SET" && exit 1; '
 CONFLICTS = PAIR.format("p7", "p150") + PAIR.format("p42", "p43")
@@ -178,3 +178,43 @@ def test_a_person_answers_and_goes_on_from_the_journal(run, write):
     assert (first.code, "set (2):\n  b\n  a\n" in first.err) == (2, True)
     [found] = run(*line, "--journal", "log", "--json", stdin="n\n?\nn\nn\n").records
     assert (found["edges"], len(found["undecided"])) == ([["a", "b"]], 1)
+
+
+def test_each_pair_has_its_evidence_even_from_the_journal(ask):
+    script = HAS + "has p1 && has p2 && { echo start; echo 'port in use'; exit 1; }; "
+    for _ in range(2):
+        [evidence] = ask(script, "--journal", "log").records[0]["evidence"]
+        assert (evidence["pair"], evidence["output"]) == (["p1", "p2"], "port in use")
+        assert (evidence["failed"] > 1, evidence["passed"]) == (True, 0)
+
+
+def test_a_journals_answer_is_corrected_by_deleting_its_line(ask, write, tmp_path):
+    slips = HAS + "has p1 && has p2 && { test -e slipped && exit 1; touch slipped; }; "
+    write("".join(f"p{i}\n" for i in range(40)), "plugins.txt")
+    options = "--journal", "log", "--edges", "0:3", "--max-set-size", 12
+    wrong = ask(slips, *options)
+    assert "delete the lines with those keys from log" in wrong.err
+    lines = (tmp_path / "log").read_text().splitlines(True)
+    write("".join(x for x in lines if not any(k in x for k in wrong.records[0]["retest"])), "log")
+    assert ask(slips, *options).records[0]["certain"] == [["p1", "p2"]]
+
+
+@pytest.mark.parametrize(
+    "more", [["no-such-program || exit 1; "], ["no-such; exit; ", "--fail-on", "any"]]
+)
+def test_a_mistyped_command_shows_the_shells_message(more, ask, write):
+    assert "not found" in ask(*more).err
+    write("a\nb\nc\n", "plugins.txt")
+    assert "not found" in ask(*more).err
+
+
+def test_a_wrong_variable_or_a_rule_about_a_stranger_is_noticed(ask, write):
+    assert "only with --oracle is" in ask(HAS, oracle="bis").err
+    assert "Did you mean 'p1'?" in ask("", "--requires", write("P1 p2\n")).err
+
+
+def test_a_journal_of_version_3_keeps_the_last_lines(ask, write):
+    write("".join(f"p{i}\n" for i in range(1, 9)), "plugins.txt")
+    journal = write((FIXTURES / "v3.journal").read_bytes(), "log")
+    [evidence] = ask("exit 9; ", "--journal", journal).records[0]["evidence"]
+    assert (evidence["pair"], evidence["output"]) == (["p2", "p5"], "clash")

@@ -108,6 +108,7 @@ def test_rows_of_other_code_or_another_graph_are_set_aside(run, write):
 )
 def test_each_axis(over):
     options = {"oracle": ["bis", "local"], "method": ["tuned", "search"], "edges": 100}
+    options.pop(over.partition("=")[0], None)
     found = bisketch.sweep("gnm", over=over, seeds=1, jobs=1, **options)
     assert all((run.reason is None) != (run.queries is None) for run in found.runs)
     searches = [x.queries for x in found.runs if (x.oracle, x.method) == ("bis", "search")]

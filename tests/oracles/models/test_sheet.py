@@ -158,3 +158,63 @@ def test_a_sheet_saved_by_libreoffice(sheet, tmp_path):
 def test_a_sheet_of_version_1_needs_no_more_answers(sheet):
     shutil.copy(FIXTURES / "v1-sheet.csv", "s.csv")
     assert found(sheet("--json")) == sorted(map(sorted, PAIRS))
+
+
+def finish(sheet):
+    while (result := sheet("--json")).code == 3:
+        save(filled(rows_of()))
+    return result
+
+
+def test_a_slip_is_named_and_can_be_corrected_later(sheet):
+    sheet()
+    honest = filled(rows_of())
+    for slip in (row for row in honest if row[3] == "yes"):
+        save([[*row[:3], "no", *row[4:]] if row is slip else row for row in honest])
+        [result] = (done := finish(sheet)).records
+        assert all(set(pair) in PAIRS for pair in result["certain"])
+        if len(result["edges"]) < 3 and result["retest"]:
+            assert slip[0] in result["retest"]
+            assert "s.csv, and run the same again" in done.err
+        save(typed := [slip if row[0] == slip[0] else row for row in rows_of()])
+        [result] = finish(sheet).records
+        assert (len(result["certain"]), result["complete"]) == (3, True)
+        assert rows_of()[: len(typed)] == typed
+
+
+def test_declared_noise_goes_on_in_the_same_sheet(sheet):
+    finish(sheet)
+    assert sheet("--false-no", 0.01).code == 3
+
+
+def test_control_rows_are_passed_over_and_a_table_of_samples_is_noticed(sheet, write):
+    sheet()
+    save([*rows_of(), ["positive control", "", "", "strong", "s1"]])
+    assert found(result := finish(sheet)) == sorted(map(sorted, PAIRS))
+    assert result.err == ""
+    write("well,sample\nA1,s1\nA2,s2\n", "names.txt")
+    assert "looks like a table" in sheet("--sheet", "other.csv").err
+
+
+def test_a_row_wider_than_a_spreadsheet_is_refused(tmp_path):
+    with pytest.raises(InputError, match="--max-set-size 16380"):
+        SheetOracle(tmp_path / "s.csv", "is", 20_000).has_edge(range(16_381))
+    assert not (tmp_path / "s.csv").exists()
+
+
+def test_the_output_tells_likely_pairs_and_reads_back(sheet, run):
+    sheet("--rounds", 1)
+    save(filled(rows_of()))
+    assert sheet("--rounds", 1, "-o", "pairs.csv").code == 0
+    assert {row[2] for row in rows_of("pairs.csv")} == {"certainty", "likely"}
+    back = run("edges", "pairs.csv", "--json")
+    assert (found(back), back.err) == (sorted(map(sorted, PAIRS)), "")
+
+
+def test_the_plan_prices_declared_noise(sheet, run):
+    noise = "--rounds", 1, "--false-no", 0.05, "--false-yes", 0.01
+    sheet(*noise)
+    [cost] = run(
+        "plan", "--task", "edges", "--oracle", "is", *COMMAND[3:], *noise, "--json"
+    ).records
+    assert cost["queries"] == len(rows_of()) - 1
