@@ -28,7 +28,7 @@ from bisketch.zoo.results import Record
 #: The chances of a false yes and of a false no.
 _Noise = tuple[float, float]
 #: The allowances of rounds that are priced. The last stands for as many as a search takes.
-_ALLOWANCES = (1, 2, 3, 10**6)
+_ALLOWANCES = (1, 2, 3, 4, 10, 10**6)
 
 
 @attrs.frozen(kw_only=True, slots=False)

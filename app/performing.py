@@ -21,6 +21,7 @@ from bisketch.zoo.choosing import PLAIN, SHEET, Choice, choose, warn_of_ignored
 from bisketch.zoo.pairings import values_behind
 from bisketch.zoo.request import Defaults, Request, request_for
 from bisketch.zoo.results import Result
+from bisketch.zoo.resuming import begun_test
 from bisketch.zoo.running import run_algorithm
 
 Report = Callable[[int, str], None]
@@ -63,7 +64,7 @@ def _on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> 
     for name in (*among(Reading, options), "via", "form", "threads"):
         if options.get(name) not in (None, checked_option(name, None)) and name != "progress":
             warn(f"{name} is ignored, since an oracle has no source to read or to sketch")
-    request = attrs.evolve(request, sides=oracle.sides)
+    request = attrs.evolve(request, sides=oracle.sides, has_begun=begun_test(oracle))
     request = request.changed(oracle=request.options.get("oracle", oracle.model))
     choice = choose(request, oracle.vertex_set)
     warn_of_ignored(request, choice)

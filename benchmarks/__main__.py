@@ -26,6 +26,8 @@ BENCHMARKS = [
     "count_accuracy",
     "adaptive_counts",
     "fitted",
+    "splitting",
+    "worst_case",
     "zoo",
     "paper",
     "sampling",

@@ -16,6 +16,7 @@ from bisketch.algorithms.components.all_pairs import AllPairsComponents
 from bisketch.algorithms.components.search import search_components
 from bisketch.algorithms.components.tuned_linear import LinearComponents
 from bisketch.algorithms.count import fitted
+from bisketch.algorithms.count import splitting as split_count
 from bisketch.algorithms.count.adaptive import adaptive_count, adaptive_price
 from bisketch.algorithms.count.all_pairs import AllPairsCount
 from bisketch.algorithms.count.cut import cut_count
@@ -30,6 +31,7 @@ from bisketch.algorithms.edges.search import search_edges
 from bisketch.algorithms.paper import PaperConstants, connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
 from bisketch.algorithms.paper.sampling import Sampling
+from bisketch.algorithms.sample import splitting as split_sample
 from bisketch.algorithms.sample.all_pairs import AllPairsSample
 from bisketch.algorithms.sample.cut import cut_sample
 from bisketch.algorithms.sample.local import local_sample
@@ -39,6 +41,7 @@ from bisketch.algorithms.sample.tuned_bis import FITTED, tuned_sample
 from bisketch.algorithms.sample.tuned_or import pair_sample
 from bisketch.algorithms.search.guesses import count_guess, sample_guess, spanning_guess
 from bisketch.algorithms.settings import CONSTRAINTS
+from bisketch.algorithms.splitting.schedule import USUAL_ROUNDS
 from bisketch.oracles.models import references
 from bisketch.oracles.models.adapters import BISOracle, ISOracle, LinearOracle, OROracle
 from bisketch.oracles.models.cut import BISFromCut, cut_size
@@ -148,15 +151,33 @@ def _many_rounds(
         register(Algorithm(task, model, method, run, **fields))
 
 
-def _search(task: str, run: RunFunction, guess: Pricing) -> None:
+def _search(task: str, run: RunFunction, guess: Pricing, **fields: Any) -> None:
     """IS queries came before the other searches, and keep that first name as their default."""
-    _many_rounds(task, _IS, "adaptive", run, anytime=True, alias_of="search", takes=CONSTRAINTS)
-    _search_only(task, run, guess)
-
-
-def _search_only(task: str, run: RunFunction, guess: Pricing, anytime: bool = True) -> None:
     _many_rounds(
-        task, MODELS, "search", run, anytime=anytime, typical_price=guess, takes=CONSTRAINTS
+        task, _IS, "adaptive", run, anytime=True, alias_of="search", takes=CONSTRAINTS, **fields
+    )
+    _search_only(task, run, guess, **fields)
+
+
+def _search_only(
+    task: str, run: RunFunction, guess: Pricing, anytime: bool = True, **fields: Any
+) -> None:
+    _many_rounds(
+        task,
+        MODELS,
+        "search",
+        run,
+        anytime=anytime,
+        typical_price=guess,
+        takes=CONSTRAINTS,
+        **fields,
+    )
+
+
+def _splitting(task: str, run: RunFunction, price: Pricing) -> None:
+    takes = "rounds", "max_queries"
+    register(
+        _in_rounds(task, "bis", "splitting", run, USUAL_ROUNDS, price, takes=takes, calibrated=True)
     )
 
 
@@ -172,26 +193,34 @@ def _pooled(model: str) -> Algorithm:
     return attrs.evolve(in_rounds(2), variants=(once, in_rounds(3)))
 
 
-_BUDGETED = ("max_queries",)
+_BUDGETED: dict[str, Any] = {"takes": "max_queries", "calibrated": True}
 _one_round(
     "count",
     _BIS,
     "tuned",
     lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges),
     takes=("edges",),
+    calibrated=True,
 )
 _TWO_ROUNDS = _in_rounds(
-    "count", "bis", "fitted", fitted.two_round_count, 2, fitted.two_round_price, takes=_BUDGETED
+    "count", "bis", "fitted", fitted.two_round_count, 2, fitted.two_round_price, **_BUDGETED
 )
-_one_round("count", _BIS, "fitted", fitted.fitted_count, takes=_BUDGETED, variants=(_TWO_ROUNDS,))
-register(_in_rounds("count", "bis", "adaptive", adaptive_count, 3, adaptive_price))
+_one_round("count", _BIS, "fitted", fitted.fitted_count, **_BUDGETED, variants=(_TWO_ROUNDS,))
+register(_in_rounds("count", "bis", "adaptive", adaptive_count, 3, adaptive_price, calibrated=True))
 _one_round(
     "count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed), **_PAPER
 )
-_one_round("count", _STRONG, "tuned", lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed))
-_one_round("count", ["cut"], "tuned", cut_count, takes=_BUDGETED)
-_many_rounds("count", ["local"], "tuned", local_count, takes=_BUDGETED)
-_search("count", search_count, count_guess)
+_splitting("count", split_count.splitting_count, split_count.splitting_price)
+_one_round(
+    "count",
+    _STRONG,
+    "tuned",
+    lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed),
+    calibrated=True,
+)
+_one_round("count", ["cut"], "tuned", cut_count, **_BUDGETED)
+_many_rounds("count", ["local"], "tuned", local_count, **_BUDGETED)
+_search("count", search_count, count_guess, calibrated=True)
 _all_pairs("count", lambda n, _: AllPairsCount(n))
 _many_rounds(
     "count",
@@ -211,6 +240,7 @@ _one_round(
     lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed),
     **_PAPER,
 )
+_splitting("sample", split_sample.splitting_sample, split_sample.splitting_price)
 _one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
 _many_rounds("sample", ["cut"], "tuned", cut_sample)
 _many_rounds("sample", ["local"], "tuned", local_sample)

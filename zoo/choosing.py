@@ -163,8 +163,11 @@ def offers(
 
 
 def _cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> Choice:
-    if fitting := list(offers(request, vertices, one_pass)):
-        return min(fitting, key=lambda offer: offer[1].queries)[0]
+    by_price = sorted(offers(request, vertices, one_pass), key=lambda offer: offer[1].queries)
+    if fitting := [choice for choice, _ in by_price]:
+        # A journal or a sheet goes on with its method, even if a cheaper one has come since.
+        begun = (x for x in fitting if request.has_begun and request.has_begun(*x))
+        return next(begun, fitting[0])
     if "params" in request.options:  # The reason is likely a parameter that no method has.
         _parameters(_cheapest(request.changed(params=None), vertices, one_pass).algorithm, request)
     model, limit = model_for(request), 1 if one_pass else request.options["rounds"]

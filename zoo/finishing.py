@@ -7,12 +7,16 @@ from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.outcomes import Count, Outcome
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import PluginError, excerpt, warn
+from bisketch.core.notes import note
 from bisketch.oracles.blocks.pairs import pair_count
-from bisketch.streams.vertices.sets import VertexSet
+from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
 from . import registry
 from .pairings import values_behind
 from .results import Result
+
+#: The range that the search for the worst case has covered.
+_EPSILONS, _MOST_BITS = (0.02, 0.3), 26
 
 
 def require_outcome(outcome: Any, algorithm: Algorithm) -> None:
@@ -50,4 +54,19 @@ def result_of(
         result: Result = task.result(outcome, run, vertices, settings.of)
     if caveat := result.missing or task.caveat(result, is_doubted):
         warn(caveat)
+    if algorithm.calibrated and not getattr(outcome, "exact", False):
+        _say_if_uncalibrated(settings, vertices)
     return result
+
+
+def _say_if_uncalibrated(settings: Settings, vertices: VertexSet) -> None:
+    message = (
+        f"the {settings.method} method is calibrated for epsilon from {_EPSILONS[0]} to "
+        f"{_EPSILONS[1]} and up to 2^{_MOST_BITS} vertices, and this run is outside that range"
+    )
+    # Hashed labels use few of their 2^32 numbers, and a loose epsilon promises little.
+    is_large = vertices.size > 1 << _MOST_BITS and not isinstance(vertices, HashedLabels)
+    if settings.epsilon < _EPSILONS[0] or is_large:
+        warn(message)
+    elif settings.epsilon > _EPSILONS[1]:
+        note(message)

@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.paper import PaperConstants
+from bisketch.algorithms.settings import Settings
 from bisketch.core.declaring import checked
 from bisketch.core.errors import InputError
 from bisketch.core.options import Asking, Constraints
@@ -33,6 +35,9 @@ class Request:
     defaults: Defaults = attrs.Factory(Defaults)
     #: The sizes of two sides, if every edge runs between them.
     sides: tuple[int, int] | None = None
+    #: Whether a black box has already been asked by this algorithm with these settings. It is None
+    #: if the box holds no earlier run.
+    has_begun: Callable[[Algorithm, Settings], bool] | None = None
     #: Called after each round of a search with its queries so far, and what it knows.
     report: Callable[[int, str], None] | None = None
 

@@ -34,6 +34,14 @@ _FAINTEST, _FULLEST, _MOST_RATES = 0.04, 2.0, 30
 _FAINTEST_HUB = {4: 0.006, 6: 0.012}
 #: So few edges show at few rates, which are then asked twice as often.
 _FEW_EDGES = 200
+#: Calibrated by the search for the worst case. The last three are for a graph of a few dozen hubs.
+_MISFIT, _HUBS_MISFIT, _HUBS_NOISE, _HUBS_BIAS = 0.035, 0.05, 0.095, 0.05
+
+
+def _least_spread(among_few_hubs: float, planned: float) -> float:
+    """The shapes fit a graph only so well, however many trials there are."""
+    misfit = _MISFIT + _HUBS_MISFIT * among_few_hubs
+    return max(misfit, math.hypot(planned, _HUBS_NOISE * among_few_hubs))
 
 
 def _confidence(delta: float) -> float:
@@ -73,15 +81,18 @@ class FittedCount(OneRound[Count]):
 
     def decode(self, answers: Answers) -> Count:
         least, most = proven_edges(answers) if answers else 0, pair_count(self.vertices)
-        estimate = float(least)
+        estimate, spread = float(least), self.spread
         if least > (_HANDFUL if self.trials >= _HANDFUL_TRIALS else 0):
             found = fit(tally(self.rows, answers), lattice_bits(self.vertices), self.trials)
+            edges = found.edges / (1 + _HUBS_BIAS * found.among_few_hubs)
+            spread = max(spread, _least_spread(found.among_few_hubs, self.spread))
             # Rounded, so that the last bits of a machine's linear algebra do not show.
-            estimate = float(f"{min(max(found.edges, least), most):.6g}")
+            estimate = float(f"{min(max(edges, least), most):.6g}")
         if self.spread == math.inf:
             return Count(min(estimate, most), float(least), float(most))
-        factor = math.exp(self.spread)
-        above = 1 / (2 - factor) if factor < 1.25 else factor * 16 / 15
+        factor = math.exp(spread)
+        planned = math.exp(self.spread)
+        above = max(1 / (2 - planned) if planned < 1.25 else planned * 16 / 15, factor)
         unseen = 0 if self.trials >= _HANDFUL_TRIALS else factor - 1
         low, high = max(estimate / factor, least), max(estimate * above, unseen)
         return Count(min(estimate, most), float(min(low, most)), float(min(high, most)))

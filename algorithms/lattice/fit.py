@@ -29,17 +29,23 @@ _PENALTY, _GIVEN_BACK = 25.0, 0.014
 #: With about this few edges, the answers vary less than the fit assumes, and the penalty fades.
 _FEW_EDGES = 100
 _FEWEST_STEPS, _MOST_STEPS = 4, 12
+#: The fit takes some stars for bicliques this narrow. Degrees within a factor of 3 are alike.
+_WIDEST_STAR, _SMALLEST_HUB, _ALIKE = 4, 16, 3
+#: Calibrated: the fit errs most at this many hubs, and this is that peak's width in their log.
+_HARDEST_HUBS, _HUBS_WIDTH = 42, 0.85
 
 
 class Fit(NamedTuple):
     edges: float
     #: For each entry of the tally.
     loads: Array
+    #: From 0 to 1: the share of the edges in stars of which there are a few dozen alike.
+    among_few_hubs: float = 0.0
 
 
 def fit(tally: Tally, bits: int, trials: int) -> Fit:
     """Fisher scoring, each step a non-negative least squares."""
-    basis, sizes = _shapes(tuple(tally.left), tuple(tally.right), bits)
+    basis, sizes, sides = _shapes(tuple(tally.left), tuple(tally.right), bits)
     loads = -np.log1p(-(tally.yeses + 0.5) / (tally.trials + 1))
     # A lone hub shows in one trial in 16, so few trials must trust few yeses.
     is_clear = (loads < 1) & (tally.yeses >= min(20, max(trials / 50, 2), tally.yeses.max()))
@@ -62,7 +68,16 @@ def fit(tally: Tally, bits: int, trials: int) -> Fit:
         loads = np.maximum(basis[:, allowed] @ weights, 1e-18)
         if step >= _FEWEST_STEPS and edges < 1.02 * before:
             break
-    return Fit(edges * (1 + _GIVEN_BACK / effort), loads)
+    return Fit(edges * (1 + _GIVEN_BACK / effort), loads, _among_few_hubs(weights, sides[allowed]))
+
+
+def _among_few_hubs(weights: Array, sides: Array) -> float:
+    """So many hubs fall between the left rates, and chance decides which share a bucket."""
+    is_star = (sides[:, 0] <= _WIDEST_STAR) & (sides[:, 1] >= _SMALLEST_HUB) & (weights > 0)
+    edges, degrees = weights[is_star], sides[is_star, 1]
+    is_alike = np.abs(np.log(degrees[:, None] / degrees)) <= math.log(_ALIKE)
+    distance = np.log(is_alike @ (edges / degrees) / _HARDEST_HUBS) / _HUBS_WIDTH
+    return float(edges @ np.exp(-(distance**2) / 2) / max(weights.sum(), 1))
 
 
 def _covariance(seen: Tally, load: Array) -> Array:
@@ -83,8 +98,10 @@ def _weights(basis: Array, target: Array, covariance: Array, penalty: float) -> 
 
 
 @lru_cache(maxsize=4)
-def _shapes(left: tuple[float, ...], right: tuple[float, ...], bits: int) -> tuple[Array, Array]:
-    """Each shape's load for one of its edges, at each pair of rates; and each shape's edges."""
+def _shapes(
+    left: tuple[float, ...], right: tuple[float, ...], bits: int
+) -> tuple[Array, Array, Array]:
+    """For each shape: one edge's load at each pair of rates, its edges, and its two sides."""
     p, q = np.array(left)[:, None], np.array(right)[:, None]
     not_left, not_right, neither = np.log1p(-p), np.log1p(-q), np.log1p(-p - q)
 
@@ -104,4 +121,8 @@ def _shapes(left: tuple[float, ...], right: tuple[float, ...], bits: int) -> tup
     either_way = meets(not_left, a) * meets(not_right, b) + meets(not_right, a) * meets(not_left, b)
     yes = np.hstack([either_way - meets_both(a) * meets_both(b), meets_both(cliques)])
     edges = np.r_[a * b, cliques * (cliques - 1) / 2]
-    return -np.log1p(-np.minimum(yes, 1 - 1e-15)) / edges, edges
+    return (
+        -np.log1p(-np.minimum(yes, 1 - 1e-15)) / edges,
+        edges,
+        np.c_[np.r_[a, cliques], np.r_[b, cliques]],
+    )

@@ -111,6 +111,15 @@ class BlackBox(WrittenOut):
         """A journal of version 1 goes on with the sorted sets that it began with."""
         return self._journal is not None and self._journal.version == 1
 
+    @property
+    def has_answers(self) -> bool:
+        """Whether its journal or sheet holds an earlier run."""
+        return self._journal is not None and bool(self._journal.answers)
+
+    def holds_run(self, options: Mapping[str, Any], first_round: Callable[[], Plan]) -> bool:
+        """Whether it holds a run with these `options`, or one that begins with `first_round()`."""
+        return self._journal is not None and self._journal.has_run(options)
+
     def usual_method(self, task: str) -> str | None:
         """The method that suits this kind of box for a `task`, if one does."""
         return None

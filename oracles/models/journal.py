@@ -142,6 +142,9 @@ class Journal:
                 f"{excerpt(header.get('command') or 'a function')}, and are reused"
             )
 
+    def has_run(self, options: Mapping[str, Any]) -> bool:
+        return json.loads(json.dumps(options)) in self._runs
+
     @contextmanager
     def running(self, options: Mapping[str, Any]) -> Iterator[None]:
         run = json.loads(json.dumps(options))

@@ -3,8 +3,9 @@
 import math
 import os
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,23 @@ class SheetOracle(BlackBox, AnyQuestions):
                 "this method may take dozens of rounds, and the sheet is filled in once for each. "
                 "To take fewer, give --rounds with a new sheet: `edges --rounds 2` lists every pair"
             )
+
+    @property
+    def has_answers(self) -> bool:
+        self._start()
+        return bool(self._read().entries)
+
+    def holds_run(self, options: Mapping[str, Any], first_round: Callable[[], Plan]) -> bool:
+        first, counted = min(self._read().entries.values(), key=lambda x: x.number), self.queries
+        parts = (
+            self._arranged(part, block)
+            for block in first_round().blocks
+            for _, query in block.queries()
+            for part in self._parts(in_model(query, self.model))
+        )
+        query = next(islice(parts, first.number - 1, None), None)
+        self.queries = counted  # Cutting queries along two sides counts them.
+        return query is not None and digest_of(self._labelled(query)) == first.digest
 
     def correcting(self) -> str:
         return (

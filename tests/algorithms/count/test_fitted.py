@@ -19,7 +19,7 @@ def test_the_prices():
     assert bisketch.plan("count", vertices=N, method="fitted").queries <= 1_000_000
     assert bisketch.plan("count", vertices=N, method="fitted", rounds=2).queries <= 350_000
     prices = bisketch.plan("count", vertices=N).by_rounds
-    assert [row["method"] for row in prices] == ["fitted", "fitted", "search"]
+    assert [row["method"] for row in prices] == ["fitted", "fitted", *["splitting"] * 4, "search"]
     assert (
         bisketch.plan("components", vertices=1 << 17, method="compact").sketch_bytes <= 3300 << 17
     )
@@ -81,3 +81,13 @@ def test_a_limit_on_rounds_is_kept(task, rounds):
 def test_a_method_of_more_rounds_is_refused():
     with pytest.raises(bisketch.InputError, match="leave out --method"):
         bisketch.count_edges([(0, 1)], vertices=N, method="adaptive", rounds=1)
+
+
+@pytest.mark.parametrize("rounds", [1, 2])
+@pytest.mark.parametrize("stars", [37, 60])
+def test_the_interval_holds_on_a_few_dozen_equal_stars(stars, rounds):
+    edges = generators.union(*[generators.star(1000)] * stars)
+    oracle = BISOracle(graph_of(edges, N))
+    found = [bisketch.count_edges(oracle, rounds=rounds, seed=seed) for seed in range(100)]
+    assert sum(not x.low <= len(edges) <= x.high for x in found) <= most_failures(100, 0.05)
+    assert all(0.85 * x.estimate <= x.low <= x.high <= 1.15 * x.estimate for x in found)
