@@ -17,8 +17,8 @@ from bisketch.zoo import registry
 
 from .common import FIRST_SEED, Options, graph_of, over_seeds, print_table
 
-#: Larger graphs and plans would take minutes a step.
-MOST_EDGES, MOST_QUERIES = 100_000, 30_000_000
+#: Larger graphs and plans would take minutes a step. The tiered plans are slower to decode.
+MOST_EDGES, MOST_QUERIES, MOST_TIERED_QUERIES = 100_000, 30_000_000, 5_000_000
 EPSILONS, BITS = (0.02, 0.3), (12, 26)
 STARTS, STEPS, SEEDS_A_STEP, FRESH_SEEDS = 12, 18, 8, 200
 
@@ -92,12 +92,13 @@ def _margins(case: Case, method: dict[str, Any], seeds: int, first: int = 0) -> 
     if len(edges) > 2 * MOST_EDGES or generators.vertex_count(edges) > vertices:
         return None
     options = method | {"epsilon": case.epsilon}
+    most = MOST_QUERIES if method["method"] == "fitted" else MOST_TIERED_QUERIES
     is_planned = any(
         x.rounds
         for x in _algorithms()
         if (x.oracle, x.method) == (method["oracle"], method["method"])
     )
-    if is_planned and bisketch.plan("count", vertices=vertices, **options).queries > MOST_QUERIES:
+    if is_planned and bisketch.plan("count", vertices=vertices, **options).queries > most:
         return None
     graph = graph_of(edges, vertices)
 

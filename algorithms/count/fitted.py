@@ -16,8 +16,8 @@ from bisketch.oracles.protocol import Oracle
 
 from ..algorithm import Price
 from ..confidence import two_sided_z
-from ..lattice.fit import fit
-from ..lattice.rows import lattice, lattice_bits, row_copies, spread_of, trials_for
+from ..lattice.fit import Fit, fit
+from ..lattice.rows import USUAL_TRIALS, lattice, lattice_bits, row_copies, spread_of, trials_for
 from ..lattice.tally import Tally, tally
 from ..outcomes import Count, OneRound
 from ..settings import Settings
@@ -34,14 +34,20 @@ _FAINTEST, _FULLEST, _MOST_RATES = 0.04, 2.0, 30
 _FAINTEST_HUB = {4: 0.006, 6: 0.012}
 #: So few edges show at few rates, which are then asked twice as often.
 _FEW_EDGES = 200
-#: Calibrated by the search for the worst case. The last three are for a graph of a few dozen hubs.
-_MISFIT, _HUBS_MISFIT, _HUBS_NOISE, _HUBS_BIAS = 0.035, 0.05, 0.095, 0.05
+#: Calibrated by the search for the worst case.
+_MISFIT, _HUBS_NOISE, _HUBS_BIAS = 0.037, 0.095, 0.05
 
 
-def _least_spread(among_few_hubs: float, planned: float) -> float:
-    """The shapes fit a graph only so well, however many trials there are."""
-    misfit = _MISFIT + _HUBS_MISFIT * among_few_hubs
-    return max(misfit, math.hypot(planned, _HUBS_NOISE * among_few_hubs))
+def _allowing_for_misfit(found: Fit, trials: int, planned: float) -> tuple[float, float]:
+    """The estimate and the spread, after what the plan's trials do not account for.
+
+    The shapes fit a graph only so well, however many trials there are. And a few dozen equal hubs
+    bring a bias and a noise of their own, which fade only slowly.
+    """
+    effort = math.sqrt(max(trials / USUAL_TRIALS, 1))
+    edges = found.edges / (1 + _HUBS_BIAS * found.among_few_hubs / effort)
+    spread = max(planned, _MISFIT + 0.6 * planned)
+    return edges, math.hypot(spread, _HUBS_NOISE * found.among_few_hubs / math.sqrt(effort))
 
 
 def _confidence(delta: float) -> float:
@@ -84,8 +90,7 @@ class FittedCount(OneRound[Count]):
         estimate, spread = float(least), self.spread
         if least > (_HANDFUL if self.trials >= _HANDFUL_TRIALS else 0):
             found = fit(tally(self.rows, answers), lattice_bits(self.vertices), self.trials)
-            edges = found.edges / (1 + _HUBS_BIAS * found.among_few_hubs)
-            spread = max(spread, _least_spread(found.among_few_hubs, self.spread))
+            edges, spread = _allowing_for_misfit(found, self.trials, self.spread)
             # Rounded, so that the last bits of a machine's linear algebra do not show.
             estimate = float(f"{min(max(edges, least), most):.6g}")
         if self.spread == math.inf:
