@@ -54,7 +54,8 @@ class AnsweredSets:
         words = hash_words((2 * self._place + self._side % 2) << 32 | self._members, 0)
         digests = np.zeros(len(self.sizes), np.uint64)
         np.add.at(digests, self._query, words)
-        return np.isin(digests, np.intersect1d(digests[self.failed], digests[self.passed]))
+        both = np.intersect1d(digests[self.failed], digests[self.passed])
+        return np.isin(digests, both, kind="sort")  # NumPy 2.0's table overflows on 64 bits.
 
     def holding(self, pairs: Array) -> tuple[Array, Array]:
         """Each query that holds one of the pairs, and that pair's row."""

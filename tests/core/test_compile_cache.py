@@ -80,7 +80,9 @@ def test_the_first_run_says_that_it_compiles(write, tmp_path):
 @pytest.mark.parametrize("change", ["del caching.FunctionCache", "del caching.Cache._index_key"])
 def test_kernels_run_uncached_if_numbas_private_interface_changes(change):
     script = (
-        f"import numba.extending; from numba.core import caching; {change}\n"
+        # Numba's own first compilation imports modules that need what is deleted.
+        "import numba; numba.njit(lambda: 0)()\n"
+        f"from numba.core import caching; {change}\n"
         "from bisketch.streams import Batch; print(Batch([0], [1], [-3]).weight())"
     )
     assert python(script).stdout == "3\n"

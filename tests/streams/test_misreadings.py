@@ -125,6 +125,7 @@ def test_a_long_separator(separator, write):
     assert listed(write("std::a std::b\n")) == [("std::a", "std::b")]
 
 
+@pytest.mark.skipif(not hasattr(pl, "Int128"), reason="Polars has no such type before 1.18")
 def test_unusual_column_types(write):
     large = pl.DataFrame({"u": [2**70], "v": [1]}, schema={"u": pl.Int128, "v": pl.Int128})
     assert figures(large) == (2, 1, 1)

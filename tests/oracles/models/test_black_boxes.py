@@ -66,7 +66,7 @@ def test_every_task_between_two_sides(graph, cut, kind):
         assert set(sample.edges) <= set(listed.edges)
         assert (partition(parts.labels), parts.certified) == (true_partition(edges, n), True)
         assert box.queries == box.calls
-    assert listed.queries == a * (n - a)
+    assert 0 <= listed.queries - a * (n - a) <= n  # An item may be tried alone too.
 
 
 def test_a_count_between_large_sides_and_the_other_models():
