@@ -69,6 +69,8 @@ class Algorithm(Restorable):
     scales
         Whether it is a sketch that stays small on any number of vertices. A pipe is then
         sketched as it comes, and not held in memory.
+    grows
+        Whether its design follows `settings.keys`, so that its vertices may be "growing".
     calibrated
         Whether its confidence is measured and not proved. A run outside the measured range of
         epsilon and of vertices then says so.
@@ -102,6 +104,7 @@ class Algorithm(Restorable):
     typical_price: Pricing | None = attrs.field(default=None, kw_only=True)
     anytime: bool = attrs.field(default=False, kw_only=True)
     scales: bool = attrs.field(default=False, kw_only=True)
+    grows: bool = attrs.field(default=False, kw_only=True)
     calibrated: bool = attrs.field(default=False, kw_only=True)
     variants: tuple["Algorithm", ...] = attrs.field(default=(), kw_only=True)
     alias_of: str | None = attrs.field(default=None, kw_only=True)

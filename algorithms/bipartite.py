@@ -59,9 +59,8 @@ class DoubleCover(OneRound[Bipartiteness]):
 def double_cover(vertices: int, settings: Settings, compact: bool = False) -> DoubleCover:
     if vertices > 2**31:
         raise InputError("the double cover of more than 2^31 vertices cannot be numbered")
-    return DoubleCover(
-        LinearComponents(2 * vertices, settings.delta, settings.seed, compact, CoverIncidence)
-    )
+    options = settings.delta, settings.seed, compact, CoverIncidence, settings.keys.with_twins()
+    return DoubleCover(LinearComponents(2 * vertices, *options))
 
 
 @attrs.frozen

@@ -64,12 +64,16 @@ class PeeledForests(OneRound[Connectivity]):
 
 def peeled_forests(vertices: int, settings: Settings, compact: bool = False) -> PeeledForests:
     # No cut has as many edges as there are vertices. Saved sketches have smaller k in full.
-    forests = (
-        settings.draws if settings.draws <= _SAVED_IN_FULL else min(settings.draws, vertices + 1)
-    )
+    forests = settings.draws
+    if forests > _SAVED_IN_FULL and not settings.keys:
+        forests = min(forests, vertices + 1)
     seeds = (derive(settings.seed, "forest", index) for index in range(forests))
     return PeeledForests(
-        tuple(LinearComponents(vertices, settings.delta, x, compact) for x in seeds), settings.draws
+        tuple(
+            LinearComponents(vertices, settings.delta, x, compact, keys=settings.keys)
+            for x in seeds
+        ),
+        settings.draws,
     )
 
 

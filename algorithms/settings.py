@@ -10,6 +10,7 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.core.records import Restorable
 from bisketch.oracles.queries import QueryKind, kind_of
+from bisketch.oracles.samplers.keys import NO_KEYS, VertexKeys
 
 from .paper import PaperConstants
 from .rules import Rules
@@ -65,6 +66,8 @@ class Settings(Restorable):
     rules: Rules = attrs.field(factory=Rules, eq=False, repr=False)
     #: The sizes of the oracle's two sides, if every edge runs between them.
     sides: tuple[int, int] | None = attrs.field(default=None, eq=False, repr=False)
+    #: Each vertex's key, in a sketch whose vertices grow.
+    keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False, repr=False)
     watch: RunLimits = attrs.field(default=RunLimits(), eq=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:

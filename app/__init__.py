@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from . import algorithms, oracles, sketches, streams
     from .comparison import compare, sweep
     from .costs import plan
+    from .overlapping import overlap
     from .tasks import connected_components, count_edges, info, list_edges, run, sample_edges
 
 __all__ = [
@@ -69,6 +70,7 @@ __all__ = [
     "info",
     "list_edges",
     "oracles",
+    "overlap",
     "plan",
     "register",
     "replay",
@@ -97,6 +99,7 @@ _HOMES = {
     "register": "zoo.registry",
     "compare": "comparison",
     "sweep": "comparison",
+    "overlap": "overlapping",
     "plan": "costs",
     "replay": "sketches.replaying.replay",
     "sketch_with_dask": "sketches.sharding.cluster",

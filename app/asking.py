@@ -20,6 +20,7 @@ from bisketch.oracles.models.shell import Shell, variable_for
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import SET_MODELS, kind_of
 from bisketch.streams.opening.given_vertices import Listed, listed, on_two_sides
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import label_text, natural
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo import registry
@@ -78,8 +79,8 @@ def _oracle(task: str, options: Mapping[str, Any]) -> CommandOracle | SheetOracl
     if unused:
         raise InputError(f"{flag(unused[0])} has no meaning with --{way}")
     vertices, sides = given_vertices(options, f"--{way}")
-    if isinstance(vertices.vertex_set, HashedLabels):
-        raise InputError(f"--{way} needs the vertices' own labels, not hashed ones")
+    if isinstance(vertices.vertex_set, HashedLabels | GrowingLabels):
+        raise InputError(f"--{way} needs the vertices' own labels, listed beforehand")
     is_partition = registry.task_named(task).outcome is Components
     if is_partition and sides and len(set(map(str, vertices.labels()))) < sum(sides):
         raise InputError(

@@ -6,14 +6,14 @@ import os
 import sys
 import warnings
 from inspect import cleandoc
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
 from bisketch.core.notes import keep_notes
 
 from . import __version__
-from .commands import compare, generate, inspect, replay, sketches, sweep, tasks, zoo
+from .commands import compare, diff, generate, inspect, replay, sketches, sweep, tasks, zoo
 from .commands.help import Command
 
 app = typer.Typer(
@@ -38,6 +38,7 @@ for command in (
     sketches.sketch,
     sketches.merge,
     sketches.query,
+    diff.diff,
     compare.compare,
     sweep.sweep,
     generate.generate,
@@ -95,8 +96,9 @@ class _CompileNotice(logging.Filter):
 def main() -> None:
     shown: set[str] = set()
 
-    def show_once(message: Warning | str, *_where: Any, **_more: Any) -> None:
-        if str(message) not in shown:
+    def show_once(message: Warning | str, kind: Any = Warning, *_where: Any, **_more: Any) -> None:
+        # What one library deprecates in another is nothing that the user can mend.
+        if str(message) not in shown and not issubclass(kind, DeprecationWarning):
             shown.add(str(message))
             _complain("warning", message)
 
@@ -106,7 +108,7 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
-        warnings.showwarning = show_once
+        warnings.showwarning = cast(Any, show_once)
         try:
             app(prog_name="bisketch")
         except BrokenPipeError:

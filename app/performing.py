@@ -11,11 +11,13 @@ from bisketch.core.options import Reading, checked_option
 from bisketch.core.threads import thread_count
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
+from bisketch.sketches.growing import new_state
 from bisketch.sketches.memory.stream_replay import StreamReplay
-from bisketch.sketches.requirements import one_pass_advice, pipe_policy
+from bisketch.sketches.requirements import given_vertices, one_pass_advice, pipe_policy
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import PLAIN, SHEET, Choice, choose, warn_of_ignored
 from bisketch.zoo.pairings import values_behind
@@ -43,6 +45,14 @@ def perform(
     if isinstance(source, Oracle):
         return _on_oracle(request, source, options)
     passes = source.passes if isinstance(source, EdgeStream) else 0
+    if not isinstance(source, EdgeStream):
+        choose(request)  # Options that do not go together are refused before a pipe is read.
+        reading = ReadOptions(
+            threads=thread_count(options.get("threads")), **among(Reading, options)
+        )
+        source = open_source(source, reading)
+    if _is_growing(request, source, options):
+        return _by_growing_sketch(request, source, options)
     choice, oracle = _over_edges(source, request, options)
     warn_of_ignored(request, choice)
     result = run_algorithm(*choice, oracle, passes).result
@@ -71,6 +81,28 @@ def _on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> 
     return run_algorithm(*choice, oracle).result
 
 
+def _is_growing(request: Request, source: Any, options: Mapping[str, Any]) -> bool:
+    if isinstance(source, EdgeStream) and options.get("vertices") is None:
+        return False
+    if options.get("via") == "graph":
+        return False
+    if (vertices := given_vertices(request, options.get("vertices"))) is not None:
+        return isinstance(vertices, GrowingLabels)
+    is_unknown = not source.replayable and source.declared is None
+    return is_unknown and choose(request).algorithm.scales and pipe_policy(request) == "grow"
+
+
+def _by_growing_sketch(request: Request, source: Any, options: Mapping[str, Any]) -> Result:
+    """An oracle needs its vertices first, so the one round is a sketch's."""
+    checked_option("via", options.get("via"))
+    stream = open_stream(source, vertices := GrowingLabels())
+    warn_of_ignored(request, choose(request, vertices))
+    state = new_state(request, vertices, options.get("threads"), options.get("form"))
+    state.read(stream)
+    state.passes = stream.passes
+    return state.result()
+
+
 def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tuple[Choice, Oracle]:
     """The algorithm for a source of edges, and an oracle over its stream or its graph."""
     algorithm, threads = choose(request).algorithm, thread_count(options.get("threads"))
@@ -79,8 +111,6 @@ def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tu
         raise InputError(
             "this method takes many rounds, or its queries have no counters; use --via graph"
         )
-    if not isinstance(source, EdgeStream):
-        source = open_source(source, ReadOptions(threads=threads, **among(Reading, options)))
     inner = source.source if isinstance(source, EdgeStream) else source
     is_by_price = "rounds" in request.options and "method" not in request.options
     needs_passes = algorithm.streams and algorithm.is_adaptive and via != "graph"
@@ -90,11 +120,15 @@ def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tu
             f"{one_pass_advice(request.task)}, or save the stream to a file, or hold it with "
             "--via graph"
         )
+    given = options.get("vertices")
+    vertices = None if given is None else given_vertices(request, given)
+    if isinstance(vertices, GrowingLabels):
+        vertices = None  # The graph is held, and so has just the labels that it saw.
     # A pipe is hashed whenever the sketch would hash it, so that both give one result.
     policy = pipe_policy(request)
     is_sketch = algorithm.scales or (via == "sketch" and not algorithm.is_adaptive)
     is_held = not is_sketch or (via == "graph" and policy != "hash")
-    stream = open_stream(source, options.get("vertices"), pipe="hold" if is_held else policy)
+    stream = open_stream(source, vertices, pipe="hold" if is_held else policy)
     choice = algorithm, settings = choose(request, stream.vertex_set)
     has_passes = inner.replayable or not algorithm.is_adaptive
     may_stream = algorithm.streams and via != "graph" and has_passes

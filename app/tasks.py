@@ -22,6 +22,7 @@ from bisketch.zoo.results import (
     SampleResult,
 )
 from bisketch.zoo.tasks.bipartite import BipartiteResult
+from bisketch.zoo.tasks.changes import ChangesResult
 from bisketch.zoo.tasks.degrees import DegreesResult
 from bisketch.zoo.tasks.edge_connectivity import ConnectivityResult
 
@@ -39,7 +40,9 @@ def run(
 @overload
 def run(task: Literal["edges"], source: Any, **options: Unpack[RunOptions]) -> EdgesResult: ...
 @overload
-def run(task: Literal["degrees"], source: Any, **options: Unpack[RunOptions]) -> DegreesResult: ...
+def run(
+    task: Literal["degrees", "hubs"], source: Any, **options: Unpack[RunOptions]
+) -> DegreesResult: ...
 @overload
 def run(
     task: Literal["bipartite"], source: Any, **options: Unpack[RunOptions]
@@ -48,6 +51,8 @@ def run(
 def run(
     task: Literal["edge-connectivity"], source: Any, **options: Unpack[RunOptions]
 ) -> ConnectivityResult: ...
+@overload
+def run(task: Literal["changes"], source: Any, **options: Unpack[RunOptions]) -> ChangesResult: ...
 @overload
 def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result: ...
 @with_options
@@ -101,7 +106,8 @@ def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> Sampl
 
     With `certain`, each draw is proved to be an edge. The default method asks one round: for
     100 draws at 2^20 vertices, 52 million BIS queries or 240,000 OR queries.
-    `method="search"` asks about 30 a draw, in many rounds.
+    `method="splitting"` asks about 30,000 in five rounds, and `method="search"` about 30 a draw
+    in many.
 
     Parameters
     ----------

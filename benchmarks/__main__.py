@@ -10,6 +10,7 @@ from .common import Options
 
 BENCHMARKS = [
     "exact_tools",
+    "stream_questions",
     "linear_speed",
     "memory",
     "reading",

@@ -32,7 +32,7 @@ def _sketched(oracle: str, *columns: Array, method: str = "tuned") -> Any:
     return sketch.result().to_dict()["estimate"]
 
 
-def _polars(u: Array, v: Array, delta: Array | None = None) -> int:
+def polars_count(u: Array, v: Array, delta: Array | None = None) -> int:
     import polars as pl
 
     frame = pl.LazyFrame({"u": u, "v": v} | ({} if delta is None else {"delta": delta}))
@@ -92,11 +92,11 @@ def _rows(options: Options) -> Iterator[list[Any]]:
             f"{oracle.upper()} count from arrays",
             "Polars `group_by`",
             ours,
-            partial(_polars, *columns),
+            partial(polars_count, *columns),
         )
     fitted = partial(_sketched, "bis", *columns, method="fitted")
     yield _row(
-        "Fitted BIS count from arrays", "Polars `group_by`", fitted, partial(_polars, *columns)
+        "Fitted BIS count from arrays", "Polars `group_by`", fitted, partial(polars_count, *columns)
     )
     for oracle in ("bis", "or"):
         ours = partial(_sketched, oracle, u, v)
@@ -104,7 +104,7 @@ def _rows(options: Options) -> Iterator[list[Any]]:
             f"{oracle.upper()} count, no deletions",
             "Polars `n_unique`",
             ours,
-            partial(_polars, u, v),
+            partial(polars_count, u, v),
         )
 
     path = options.scratch / "edges.csv"

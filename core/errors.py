@@ -18,6 +18,14 @@ class AbsentEdgeError(InputError):
     """The stream deletes an edge more often than it inserts it."""
 
 
+#: What to do when a sketch's counters show an absent edge.
+AFTER_ABSENT_EDGE = (
+    "`replay --check` names it. If this is one shard, merge it with the others first. To ask "
+    "about a range of days or a difference of sketches, use the task `changes`, and to compare "
+    "two graphs as sets, `overlap` or `bisketch diff`"
+)
+
+
 class TooLargeError(BisketchError, MemoryError):
     """A plan needs more memory than there is."""
 

@@ -106,6 +106,21 @@ def _bump(_typing: Any, array: Any, index: Any, amount: Any) -> Any:
     return numba.void(array, numba.uint64, numba.int64), emit
 
 
+def _add_four(_typing: Any, array: Any, index: Any, values: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        lanes = ir.VectorType(ir.IntType(64), 4)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), lanes.as_pointer())
+        step = ir.Constant(lanes, None)
+        for lane in range(4):
+            value = builder.extract_value(arguments[2], lane)
+            step = builder.insert_element(step, value, ir.IntType(32)(lane))
+        builder.store(builder.add(builder.load(address, align=8), step), address, align=8)
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.uint64, numba.types.UniTuple(numba.int64, 4)), emit
+
+
 def _float_bits(_typing: Any, word: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.bitcast(builder.sitofp(arguments[0], ir.FloatType()), ir.IntType(32))
@@ -135,6 +150,8 @@ def shared(counters: Array) -> Array:
 
 #: `counters[index] += amount`.
 bump: Callable[[Array, Word, Word], None] = intrinsic(_bump)
+#: `counters[index : index + 4] += values` on 64-bit counters, as one vector instruction.
+add_four: Callable[[Array, Word, tuple[Word, ...]], None] = intrinsic(_add_four)
 leading_zeros: Callable[[Word], Word] = intrinsic(_leading_zeros)
 trailing_zeros: Callable[[Word], Word] = intrinsic(_trailing_zeros)
 #: Eight bytes from any offset, the first in the low bits. The array must be `padded`.

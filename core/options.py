@@ -106,11 +106,12 @@ class Vertices(TypedDict, total=False):
         Any,
         Declared(
             INPUT,
-            "The vertices: N for the integers 0 to N-1, a file with one label a line, or "
-            "'hashed' for a count. If unset, they are found in the source.",
+            "The vertices: N for the integers 0 to N-1, a file with one label a line, growing for "
+            "those seen so far, or hashed for a count. If unset, they are found in the source.",
             "N|FILE",
-            in_python="The vertices: a count, the labels, a file with one label a line, or "
-            '"hashed" for a count. If unset, they are found in the source.',
+            in_python='The vertices: a count, the labels, a file with one label a line, "growing" '
+            'for those seen so far, or "hashed" for a count. If unset, they are found in the '
+            "source.",
         ),
     ]
 
@@ -260,7 +261,7 @@ class Draws(TypedDict, total=False):
         int | None,
         Declared(
             METHOD,
-            "How many edges to draw, or the largest cut to look for.",
+            "How many edges to draw or changes to list, or the largest cut to look for.",
             "K",
             check=partial(whole, least=1, most=10**7),
             parsed=int,
@@ -482,6 +483,9 @@ class SketchOptions(Asking, Vertices, Holding, total=False): ...
 
 class StreamOptions(SketchOptions, Reading, total=False):
     """A sketch's options, and those of the source that it reads."""
+
+
+class OverlapOptions(Draws, Confidence, Loading, Threads, total=False): ...
 
 
 class CompareOptions(Accuracy, Loading, Threads, total=False): ...

@@ -4,6 +4,7 @@ from bisketch.core.hashing import derive
 
 from .blocks import AllPairs, Grid, PairCells, PairLists, VertexSets
 from .blocks.by_hand import Queries
+from .blocks.edge_sample import EdgeSample
 from .conformance import ConformanceError, check_answers, check_oracle
 from .models.adapters import BISOracle, ISOracle, LinearOracle, OROracle
 from .models.functions import BISFunction, ISFunction, LinearFunction, ORFunction
@@ -28,6 +29,7 @@ __all__ = [
     "Block",
     "Buckets",
     "ConformanceError",
+    "EdgeSample",
     "Grid",
     "ISFromBIS",
     "ISFunction",

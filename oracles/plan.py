@@ -78,6 +78,11 @@ class Block(ABC):
         """The highest vertex that the queries name, or -1 if they do not list their vertices."""
         return -1
 
+    def moved(self, counters: Array, numbers: Array, vertices: int) -> Array:
+        """Its `counters` for so many `vertices`, once vertex i has become `numbers[i]`, or gone if
+        that is -1. This default suits a block that has no counters for each vertex."""
+        return counters.copy()
+
     def new_counters(self) -> Array:
         return np.zeros(self.size, np.int64 if self.numeric else np.int32)
 

@@ -43,6 +43,8 @@ class Oracle(ABC):
         max_rounds: int | None = None,
     ) -> None:
         self.vertex_set = vertex_set(vertices)
+        if not self.vertex_set.is_ordered:
+            raise InputError("an oracle has a fixed set of vertices; only a sketch's can grow")
         self.vertices = self.vertex_set.size
         self.max_queries = max_queries
         self.max_rounds = max_rounds

@@ -7,15 +7,31 @@ from bisketch.algorithms.outcomes import OneRound
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import BudgetError, InputError
 from bisketch.oracles.queries import model_name
+from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.stream import PipePolicy
+from bisketch.streams.vertices.growing import GrowingLabels
+from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import choose, may_hash_labels, warn_of_ignored
+from bisketch.zoo.choosing import can_grow, choose, may_hash_labels, warn_of_ignored
 from bisketch.zoo.pairings import own_algorithms, values_behind
 from bisketch.zoo.request import Request, request_for
 
 
 def pipe_policy(request: Request) -> PipePolicy:
-    return "hash" if may_hash_labels(request) else "refuse"
+    """What a sketch does about labels that it cannot know beforehand."""
+    if may_hash_labels(request) and not registry.task_named(request.task).grows:
+        return "hash"
+    return "grow" if can_grow(request) else "refuse"
+
+
+def given_vertices(request: Request, given: Any) -> VertexSet | None:
+    """A sketch's option `vertices`, with its task's default. None is to find them in the source."""
+    if given is None:
+        return GrowingLabels() if registry.task_named(request.task).grows else None
+    vertices = vertex_set(given)
+    # A result that names no vertex has no use for their labels.
+    is_unnamed = isinstance(vertices, GrowingLabels) and pipe_policy(request) == "hash"
+    return HashedLabels() if is_unnamed else vertices
 
 
 def sketch_request(task: str, **options: Any) -> Request:

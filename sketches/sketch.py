@@ -2,21 +2,24 @@
 
 import io
 import os
-from typing import Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
+from typing import IO, Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
 
 from bisketch.core.atomic import atomic_write, is_stream
 from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.options import Reading, SketchOptions
-from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.results import ComponentsResult, CountResult, EdgesResult, Result, SampleResult
+from bisketch.zoo.tasks.changes import ChangesResult
+from bisketch.zoo.tasks.components import COMPONENTS
 from bisketch.zoo.tasks.degrees import DegreesResult
 
+from .growing import new_state
 from .memory.counters import CounterSketch
-from .requirements import pipe_policy, sketch_request
+from .requirements import given_vertices, pipe_policy, sketch_request
 from .state import SketchState
 from .storage.file import SketchReader
 from .storage.saving import read_state, state_bytes, write_state
@@ -29,8 +32,9 @@ class Sketch(Generic[_Result]):
     """Counters that answer one round of queries about the updates seen so far.
 
     `task` is any that has a one-round method. `vertices` is a count, the labels, or a file
-    of labels; left out, a count hashes its labels. The oracle is "bis", or "linear" for
-    components. Sketches with equal arguments can be added and subtracted.
+    of labels. If they are left out, a count hashes its labels, and other tasks take them as they
+    come. Sketches with equal arguments can be added and subtracted. That subtracts multiplicities:
+    to compare two graphs as sets, see `overlap`.
 
     On a stream that never deletes an absent edge, its result is the one that the task's function
     gives. `bisketch.plan` gives the size of its counters. A large sketch holds its edges instead
@@ -63,7 +67,13 @@ class Sketch(Generic[_Result]):
     ) -> None: ...
     @overload
     def __init__(
-        self: "Sketch[DegreesResult]", task: Literal["degrees"], **options: Unpack[SketchOptions]
+        self: "Sketch[DegreesResult]",
+        task: Literal["degrees", "hubs"],
+        **options: Unpack[SketchOptions],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "Sketch[ChangesResult]", task: Literal["changes"], **options: Unpack[SketchOptions]
     ) -> None: ...
     @overload
     def __init__(self: "Sketch[Result]", task: str, **options: Unpack[SketchOptions]) -> None: ...
@@ -76,11 +86,14 @@ class Sketch(Generic[_Result]):
         task
             The name of a task that has a one-round method.
         """
-        request, given = sketch_request(task, **options), options.get("vertices")
-        if given is None and pipe_policy(request) != "hash":
-            raise InputError(f"a {task} sketch needs `vertices`: a count, the labels or a file")
-        vertices = HashedLabels() if given is None else vertex_set(given)
-        state = SketchState(request, vertices, options.get("threads"), options.get("form"))
+        request = sketch_request(task, **options)
+        if (vertices := given_vertices(request, options.get("vertices"))) is None:
+            if pipe_policy(request) == "refuse":
+                raise InputError(
+                    f"this {task} sketch needs `vertices`: a count, the labels or a file"
+                )
+            vertices = HashedLabels() if pipe_policy(request) == "hash" else GrowingLabels()
+        state = new_state(request, vertices, options.get("threads"), options.get("form"))
         if isinstance(state.counters.body, CounterSketch):
             state.counters.body.clear()
         self._unflushed, self._buffer = state, UpdateBuffer(state)
@@ -112,7 +125,7 @@ class Sketch(Generic[_Result]):
 
     @property
     def queries(self) -> int:
-        return self._state.counters.plan.queries
+        return self._state.queries
 
     @property
     def nbytes(self) -> int:
@@ -123,7 +136,7 @@ class Sketch(Generic[_Result]):
         s = self._state.settings
         return (
             f"Sketch({s.task!r}, oracle={s.oracle!r}, seed={s.seed}, "
-            f"vertices={self._state.vertex_set.size}, updates={self.updates})"
+            f"vertices={self._state.size}, updates={self.updates})"
         )
 
     def update(self, u: Any, v: Any, delta: Any = 1) -> None:
@@ -173,6 +186,10 @@ class Sketch(Generic[_Result]):
     def __add__(self, other: "Sketch[Any]") -> Self:
         return self.copy()._combine(other, 1) if isinstance(other, Sketch) else NotImplemented
 
+    def __radd__(self, other: int) -> Self:
+        """So that `sum`, which starts from 0, works."""
+        return self.copy() if type(other) is int and other == 0 else NotImplemented
+
     def __sub__(self, other: "Sketch[Any]") -> Self:
         return self.copy()._combine(other, -1) if isinstance(other, Sketch) else NotImplemented
 
@@ -186,8 +203,7 @@ class Sketch(Generic[_Result]):
         """Equal arguments and equal counters, however they were reached."""
         if not isinstance(other, Sketch):
             return NotImplemented
-        ours, theirs = self._state, other._state
-        return not ours.differences(theirs) and ours.counters.equals(theirs.counters)
+        return self._state.equals(other._state)
 
     __hash__ = None  # type: ignore[assignment]
 
@@ -197,20 +213,55 @@ class Sketch(Generic[_Result]):
         self._state.combine(other._state, sign)
         return self
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the sketch to `path`. If that fails, an older file there stays whole."""
+    def connected(self, u: Any, v: Any) -> bool:
+        """Whether the vertices `u` and `v` are connected now, in a components sketch.
+
+        Most such questions between updates need no decoding. A vertex that a growing sketch has
+        not seen is connected to nothing.
+        """
+        if self._unflushed.settings.task != COMPONENTS.name:
+            raise InputError(
+                f"only a components sketch knows what is connected, not a {self.task} one"
+            )
+        return self._buffer.connected(u, v)
+
+    def to_bytes(self) -> bytes:
+        """The bytes of its file, as for a column of a database."""
+        return state_bytes(self._state)
+
+    @classmethod
+    def from_bytes(
+        cls, data: bytes | bytearray | memoryview, *, threads: int | None = None
+    ) -> Self:
+        """The sketch whose `to_bytes` gave this `data`. It uses so many `threads`, or all cores."""
+        return cls._over(read_state(SketchReader(io.BytesIO(data), "the sketch's data"), threads))
+
+    def save(self, path: str | os.PathLike[str] | IO[bytes]) -> None:
+        """Write the sketch to `path`, or to a file that is open for bytes.
+
+        If that fails, an older file at the path stays whole.
+        """
+        if not isinstance(path, str | os.PathLike):
+            _binary(path).write(self.to_bytes())
+            return
         with atomic_write(path) as file:
             if is_stream(path):
-                file.write(state_bytes(self._state))
+                file.write(self.to_bytes())
             else:
                 write_state(self._state, file)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, threads: int | None = None) -> Self:
-        """Read the file at `path`, which any release may have saved, or raise `SketchFileError`.
+    def load(cls, path: str | os.PathLike[str] | IO[bytes], *, threads: int | None = None) -> Self:
+        """Read the sketch at `path` or in an open file, or raise `SketchFileError`.
 
-        It runs no code from the file. The sketch uses so many `threads`, or all cores.
+        Any release may have saved it, and no code from it is run. It uses so many `threads`, or
+        all cores.
         """
+        if not isinstance(path, str | os.PathLike):
+            name = str(getattr(path, "name", "the open file"))
+            return cls._over(
+                read_state(SketchReader(io.BytesIO(_binary(path).read()), name), threads)
+            )
         with open(path, "rb") as file:
             source = file if file.seekable() else io.BytesIO(file.read())
             return cls._over(read_state(SketchReader(source, os.fspath(path)), threads))
@@ -223,8 +274,14 @@ def as_sketch(state: SketchState) -> Sketch[Result]:
     return Sketch._over(state)
 
 
-def to_bytes(sketch: Sketch[Any]) -> bytes:
-    return state_bytes(sketch._state)
+def state_of(sketch: Sketch[Any]) -> SketchState:
+    return sketch._state
+
+
+def _binary(file: Any) -> IO[bytes]:
+    if isinstance(file, io.TextIOBase) or not (hasattr(file, "read") or hasattr(file, "write")):
+        raise InputError(f"expected a path or a file that is open for bytes, not {excerpt(file)}")
+    return cast(IO[bytes], file)
 
 
 def from_bytes(data: bytes, name: str, threads: int | None = None) -> Sketch[Result]:

@@ -4,12 +4,15 @@ import copy
 from collections.abc import Iterable
 from contextlib import closing
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 from bisketch.algorithms.algorithm import Algorithm
+from bisketch.algorithms.components.tuned_linear import LinearComponents
+from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
 from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo.choosing import choose
 from bisketch.zoo.finishing import result_of
@@ -18,10 +21,14 @@ from bisketch.zoo.registry import blaming
 from bisketch.zoo.request import Request
 from bisketch.zoo.results import Result
 
+from .forest import Forest
 from .memory.counters import SMALL_BYTES, CounterSketch
 from .memory.forms import HybridSketch
 from .memory.undo import Undo
 from .requirements import sketch_design
+
+#: So many updates are always worth following in a forest.
+_FEW_UPDATES = 4096
 
 
 class SketchState:
@@ -30,27 +37,66 @@ class SketchState:
     #: Its stream was read as a set, so its updates are right only if it was the whole stream.
     is_of_a_set = False
 
+    #: The latest result, with the number of updates that it is of.
+    _cached: tuple[int, Result] | None = None
+    #: For a components sketch that has been asked between updates.
+    forest: Forest | None = None
+
     def __init__(
         self, request: Request, vertices: VertexSet, threads: int | None, form: str | None = None
     ) -> None:
-        algorithm, settings = choose(request, vertices, one_pass=True)
-        design = sketch_design(algorithm, settings, vertices.size)
-        self.settings, self.vertex_set, self._design = settings, vertices, design
-        self.counters = HybridSketch(design.plan, threads, form)
+        algorithm, self.settings = choose(request, vertices, one_pass=True)
+        self.vertex_set = vertices
+        self._design = self._first_design(algorithm)
+        self.counters = HybridSketch(self._design.plan, threads, form)
         self.updates = 0
         #: 2 when the vertices came from a scan of the sources.
         self.passes = 1
 
+    def _first_design(self, algorithm: Algorithm) -> OneRound[Any]:
+        return sketch_design(algorithm, self.settings, self.vertex_set.size)
+
+    @property
+    def size(self) -> int:
+        """The number of vertices."""
+        return self.vertex_set.size
+
+    @property
+    def queries(self) -> int:
+        return self.counters.plan.queries
+
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.counters = self.counters.copy()
+        twin.counters, twin.forest = self.counters.copy(), None
         return twin
 
-    def add(self, batch: Batch) -> None:
-        self.counters.add(batch)
+    def compacted(self) -> Self:
+        """The same sketch, with its vertices in an order that does not depend on its history."""
+        return self
+
+    def on_own_vertices(self, graph: DynamicGraph) -> tuple[DynamicGraph, VertexSet]:
+        """A graph of the same updates, numbered as the sketch's result is."""
+        return graph, self.vertex_set
+
+    def number_of(self, label: Any) -> int | None:
+        """A label's number, or None for a vertex that may yet come."""
+        return self.vertex_set.number(label)
+
+    def admit(self, label: Any) -> int:
+        """The number of a label in an update."""
+        return self.vertex_set.number(label)
+
+    def add(self, batch: Batch, *, may_fold: bool = True, known_to_forest: int = 0) -> None:
+        self.counters.add(batch, may_fold=may_fold)
         self.updates += len(batch)
+        if self.forest and len(batch) - known_to_forest > max(self.size // 8, _FEW_UPDATES):
+            self.forest = None  # To decode anew is quicker.
+        if self.forest:
+            self.forest.grow(self.vertex_set.size)
+            self.forest.add(batch[known_to_forest:])
 
     def read(self, stream: Iterable[Batch]) -> None:
+        self.forest = None
         self.updates += self.counters.add_all(stream)
 
     def absorb(self, stream: Iterable[Batch], *, repeatable: bool = False) -> None:
@@ -61,6 +107,7 @@ class SketchState:
             twin.read(stream)
             vars(self).update(vars(twin))
             return
+        self.forest = None
         with closing(Undo(body, not before, stream if repeatable else None)) as undo:
             try:
                 for batch in stream:
@@ -72,14 +119,49 @@ class SketchState:
                 raise
 
     def result(self) -> Result:
-        algorithm, answers = self.algorithm, self.counters.answers()
-        with blaming(*values_behind(algorithm)):
+        """It is decoded again only after a change."""
+        if self._cached is None or self._cached[0] != self.updates:
+            self._cached = self.updates, self._decoded()
+        return self._cached[1]
+
+    def outcome(self) -> Any:
+        with blaming(*values_behind(self.algorithm)):
+            return self._design.decode(self.counters.answers())
+
+    def _decoded(self) -> Result:
+        answers = self.counters.answers()
+        with blaming(*values_behind(self.algorithm)):
             outcome = self._design.decode(answers)
-        cost = self.counters.plan.queries, 1, self.passes
-        saw_edge = self.counters.plan.has_a_yes(answers)
-        return result_of(
-            outcome, algorithm, self.settings, self.vertex_set, cost, saw_edge=saw_edge
-        )
+        return self._result_of(outcome, self.counters.plan.has_a_yes(answers))
+
+    def _result_of(self, outcome: Any, saw_edge: bool = False) -> Result:
+        cost = self.queries, 1, self.passes
+        facts = self.algorithm, self.settings, self.vertex_set, cost
+        return result_of(outcome, *facts, saw_edge=saw_edge)
+
+    @property
+    def keeps_forest(self) -> bool:
+        return isinstance(self._design, LinearComponents)
+
+    def spanning_forest(self) -> Forest:
+        """The forest, made whole again by decoding only the cuts between its trees."""
+        assert isinstance(self._design, LinearComponents)
+        vertices = self._design.vertices
+        forest, self.forest = self.forest or Forest(vertices), None
+        forest.grow(vertices)
+        if not forest.is_spanning():
+            known = forest.trees()[:vertices]
+            forest.extend(*self._design.spanned(self.counters.answers(), known))
+        self.forest = forest
+        return forest
+
+    def result_from_forest(self) -> Result:
+        """The same partition as `result` gives, though perhaps by another forest."""
+        if self.keeps_forest and self.vertex_set.is_ordered:
+            found = self.spanning_forest().components(self.size)
+            if found.certified:
+                return self._result_of(found)
+        return self.result()
 
     @property
     def algorithm(self) -> Algorithm:
@@ -100,11 +182,20 @@ class SketchState:
             if ours.get(key) != theirs.get(key)
         ]
 
+    def equals(self, other: "SketchState") -> bool:
+        return not self.differences(other) and self.counters.equals(other.counters)
+
+    def _add_counters(self, other: Any, sign: int) -> None:
+        self.counters.combine(other.counters, sign)
+
     def combine(self, other: "SketchState", sign: int) -> None:
         if differences := self.differences(other):
+            remedy = ""
+            if self.vertex_set != other.vertex_set:
+                remedy = " and the same --vertices. With --vertices growing, each may have its own"
             raise InputError(
                 f"cannot merge sketches that differ: {'; '.join(differences)}. "
-                "Make every shard with the same options and the same --vertices"
+                f"Make every shard with the same options{remedy}"
             )
 
         if sign > 0 and self.updates and other.updates and (self.is_of_a_set or other.is_of_a_set):
@@ -115,8 +206,9 @@ class SketchState:
 
         def step() -> None:
             self.is_of_a_set |= other.is_of_a_set
-            self.counters.combine(other.counters, sign)
+            self.forest = None
+            self._add_counters(other, sign)
             self.updates += other.updates
-            self.passes = max(self.passes, other.passes)
+            self.passes, self._cached = max(self.passes, other.passes), None
 
         uninterrupted(step)

@@ -8,7 +8,9 @@ from bisketch.core.threads import uninterrupted
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import MAX_DELTA
+from bisketch.zoo.results import ComponentsResult
 
+from .forest import JOINED, UNSURE
 from .state import SketchState
 
 #: Three entries to an update.
@@ -25,6 +27,8 @@ class UpdateBuffer:
         self._state = state
         #: u, v, delta, u, v, delta and so on.
         self.entries: list[Any] = []
+        #: How many of those the state's forest has been told of.
+        self._followed = 0
 
     def offer(self, u: Any, v: Any, delta: Any) -> bool:
         """Take an update if it is plainly one good row. Any other needs the full check."""
@@ -46,9 +50,36 @@ class UpdateBuffer:
         if self.entries:
             uninterrupted(self._add)
 
+    def connected(self, u: Any, v: Any) -> bool:
+        """Whether two labels are connected. The buffer is emptied only if the forest is unsure."""
+        state, entries = self._state, self.entries
+        if (forest := state.forest) is not None:
+            while self._followed < len(entries):
+                a, b, delta = entries[self._followed : self._followed + 3]
+                ends = state.admit(a), state.admit(b)
+                forest.grow(max(ends) + 1)
+                forest.update(*ends, delta)
+                self._followed += 3
+        else:
+            self.flush()
+        first, second = state.number_of(u), state.number_of(v)
+        if first is None or second is None:
+            return False
+        if forest is None or (relation := forest.relation(first, second)) == UNSURE:
+            self.flush()
+            relation = (
+                state.spanning_forest().relation(first, second) if state.keeps_forest else UNSURE
+            )
+        if relation != UNSURE:
+            return relation == JOINED
+        result = state.result()  # It warns if it is not certified.
+        assert isinstance(result, ComponentsResult)
+        return result.same_component(u, v)
+
     def _add(self) -> None:
         rows, state = self.entries[:], self._state
-        for batch in EdgeStream(ColumnSource(rows[::3], rows[1::3], rows[2::3]), state.vertex_set):
-            state.counters.add(batch, may_fold=False)
-            state.updates += len(batch)
+        # The buffer is smaller than a batch, so there is only one.
+        [batch] = EdgeStream(ColumnSource(rows[::3], rows[1::3], rows[2::3]), state.vertex_set)
+        state.add(batch, may_fold=False, known_to_forest=self._followed // 3)
         del self.entries[: len(rows)]
+        self._followed = 0

@@ -23,11 +23,12 @@ from .options import ReadOptions
 from .rows.source import EDGE, VERTEX, Rows, Source
 from .updates.batch import BATCH_ROWS, Batch
 from .updates.spans import is_in_days
+from .vertices.growing import GrowingLabels
 from .vertices.scan import scan_labels
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
 #: What to do with a pipe whose vertices are unknown.
-PipePolicy = Literal["refuse", "hash", "hold"]
+PipePolicy = Literal["refuse", "hash", "grow", "hold"]
 
 
 class EdgeStream:
@@ -59,7 +60,9 @@ class EdgeStream:
 
     def _batches(self, kind: type[Batch]) -> Iterator[Any]:
         # Looking labels up in a table takes as long as parsing them, so threads share it.
-        threads = 1 if isinstance(self.vertex_set, VertexRange) else self.source.threads
+        # Labels that grow are numbered in their order.
+        is_serial = isinstance(self.vertex_set, VertexRange | GrowingLabels)
+        threads = 1 if is_serial else self.source.threads
         batches = map_ahead(
             partial(self._numbered, kind), _with_offsets(self.source.rows()), threads
         )
@@ -96,8 +99,7 @@ def _with_offsets(pieces: Iterable[Rows]) -> Iterator[tuple[int, Rows]]:
 def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[..., str]) -> Array:
     """Replace labels by numbers, or raise for the first label that is no vertex."""
     ends, strangers = np.empty((2, len(columns[0])), np.uint32), []
-    for labels, out in zip(columns, ends, strict=True):
-        numbers = vertices.find(labels)
+    for labels, numbers, out in zip(columns, vertices.find_or_add(columns), ends, strict=True):
         if _narrow(numbers, out) >= vertices.size and len(numbers):
             strangers.append((int(((numbers < 0) | (numbers >= vertices.size)).argmax()), labels))
     if strangers:
@@ -140,9 +142,10 @@ def open_stream(
     """
     if isinstance(source, EdgeStream):
         refuse_timing({k: x for k, x in options.items() if k != "window"}, "an open stream")
-        if vertices is None or vertex_set(vertices) == source.vertex_set:
+        given = None if vertices is None else vertex_set(vertices)
+        if given is None or (given == source.vertex_set and given.is_ordered):
             return source
-        return EdgeStream(source.source, vertex_set(vertices), source.passes)
+        return EdgeStream(source.source, given, source.passes)
     given = None if vertices is None else vertex_set(vertices)
     return attach_vertices([open_source(source, ReadOptions(**options))], given, pipe)[0]
 
@@ -160,6 +163,8 @@ def attach_vertices(
             )
         if pipe == "hash":
             given = HashedLabels()
+        elif pipe == "grow":
+            given = GrowingLabels()
         else:
             sources = [_Held(source) for source in sources]
     if given is not None:

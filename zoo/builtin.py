@@ -11,10 +11,11 @@ import attrs
 
 from bisketch.algorithms import bipartite, degrees, edge_connectivity
 from bisketch.algorithms.algorithm import Algorithm, Design, Pricing, RunFunction, planned_price
+from bisketch.algorithms.changes import sampled_changes
 from bisketch.algorithms.components import tuned_bis as two_round_components
 from bisketch.algorithms.components.all_pairs import AllPairsComponents
 from bisketch.algorithms.components.search import search_components
-from bisketch.algorithms.components.tuned_linear import LinearComponents
+from bisketch.algorithms.components.tuned_linear import linear_components
 from bisketch.algorithms.count import fitted
 from bisketch.algorithms.count import splitting as split_count
 from bisketch.algorithms.count.adaptive import adaptive_count, adaptive_price
@@ -28,12 +29,14 @@ from bisketch.algorithms.count.tuned_or import distinct_count
 from bisketch.algorithms.edges.all_pairs import AllPairsEdges
 from bisketch.algorithms.edges.pooled import Pooling, pooled_edges, pooled_price
 from bisketch.algorithms.edges.search import search_edges
+from bisketch.algorithms.hubs import sampled_hubs
 from bisketch.algorithms.paper import PaperConstants, connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
 from bisketch.algorithms.paper.sampling import Sampling
 from bisketch.algorithms.sample import splitting as split_sample
 from bisketch.algorithms.sample.all_pairs import AllPairsSample
 from bisketch.algorithms.sample.cut import cut_sample
+from bisketch.algorithms.sample.growing import linear_sample
 from bisketch.algorithms.sample.local import local_sample
 from bisketch.algorithms.sample.sampled_pairs import sampled_pairs_sample
 from bisketch.algorithms.sample.search import search_sample
@@ -51,11 +54,13 @@ from bisketch.oracles.queries import MODELS
 
 from .registry import model_named, register
 from .tasks.bipartite import BIPARTITE
+from .tasks.changes import CHANGES
 from .tasks.components import COMPONENTS
 from .tasks.count import COUNT
 from .tasks.degrees import DEGREES
 from .tasks.edge_connectivity import EDGE_CONNECTIVITY
 from .tasks.edges import EDGES
+from .tasks.hubs import HUBS
 from .tasks.sample import SAMPLE
 from .values import Model
 
@@ -105,7 +110,17 @@ for _model in (
     Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up, compiled=True),
 ):
     register(_model)
-for _task in (COUNT, SAMPLE, COMPONENTS, EDGES, DEGREES, BIPARTITE, EDGE_CONNECTIVITY):
+for _task in (
+    COUNT,
+    SAMPLE,
+    COMPONENTS,
+    EDGES,
+    DEGREES,
+    BIPARTITE,
+    EDGE_CONNECTIVITY,
+    CHANGES,
+    HUBS,
+):
     register(_task)
 
 _BIS, _IS, _LINEAR = ("bis",), ("is",), ("linear",)
@@ -241,7 +256,8 @@ _one_round(
     **_PAPER,
 )
 _splitting("sample", split_sample.splitting_sample, split_sample.splitting_price)
-_one_round("sample", _STRONG, "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
+_one_round("sample", ["or"], "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
+_one_round("sample", _LINEAR, "tuned", linear_sample, grows=True)
 _many_rounds("sample", ["cut"], "tuned", cut_sample)
 _many_rounds("sample", ["local"], "tuned", local_sample)
 _search("sample", search_sample, sample_guess)
@@ -272,10 +288,8 @@ for _name in _BIS_OR:
             **_PAPER,
         )
     )
-_one_round("components", _LINEAR, "tuned", lambda n, s: LinearComponents(n, s.delta, s.seed))
-_one_round(
-    "components", _LINEAR, "compact", lambda n, s: LinearComponents(n, s.delta, s.seed, True)
-)
+_one_round("components", _LINEAR, "tuned", linear_components, grows=True)
+_one_round("components", _LINEAR, "compact", partial(linear_components, compact=True), grows=True)
 _search("components", search_components, spanning_guess)
 _all_pairs("components", lambda n, _: AllPairsComponents(n))
 
@@ -290,16 +304,21 @@ _one_round("degrees", ["cut"], "tuned", degrees.cut_degrees)
 _one_round("degrees", ["local"], "tuned", degrees.local_degrees)
 _one_round("degrees", _BIS + _IS, "all-pairs", degrees.pairwise_degrees)
 
-_one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover)
-_one_round("bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True))
+_one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover, grows=True)
+_one_round(
+    "bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True), grows=True
+)
 _search_only("bipartite", bipartite.search_bipartite, spanning_guess, anytime=False)
 _all_pairs("bipartite", lambda n, _: bipartite.AllPairsBipartite(n))
 
 _PEELED, _LISTED = edge_connectivity.peeled_forests, edge_connectivity.search_connectivity
-_one_round("edge-connectivity", _LINEAR, "tuned", _PEELED)
-_one_round("edge-connectivity", _LINEAR, "compact", partial(_PEELED, compact=True))
+_one_round("edge-connectivity", _LINEAR, "tuned", _PEELED, grows=True)
+_one_round("edge-connectivity", _LINEAR, "compact", partial(_PEELED, compact=True), grows=True)
 _search_only("edge-connectivity", _LISTED, spanning_guess)
 _all_pairs(
     "edge-connectivity",
     lambda n, s: edge_connectivity.AllPairsConnectivity(n, s.draws),
 )
+
+_one_round("changes", _LINEAR, "tuned", sampled_changes, grows=True)
+_one_round("hubs", _LINEAR, "tuned", sampled_hubs, grows=True)

@@ -17,6 +17,7 @@ from bisketch.core.notes import note
 from bisketch.core.options import Accuracy
 from bisketch.core.parameters import parameter_value
 from bisketch.core.wording import plural
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
 from . import registry
@@ -65,6 +66,8 @@ def choose(
     size = _MANY_VERTICES if vertices is None else vertices.size
     if vertices is not None:
         _require_readable_labels(request, vertices)
+    if isinstance(vertices, GrowingLabels):
+        return _growing(request)
     if given is not None:
         choice = _configured(given, request, vertices, one_pass)
     elif "rounds" in request.options and "method" not in request.options:
@@ -76,6 +79,33 @@ def choose(
         if choice.settings.constants is not None and not (choice.settings.of or is_priced):
             require_listable(size)
     return choice
+
+
+def can_grow(request: Request) -> bool:
+    """Whether some method that suits the request takes growing vertices."""
+    return bool(_growing_methods(request))
+
+
+def _growing_methods(request: Request) -> list[Algorithm]:
+    given = request.options
+    return [
+        x
+        for x in own_algorithms(request.task)
+        if x.grows
+        and given.get("oracle", x.oracle) == x.oracle
+        and given.get("method", x.method) == x.method
+    ]
+
+
+def _growing(request: Request) -> Choice:
+    if methods := _growing_methods(request):
+        return _configured(methods[0], request, None, one_pass=True)
+    others = _growing_methods(request.changed(oracle=None, method=None))
+    advice = f"use --oracle {others[0].oracle} --method {others[0].method}, or " if others else ""
+    raise InputError(
+        f"this method of {request.task} needs its vertices beforehand; {advice}give their number "
+        "or a file of their labels"
+    )
 
 
 def checked_settings(task: str, **options: Any) -> Settings:
@@ -263,7 +293,8 @@ def may_hash_labels(request: Request) -> bool:
 def _require_readable_labels(request: Request, vertices: VertexSet) -> None:
     if isinstance(vertices, HashedLabels) and not may_hash_labels(request):
         raise InputError(
-            "hashed labels cannot be read back, so they serve only for counting, or with --of"
+            "hashed labels cannot be read back, so they serve only for counting, or with --of; "
+            "use --vertices growing, or list them"
         )
 
 

@@ -142,6 +142,14 @@ class ComponentsResult(Result):
         """A spanning forest, or None where the queries were about whole supernodes."""
         return None if self._forest is None else labelled(self._forest, self._vertex_set)
 
+    @cached_property
+    def sizes(self) -> list[int]:
+        """Each component's number of vertices, largest first."""
+        return list(np.sort(np.bincount(self._numbers))[::-1].tolist())
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"sizes": self.sizes}
+
     def same_component(self, u: Any, v: Any) -> bool:
         """Whether the vertices with the labels `u` and `v` are connected."""
         first, second = map(self._vertex_set.number, (u, v))
@@ -225,7 +233,15 @@ class ValueResult(Result):
 
 def labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:
     pairs = np.reshape(pairs, (-1, 2)).astype(np.int64, copy=False)
-    return list(zip(vertices.labels(pairs[:, 0]), vertices.labels(pairs[:, 1]), strict=True))
+    rows = zip(vertices.labels(pairs[:, 0]), vertices.labels(pairs[:, 1]), strict=True)
+    if vertices.is_ordered:
+        return list(rows)
+    return [(u, v) if label_order(u) <= label_order(v) else (v, u) for u, v in rows]
+
+
+def label_order(label: Any) -> tuple[int, int, str]:
+    """A sort key for labels of any types: integers by value, and then the others by their text."""
+    return (0, label, "") if isinstance(label, int) else (1, 0, str(label))
 
 
 def plain(value: Any) -> Any:

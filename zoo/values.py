@@ -101,6 +101,10 @@ class Task(Restorable):
     options: ClassVar[Mapping[str, Any]] = {"k": None, "of": None}
     #: Whether labels may be hashed, since the result names none of its own choosing.
     hashes_labels: ClassVar[bool] = False
+    #: Whether its vertices are "growing" unless others are given.
+    grows: ClassVar[bool] = False
+    #: Whether a multiplicity below 0 is an answer, and no fault of the stream.
+    takes_negatives: ClassVar[bool] = False
     #: Whether its `table` is printed, and not only written to a file on request.
     prints_table: ClassVar[bool] = True
     #: Whether `point` may give a value to plot.

@@ -7,19 +7,23 @@ from itertools import islice
 import attrs
 import numpy as np
 
-from bisketch.core.errors import AbsentEdgeError
+from bisketch.core.errors import AFTER_ABSENT_EDGE, AbsentEdgeError
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array, kernel
 from bisketch.core.union_find import root_of, unite
 from bisketch.oracles.blocks import Incidence
 from bisketch.oracles.blocks.cuts import cut_cells
 from bisketch.oracles.plan import Answers, Plan
-from bisketch.oracles.samplers.fingerprints import ColumnShape, Compact, Fingerprinted, read_cell
+from bisketch.oracles.samplers.fingerprints import Compact, Fingerprinted
+from bisketch.oracles.samplers.keys import NO_KEYS, VertexKeys
 
 from ..outcomes import Components, OneRound
+from ..settings import Settings
 from .crowded_cells import guessed_edge
 
 _COLUMNS = 4
+#: With growing vertices, columns are as wide as for 2^20 of them, and as deep as for 2^26.
+_GROWING_BITS, _GROWING_TAIL_BITS = 20, 28
 #: The columns keep any one small cut apart except with chance 2^-10 / n.
 _CONFIDENCE_BITS = 10
 #: With 3 head bits, up to a fifth of the runs are not certified.
@@ -45,10 +49,13 @@ class LinearComponents(OneRound[Components]):
     seed: int
     compact: bool = False
     kind: type[Incidence] = Incidence
+    keys: VertexKeys = NO_KEYS
 
     @property
     def blocks(self) -> list[Incidence]:
         bits, column = max((self.vertices - 1).bit_length(), 2), Fingerprinted
+        # The columns of a sketch that grows cannot follow its number of vertices.
+        bits, tail_bits = (_GROWING_BITS, _GROWING_TAIL_BITS) if self.keys else (bits, bits + 2)
         if self.compact:
             column, head_bits = Compact, _COMPACT_HEAD_BITS
             count, more_bits = _COMPACT_COLUMNS, math.log2(_COMPACT_DELTA / self.delta)
@@ -57,7 +64,9 @@ class LinearComponents(OneRound[Components]):
             count, more_bits = _COLUMNS, -math.log2(self.delta) - _CONFIDENCE_BITS
         # Once each vertex has joined some random neighbours, cuts have O(n) edges, not n^2.
         return [
-            self.kind(self.vertices, column(head_bits, bits + 2, derive(self.seed, "cut", i)))
+            self.kind(
+                self.vertices, column(head_bits, tail_bits, derive(self.seed, "cut", i)), self.keys
+            )
             for i in range(count + max(math.ceil(more_bits / head_bits), 0))
         ]
 
@@ -68,17 +77,21 @@ class LinearComponents(OneRound[Components]):
     def decode(self, answers: Answers) -> Components:
         return self.spanned(answers)[0]
 
-    def spanned(self, answers: Answers) -> tuple[Components, Array]:
-        """The components, and the multiplicity of each edge of their forest."""
-        blocks = self.blocks
-        parent, unfinished = np.arange(self.vertices), np.ones(self.vertices, bool)
+    def spanned(self, answers: Answers, known: Array | None = None) -> tuple[Components, Array]:
+        """The components, and the multiplicity of each edge of their forest.
+
+        `known` names each vertex's part by its lowest vertex, where parts are known to be
+        connected. The forest then has only the edges that join those.
+        """
+        blocks, unfinished = self.blocks, np.ones(self.vertices, bool)
+        parent = np.arange(self.vertices) if known is None else known.copy()
         forest = np.empty((self.vertices, 3), np.int64)
         joined = idle = turn = 0
         while True:
             roots = _flatten(parent).copy()
             # The cuts sum to zero, so the largest component need not be added up.
             waiting = unfinished[roots] & (roots != np.bincount(roots, minlength=1).argmax())
-            if self.compact and waiting.any() and idle == len(blocks):
+            if self.compact and not self.keys and waiting.any() and idle == len(blocks):
                 for edge in _guessed_edges(blocks, answers, roots, waiting):
                     if _unite(parent, *edge[:2]):
                         forest[joined], joined, idle = edge, joined + 1, 0
@@ -87,19 +100,17 @@ class LinearComponents(OneRound[Components]):
             if not waiting.any() or idle == len(blocks):
                 # A root is its component's first vertex, so counting roots numbers them in order.
                 labels = np.cumsum(roots == np.arange(self.vertices))[roots] - 1
-                return Components(labels, not waiting.any(), forest[:joined, :2]), forest[
-                    :joined, 2
-                ]
+                found = Components(labels, not waiting.any(), forest[:joined, :2])
+                return found, forest[:joined, 2]
             block, before = blocks[turn % len(blocks)], joined
-            shape = block.column.parameters(), block.vertex_bits
             unfinished[waiting] = False
             for cells in cut_cells(block, answers[turn % len(blocks)], roots, waiting):
-                joined = _join_across(cells, *shape, roots, parent, unfinished, forest, joined)
+                edges = block.lone_edges(cells)
+                joined = _join_across(cells, edges, roots, parent, unfinished, forest, joined)
                 if joined < 0:
                     raise AbsentEdgeError(
                         "an edge has a negative multiplicity, so the stream deletes an absent "
-                        "edge. `replay --check` names it; a shard must be merged with the "
-                        "others first"
+                        f"edge. {AFTER_ABSENT_EDGE}"
                     )
             idle, turn = 0 if joined > before else idle + 1, turn + 1
 
@@ -144,8 +155,7 @@ def _flatten(parent: Array) -> Array:
 @kernel
 def _join_across(
     cells: Array,
-    shape: ColumnShape,
-    bits: int,
+    edges: Array,
     roots: Array,
     parent: Array,
     unfinished: Array,
@@ -159,15 +169,19 @@ def _join_across(
     for row in range(len(cells)):
         root = cells[row, 0]
         unfinished[root] = True
-        index, value = read_cell(cells[row, 2], cells[row, 3], cells[row, 1], shape)
-        low, high = np.int64(index >> np.uint64(bits)), np.int64(index) & ((1 << bits) - 1)
-        if not (value and 0 <= low < high < len(roots)):
+        low, high, value = edges[row, 0], edges[row, 1], edges[row, 2]
+        if not value:
             continue
         if (roots[low] == root) == (roots[high] == root):
             continue
         if (value > 0) != (roots[low] == root):
             return -1
         if unite(parent, low, high):
-            forest[joined, 0], forest[joined, 1], forest[joined, 2] = low, high, abs(value)
+            forest[joined, 0], forest[joined, 1] = min(low, high), max(low, high)
+            forest[joined, 2] = abs(value)
             joined += 1
     return joined
+
+
+def linear_components(vertices: int, settings: Settings, compact: bool = False) -> LinearComponents:
+    return LinearComponents(vertices, settings.delta, settings.seed, compact, keys=settings.keys)

@@ -35,7 +35,7 @@ def sketch(
 ) -> None:
     """Save a sketch of one or more sources.
 
-    Sketches merge if they have the same options and the same --vertices.
+    Sketches merge if they have the same options and the same --vertices, which may be growing.
 
     Examples:
         bisketch sketch graph.csv --oracle or --vertices hashed -o monday.bsk
@@ -118,12 +118,10 @@ def _load(path: str, threads: int | None = None) -> "Sketch[Any]":
 
 
 def _save(made: "Sketch[Any]", path: str, as_json: bool) -> None:
-    from bisketch.sketches.sketch import to_bytes
-
     from ..wording import plural, printable
     from .output import print_notes, summary_beside, write_file
 
-    write_file(path, to_bytes(made)) if path == "-" else made.save(path)
+    write_file(path, made.to_bytes()) if path == "-" else made.save(path)
     facts = {"task": made.task, "updates": made.updates, "queries": made.queries}
     where = "standard output" if path == "-" else printable(path)
     with summary_beside(path):

@@ -17,7 +17,7 @@ from bisketch.streams.updates.batch import Batch, edge_keys
 
 from ..plan import Block, Plan
 from ..samplers.fingerprints import ColumnShape, cell_and_tag
-from .incidence import Incidence
+from .incidence import Incidence, keyed_index
 
 #: A smaller block is simply computed whole.
 _LAZY_BYTES = 1 << 20
@@ -104,7 +104,7 @@ def cut_cells(
         size = _count_crossings(keys, names, stops)
         crossing = np.zeros(size + _LOOKAHEAD, np.uint32 if len(keys) < 2**31 else np.uint64)
         _list_crossings(keys, names, stops, crossing)
-        shape = block.vertex_bits, cells, block.column.parameters()
+        shape = block.vertex_bits, cells, block.column.parameters(), block.keys.keys
         fill, total = (
             partial(_from_edges, keys, counts, crossing, stops, *shape),
             len(sets),
@@ -187,6 +187,7 @@ def _from_edges(
     bits: int,
     cells: int,
     shape: ColumnShape,
+    vertex_keys: Array,
     first: int,
     rows: Array,
 ) -> tuple[int, int]:
@@ -199,8 +200,13 @@ def _from_edges(
             prefetch(keys, u64(crossing[at + _LOOKAHEAD]) >> u64(1))
             prefetch(counts, u64(crossing[at + _LOOKAHEAD]) >> u64(1))
             row, side = u64(crossing[at]) >> u64(1), np.int64(crossing[at]) & 1
-            index = keys[row] >> u64(32) << u64(bits) | u64(np.uint32(keys[row]))
-            cell, tag = cell_and_tag(index, shape)
+            low, high = keys[row] >> u64(32), u64(np.uint32(keys[row]))
+            index = edge = low << u64(bits) | high
+            if len(vertex_keys):
+                a, b = vertex_keys[low], vertex_keys[high]
+                index, edge = keyed_index(min(a, b), max(a, b))
+                side ^= np.int64(a > b)
+            cell, tag = cell_and_tag(edge, shape)
             value = counts[row] * (1 - 2 * side)
             cut[2 * cell] += np.int64(index) * value
             cut[2 * cell + 1] += np.int64(tag) * value

@@ -1,37 +1,53 @@
 """The Linear block of Ahn, Guha and McGregor: a sketch of each vertex's signed edges."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
+from bisketch.core.errors import InputError
 from bisketch.core.hashing import u64
-from bisketch.core.jit import Array, bump, kernel, prefetch
+from bisketch.core.jit import Array, Word, bump, inline, kernel, prefetch
+from bisketch.core.records import Restorable
 from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 
 from ..plan import Block
 from ..queries import LinearQuery, Query
-from ..samplers.fingerprints import ColumnShape, Fingerprinted, locate
+from ..samplers.fingerprints import (
+    ColumnShape,
+    Fingerprinted,
+    cell_and_tag,
+    locate,
+    read_cell,
+    total_of,
+)
+from ..samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
 from ..samplers.ladder import group_by
 
 #: How many edges ahead a counter is requested from memory.
 _LOOKAHEAD = 48
 _CHUNK = 2048
+#: With keys, an index has so many bits of each, which leaves 24 for the multiplicity.
+_KEY_BITS = 20
 
 
-@attrs.frozen
-class Incidence(Block):
+@attrs.frozen(slots=False)
+class Incidence(Block, Restorable):
     """For each vertex, the cells of `column` over its edges.
 
     The edge u < v has the index u * 2^`vertex_bits` + v. It counts +1 at u and -1 at v, so
     adding the cells of a set of vertices leaves only the edges that leave the set.
+    With `keys`, those take the place of the numbers, so the counters outlast a renumbering.
     """
 
     shareable = True
 
     vertices: int
     column: Fingerprinted
+    keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False)
+    #: How many copies of each of the graph's vertices it has.
+    copies: ClassVar[int] = 1
 
     @property
     def vertex_bits(self) -> int:
@@ -51,9 +67,27 @@ class Incidence(Block):
 
     def add(self, counters: Array, batch: Batch) -> None:
         shape = self.vertex_bits, self.column.cells, self.column.parameters()
-        _add(counters, batch.u, batch.v, batch.delta, *shape)
+        _add(counters, batch.u, batch.v, batch.delta, *shape, self.keys.keys)
+
+    def lone_edges(self, cells: Array) -> Array:
+        """For each row of `cut_cells`: the end where its only edge counts +1, the other end, and
+        its sum. That is 0 if the cell has no lone edge."""
+        edges, shape = np.zeros((len(cells), 3), np.int64), self.column.parameters()
+        if self.keys:
+            _read_keyed(cells, shape, *self.keys.index, edges)
+        else:
+            _read_numbered(cells, shape, self.vertex_bits, self.vertices, edges)
+        return edges
+
+    def moved(self, counters: Array, numbers: Array, vertices: int) -> Array:
+        width, kept = 2 * self.column.cells, np.flatnonzero(numbers >= 0)
+        moved = np.zeros((self.copies, vertices, width), np.int64)
+        _move_rows(counters.reshape(self.copies, -1, width), kept, numbers[kept], moved)
+        return moved.ravel()
 
     def queries(self) -> Iterator[tuple[int, Query]]:
+        if self.keys:
+            raise InputError("the queries of a sketch with growing vertices are not written out")
         for vertex in range(self.vertices):
             others = np.delete(np.arange(self.vertices), vertex)
             pairs = np.column_stack([np.minimum(others, vertex), np.maximum(others, vertex)])
@@ -65,19 +99,21 @@ class Incidence(Block):
                     yield position, LinearQuery(pairs[rows], coefficients[rows, word])
 
     def identity(self) -> list[Any]:
-        return ["Incidence", self.vertices, self.column]
+        return ["Incidence", "keyed" if self.keys else self.vertices, self.column]
 
     def own_edges(self, keys: Array, counts: Array) -> tuple[Array, Array]:
         """The graph's edges and multiplicities, as those that this block's cells hold."""
         return keys, counts
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class CoverIncidence(Incidence):
     """The same for the double cover, where the edge u - v becomes u - v' and v - u'.
 
     `vertices` counts both copies, and v' is v plus half of it.
     """
+
+    copies = 2
 
     def add(self, counters: Array, batch: Batch) -> None:
         batch, half = batch[batch.u != batch.v], self.vertices // 2
@@ -97,25 +133,82 @@ class CoverIncidence(Incidence):
                 yield position, LinearQuery(query.pairs[real] % half, query.coefficients[real])
 
     def identity(self) -> list[Any]:
-        return ["CoverIncidence", self.vertices, self.column]
+        return ["CoverIncidence", "keyed" if self.keys else self.vertices, self.column]
+
+
+@inline
+def keyed_index(lower: Word, higher: Word) -> tuple[Word, Word]:
+    """From an edge's two keys: the index that its cell sums, and what chooses its cell and tag."""
+    shift = u64(64 - _KEY_BITS)
+    return lower >> shift << u64(_KEY_BITS) | higher >> shift, pair_key(lower, higher)
+
+
+@kernel
+def _read_numbered(
+    cells: Array, shape: ColumnShape, bits: int, vertices: int, edges: Array
+) -> None:
+    for row in range(len(cells)):
+        index, value = read_cell(cells[row, 2], cells[row, 3], cells[row, 1], shape)
+        low, high = np.int64(index >> u64(bits)), np.int64(index) & ((1 << bits) - 1)
+        if value and 0 <= low < high < vertices:
+            edges[row, 0], edges[row, 1], edges[row, 2] = low, high, value
+
+
+@kernel
+def _read_keyed(cells: Array, shape: ColumnShape, keys: Array, owners: Array, edges: Array) -> None:
+    for row in range(len(cells)):
+        index_sum, tag_sum, value = cells[row, 2], cells[row, 3], total_of(cells[row, 3])
+        if not value or index_sum % value or (index_sum // value) >> 2 * _KEY_BITS:
+            continue
+        index = u64(index_sum // value)
+        first, stop = with_prefix(keys, index >> u64(_KEY_BITS), _KEY_BITS)
+        if first == stop:
+            continue
+        second, end = with_prefix(keys, index & u64((1 << _KEY_BITS) - 1), _KEY_BITS)
+        for low in range(first, stop):
+            for high in range(max(second, low + 1), end):
+                cell, tag = cell_and_tag(pair_key(keys[low], keys[high]), shape)
+                if cell == cells[row, 1] and tag * u64(value) == u64(tag_sum):
+                    edges[row, 0], edges[row, 1], edges[row, 2] = owners[low], owners[high], value
+
+
+@kernel
+def _move_rows(old: Array, rows: Array, new_rows: Array, new: Array) -> None:
+    """Unlike NumPy's indexing, this needs no third copy."""
+    for copy in range(len(old)):
+        for i in range(len(rows)):
+            for word in range(old.shape[2]):
+                new[copy, new_rows[i], word] = old[copy, rows[i], word]
 
 
 @kernel
 def _add(
-    counters: Array, u: Array, v: Array, delta: Array, bits: int, width: int, shape: ColumnShape
+    counters: Array,
+    u: Array,
+    v: Array,
+    delta: Array,
+    bits: int,
+    width: int,
+    shape: ColumnShape,
+    keys: Array,
 ) -> None:
     indices, tags = np.empty(_CHUNK, np.uint64), np.empty(_CHUNK, np.uint64)
-    cells = np.empty(_CHUNK, np.int64)
+    cells, names = np.empty(_CHUNK, np.int64), np.empty(_CHUNK, np.uint64)
     lows, highs = np.zeros(_CHUNK + _LOOKAHEAD, np.uint64), np.zeros(_CHUNK + _LOOKAHEAD, np.uint64)
     for start in range(0, len(u), _CHUNK):
         rows = slice(start, start + _CHUNK)
         us, vs, deltas = u[rows], v[rows], delta[rows]
         for i in range(len(us)):
-            indices[i] = u64(min(us[i], vs[i])) << u64(bits) | u64(max(us[i], vs[i]))
-        locate(indices[: len(us)], shape, cells, tags)
+            lows[i], highs[i] = min(us[i], vs[i]), max(us[i], vs[i])
+            indices[i] = names[i] = lows[i] << u64(bits) | highs[i]
+        for i in range(len(us) if len(keys) else 0):
+            if keys[lows[i]] > keys[highs[i]]:
+                lows[i], highs[i] = highs[i], lows[i]
+            indices[i], names[i] = keyed_index(keys[lows[i]], keys[highs[i]])
+        locate(names[: len(us)], shape, cells, tags)
         for i in range(len(us)):
-            lows[i] = (u64(min(us[i], vs[i])) * u64(width) + u64(cells[i])) * u64(2)
-            highs[i] = (u64(max(us[i], vs[i])) * u64(width) + u64(cells[i])) * u64(2)
+            lows[i] = (lows[i] * u64(width) + u64(cells[i])) * u64(2)
+            highs[i] = (highs[i] * u64(width) + u64(cells[i])) * u64(2)
         for i in range(_LOOKAHEAD):
             prefetch(counters, lows[i])
             prefetch(counters, highs[i])

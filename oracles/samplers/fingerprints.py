@@ -92,9 +92,15 @@ def locate(indices: Array, shape: ColumnShape, cells: Array, tags: Array) -> Non
 
 
 @inline
+def total_of(tag_sum: Word) -> Word:
+    """The sum of a cell's values."""
+    return np.int64(u64(tag_sum) << u64(64 - _COUNT_BITS)) >> (64 - _COUNT_BITS)
+
+
+@inline
 def read_cell(index_sum: Word, tag_sum: Word, cell: Word, shape: ColumnShape) -> tuple[Word, Word]:
     """(index, value) of the cell's only entry. The value is 0 if there is no such entry."""
-    value = np.int64(u64(tag_sum) << u64(64 - _COUNT_BITS)) >> (64 - _COUNT_BITS)
+    value = total_of(tag_sum)
     if value == 0:
         return u64(0), 0
     index = u64(index_sum if value > 0 else -index_sum)

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from bisketch.core.errors import AbsentEdgeError, InputError
+from bisketch.core.errors import AFTER_ABSENT_EDGE, AbsentEdgeError, InputError
 from bisketch.core.jit import Array, shared
 from bisketch.core.memory import require_memory
 from bisketch.core.threads import THREADED_ROWS, map_ahead, map_threads, thread_count
@@ -108,8 +108,7 @@ class CounterSketch:
         """The oracle's answers. Linear sums are views of the counters, not copies."""
         if any(self.counters[i].min(initial=0) < 0 for i in self._yes_or_no()):
             raise AbsentEdgeError(
-                "a counter is negative, so the stream deletes an absent edge. `replay --check` "
-                "names it; if this is one shard, merge it with the others first"
+                f"a counter is negative, so the stream deletes an absent edge. {AFTER_ABSENT_EDGE}"
             )
         blocks = zip(self.plan.blocks, self.counters, strict=True)
         return [counters if block.numeric else counters > 0 for block, counters in blocks]

@@ -12,7 +12,7 @@ from bisketch.core.options import checked_option
 from bisketch.core.threads import THREADED_ROWS, thread_count
 from bisketch.oracles.blocks.cuts import HeldSums, cut_cells, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
-from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 from bisketch.streams.updates.multiplicities import Multiplicities
 
 from .counters import CounterSketch
@@ -66,6 +66,30 @@ class HybridSketch:
             twin.body = CounterSketch(self.plan, self.threads)
             twin.body.combine(self.body, 1)
         return twin
+
+    def replanned(self, plan: Plan, numbers: Array, vertices: int) -> Self:
+        """A copy for a plan of so many `vertices`, in which vertex i is `numbers[i]`.
+
+        A vertex with no edge may be dropped, by the number -1.
+        """
+        twin = copy.copy(self)
+        if isinstance(self.body, Multiplicities):
+            keys, counts = self.body.settled()
+            keys = edge_keys(*(numbers[end] for end in endpoints(keys)))
+            order = np.argsort(keys)
+            twin.body = Multiplicities(keys[order], counts[order], self.threads)
+        else:
+            twin.body = CounterSketch(plan, self.threads)
+            tables = zip(self.plan.blocks, self.body.counters, strict=True)
+            twin.body.restore([block.moved(table, numbers, vertices) for block, table in tables])
+        twin.follow(plan)
+        return twin
+
+    def follow(self, plan: Plan) -> None:
+        """Go on under a plan that gives the same counters for the edges so far."""
+        self.plan, self._most_rows = plan, plan.sketch_bytes // _BYTES_PER_ROW
+        if isinstance(self.body, CounterSketch):
+            self.body.plan = plan
 
     def hold(self, keys: Array, counts: Array) -> None:
         """Take the sparse form with a saved table."""

@@ -17,6 +17,8 @@ class AbsenceCheck:
 
     def __init__(self, graph: DynamicGraph, stream: EdgeStream, lateness: float) -> None:
         self._graph, self._stream, self._lateness = graph, stream, lateness
+        #: For a task that takes multiplicities below 0, it only keeps the graph.
+        self.forgives = False
         self.unchecked: Batch | None = None
 
     def take(self, piece: Batch, before: int) -> None:
@@ -41,7 +43,7 @@ class AbsenceCheck:
         self._judge(rows[np.lexsort((rows.delta < 0, np.asarray(rows.time)))], None)
 
     def _judge(self, rows: Batch, before: int | None) -> None:
-        if (row := self._graph.first_absent_deletion(rows)) is not None:
+        if not self.forgives and (row := self._graph.first_absent_deletion(rows)) is not None:
             u, v = (excerpt(self._stream.vertex_set.labels(x[[row]])[0]) for x in (rows.u, rows.v))
             line = f", line {rows.line[row]}" if rows.line is not None and rows.line[row] else ""
             update = "an update" if before is None else f"update {before + row + 1}"

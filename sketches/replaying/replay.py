@@ -29,7 +29,8 @@ from bisketch.zoo.choosing import choose
 from bisketch.zoo.request import Request, request_for
 from bisketch.zoo.results import Result
 
-from ..requirements import pipe_policy, sketch_request
+from ..growing import new_state
+from ..requirements import given_vertices, pipe_policy, sketch_request
 from ..state import SketchState
 from .checkpoint import digest_after, read_checkpoint, write_checkpoint
 from .resuming import Resumption, is_recast, require_same_options, saved_options
@@ -156,7 +157,7 @@ class Replay:
             _warm_up(request)
         self._stream = open_stream(
             source,
-            options.get("vertices"),
+            given_vertices(request, options.get("vertices")),
             pipe=pipe_policy(request),
             timed=by_time or reading.get("time_column") is not None,
             in_days=is_in_days(window) or is_in_days(every),
@@ -171,7 +172,7 @@ class Replay:
         if slack and not (by_time or opened.may_have_events or opened.reading.repeats == "ignore"):
             raise InputError("lateness applies to a window; pass --window too")
         self._may_grow = options.get("vertices") is None and opened.declared is None
-        sketch = SketchState(
+        sketch = new_state(
             request, self._stream.vertex_set, options.get("threads"), options.get("form")
         )
         self._timeline = Timeline(self._stream, sketch, beat, span, slack, check)
@@ -218,7 +219,7 @@ class Replay:
     def _snapshot(self, time: float | None) -> Snapshot:
         timeline = self._timeline
         if self._last is None or self._last[0] != timeline.sketch.updates:
-            result = attrs.evolve(timeline.sketch.result(), passes=self._stream.passes)
+            result = attrs.evolve(timeline.sketch.result_from_forest(), passes=self._stream.passes)
             self._last = timeline.sketch.updates, result
         shot = Snapshot(self._last[1], timeline.updates, time, timeline.truth())
         if self.points is not None:

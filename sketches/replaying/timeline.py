@@ -13,6 +13,7 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.updates.spans import Span
 from bisketch.streams.updates.window import Window, latest_times
+from bisketch.streams.vertices.sets import MAX_VERTICES
 from bisketch.zoo.registry import blaming, task_named
 
 from ..state import SketchState
@@ -55,15 +56,20 @@ class Timeline:
         self._waiting: list[Batch] = []
         # A window forgives deleting an expired edge, so the check needs the whole stream too.
         count = check * (1 + bool(window or self._span or lateness))
-        self._graphs = [DynamicGraph(stream.vertices) for _ in range(count)]
+        size = stream.vertices if stream.vertex_set.is_ordered else MAX_VERTICES
+        self._graphs = [DynamicGraph(size) for _ in range(count)]
         self._check = AbsenceCheck(self._graphs[0], stream, lateness) if check else None
+        if self._check and task_named(sketch.settings.task).takes_negatives:
+            self._check.forgives = True
 
     def truth(self) -> Any:
         if not self._graphs:
             return None
         task = task_named(self.sketch.settings.task)
         with blaming(task):
-            return task.shown_truth(self._graphs[-1], self.sketch.vertex_set, self.sketch.settings)
+            return task.shown_truth(
+                *self.sketch.on_own_vertices(self._graphs[-1]), self.sketch.settings
+            )
 
     def pieces(self, batch: Batch) -> Iterator[Batch]:
         """A batch, cut after each row that may complete a result. `take` each before the next."""
@@ -189,7 +195,10 @@ class Timeline:
         def table(name: str) -> list[Array]:
             return [arrays[key] for key in sorted(arrays) if key.startswith(name + ".")]
 
-        self.sketch = sketch
+        if sketch.vertex_set.is_ordered:
+            self.sketch = sketch
+        else:  # A file numbers its labels in another order than the stream does.
+            self.sketch.combine(sketch, 1)
         self._drop_needless_window()
         vars(self).update({name: numbers[name] for name in _NUMBERS})
         for i, graph in enumerate(self._graphs):

@@ -16,7 +16,6 @@ from bisketch.core.options import Reading, StreamOptions, checked_option
 from bisketch.core.threads import thread_count
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
-from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
 from bisketch.streams.stream import open_source, shared_declaration
@@ -25,7 +24,7 @@ from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
 from bisketch.zoo.request import Request
 
-from ..requirements import sketch_request
+from ..requirements import given_vertices, sketch_request
 from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
 from .shards import warn_of_repeats
@@ -59,7 +58,7 @@ def sketch_with_dask(
     request, threads = sketch_request(task, **options), options.get("threads")
     thread_count(threads)
     reading: dict[str, Any] = among(Reading, options) | {"progress": None}
-    given = None if options.get("vertices") is None else vertex_set(options["vertices"])
+    given = given_vertices(request, options.get("vertices"))
     form = checked_option("form", options.get("form"))
     files = [] if hasattr(source, "to_delayed") else _files(source)
     if ReadOptions(**reading).checked().repeats == "ignore":

@@ -7,12 +7,12 @@ from typing import Any
 from bisketch.core.declaring import among
 from bisketch.core.errors import warn
 from bisketch.core.options import Reading
-from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import attach_vertices, open_source
 from bisketch.zoo.request import Request
 
-from ..requirements import pipe_policy
+from ..growing import new_state
+from ..requirements import given_vertices, pipe_policy
 from ..state import SketchState
 
 
@@ -22,9 +22,9 @@ def sketch_sources(sources: Sequence[Any], request: Request, **options: Any) -> 
     reading = ReadOptions(threads=threads, is_shard=len(sources) > 1, **among(Reading, options))
     warn_of_repeats(sources)
     opened = [open_source(source, reading) for source in sources]
-    given = None if vertices is None else vertex_set(vertices)
+    given = given_vertices(request, vertices)
     streams = attach_vertices(opened, given, pipe_policy(request))
-    state = SketchState(request, streams[0].vertex_set, threads, options.get("form"))
+    state = new_state(request, streams[0].vertex_set, threads, options.get("form"))
     for stream in streams:
         state.read(stream)
     state.passes, state.is_of_a_set = streams[0].passes, opened[0].reading.repeats == "ignore"

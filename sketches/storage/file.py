@@ -1,4 +1,4 @@
-"""The sketch file, format versions 1 (dense) and 2 (sparse). Integers are little-endian.
+"""The sketch file, format versions 1 (dense), 2 (sparse) and 3. Integers are little-endian.
 
     offset  bytes  content
     0       8      89 42 53 4B 0D 0A 1A 0A
@@ -12,7 +12,9 @@
                      version 2: the header's `edges` gaps between sorted edge keys, then as many
                                 multiplicities; each list is 64-bit, stored byte plane by byte plane
 
-Loading parses JSON and copies integers. It runs no code from the file.
+Version 3 is a sketch with growing vertices. It has the tables of version 2 if its header has
+`edges`, and otherwise those of version 1. Loading parses JSON and copies integers. It runs no code
+from the file.
 """
 
 import hashlib
@@ -31,8 +33,9 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.oracles.plan import Plan
 from bisketch.streams.updates.batch import endpoints
+from bisketch.streams.vertices.growing import GROWING
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _MAGIC = b"\x89BSK\r\n\x1a\n"
 _PREFIX = struct.Struct("<8sIQ32s")
 _PIECE = 1 << 22
@@ -64,6 +67,8 @@ def _pieces(header: dict[str, Any], tables: Iterable[Array]) -> Iterator[Any]:
 
 
 def _write(file: BinaryIO, version: int, header: dict[str, Any], tables: Iterable[Array]) -> None:
+    if header.get("vertices", {}).get("kind") == GROWING:
+        version = 3
     compressor, digest = zstandard.ZstdCompressor(level=1).compressobj(), hashlib.sha256()
     file.write(bytes(_PREFIX.size))
     for part in chain(_pieces(header, tables), [None]):
@@ -73,6 +78,13 @@ def _write(file: BinaryIO, version: int, header: dict[str, Any], tables: Iterabl
     length = file.tell() - _PREFIX.size
     file.seek(0)
     file.write(_PREFIX.pack(_MAGIC, version, length, digest.digest()))
+
+
+def is_sketch_file(path: str | os.PathLike[str]) -> bool:
+    if not os.path.isfile(path):
+        return False
+    with open(path, "rb") as file:
+        return file.read(len(_MAGIC)) == _MAGIC
 
 
 def checksum_of(path: str) -> bytes | None:
@@ -97,6 +109,7 @@ class SketchReader:
             self.header: dict[str, Any] = dict(json.loads(self._read(length, "u1").tobytes()))
         except (ValueError, TypeError, RecursionError) as error:
             raise self.damaged("its header is not a JSON object") from error
+        self.is_sparse = "edges" in self.header if self._version == 3 else self._version == 2
 
     def damaged(self, how: str) -> SketchFileError:
         return SketchFileError(f"{self.name} is damaged: {how}. Copy or sketch it again")
@@ -145,7 +158,7 @@ class SketchReader:
                 f"{self.name} has format version {version}, newer than the {FORMAT_VERSION} that "
                 "this release reads; upgrade bisketch"
             )
-        self.is_sparse = version == 2
+        self._version = version
         actual = file.seek(0, os.SEEK_END) - _PREFIX.size
         if actual < length:
             raise SketchFileError(

@@ -9,11 +9,13 @@ from bisketch.core.checks import whole
 from bisketch.core.errors import PluginError, SketchFileError, excerpt
 from bisketch.core.hashing import HASH_VERSION
 from bisketch.streams.updates.multiplicities import Multiplicities
-from bisketch.streams.vertices.sets import from_json
+from bisketch.streams.vertices.growing import GROWING, GrowingLabels
+from bisketch.streams.vertices.sets import VertexSet, from_json, label_from_json
 from bisketch.zoo import registry
 from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.request import request_for
 
+from ..growing import GrowingState, new_state
 from ..memory.counters import CounterSketch
 from ..state import SketchState
 from .file import SketchReader, write_edges, write_sketch
@@ -23,6 +25,7 @@ PLAN_VERSION = 1
 
 
 def write_state(state: SketchState, file: BinaryIO) -> None:
+    state = state.compacted()
     header: dict[str, Any] = {
         "hash_version": HASH_VERSION,
         "plan_version": PLAN_VERSION,
@@ -55,8 +58,10 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         _require_registered(settings, reader)
         if settings["constants"] is not None:
             settings["constants"] = PaperConstants(**settings["constants"])
-        vertices, form = from_json(header["vertices"]), "auto" if reader.is_sparse else "dense"
-        state = SketchState(request_for(settings["task"], settings), vertices, threads, form)
+        vertices, form = _vertices(header["vertices"]), "auto" if reader.is_sparse else "dense"
+        state = new_state(request_for(settings["task"], settings), vertices, threads, form)
+        if isinstance(state, GrowingState):
+            state.own_all_labels()
         state.is_of_a_set = header.get("repeats") == "ignore"
         state.updates = whole("updates", header["updates"], 0)
         state.passes = whole("passes", header["passes"], 1)
@@ -77,6 +82,15 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         assert isinstance(state.counters.body, CounterSketch)
         state.counters.body.restore(reader.counters(state.counters.plan))
     return state
+
+
+def _vertices(saved: dict[str, Any]) -> VertexSet:
+    if saved["kind"] != GROWING:
+        return from_json(saved)
+    vertices = GrowingLabels(list(map(label_from_json, saved["labels"])))
+    if vertices.size != len(saved["labels"]):
+        raise ValueError("a label is listed twice")
+    return vertices
 
 
 def _require_registered(settings: dict[str, Any], reader: SketchReader) -> None:

@@ -10,18 +10,21 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
 from ..files.lines import read_lines
+from ..vertices.growing import GROWING, GrowingLabels
 from ..vertices.labels import Labels, natural
 from ..vertices.sets import HASHED, HashedLabels, TwoLists, VertexRange, VertexSet, table_of
 
 
 def vertex_set(given: Any) -> VertexSet:
-    """Interpret a `vertices` option: a count, "hashed", a file of labels, or the labels."""
+    """Interpret a `vertices` option: a count, "hashed", "growing", a file, or the labels."""
     if isinstance(given, VertexSet):
         return given
     if isinstance(given, int | np.integer) and not isinstance(given, bool):
         return VertexRange(int(given))
     if isinstance(given, str) and given == HASHED:
         return HashedLabels()
+    if isinstance(given, str) and given == GROWING:
+        return GrowingLabels()
     if isinstance(given, str | os.PathLike):
         return table_of(_labels_in(given))
     if isinstance(given, Iterable):
@@ -48,7 +51,7 @@ class Listed(NamedTuple):
 def listed(given: Any) -> Listed:
     if isinstance(given, Listed):
         return given
-    if isinstance(given, str | os.PathLike) and given != HASHED:
+    if isinstance(given, str | os.PathLike) and given not in (HASHED, GROWING):
         given = _labels_in(path := given)
         _warn_of_table(given, os.fspath(path))
     if isinstance(given, str | Set | range) or not isinstance(given, Iterable):

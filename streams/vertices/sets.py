@@ -3,7 +3,7 @@
 import hashlib
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -35,6 +35,8 @@ class VertexSet(ABC):
     """A numbering of labels from 0."""
 
     has_tuples = False
+    #: Whether the numbers follow the order of the labels.
+    is_ordered = True
 
     @property
     @abstractmethod
@@ -56,6 +58,10 @@ class VertexSet(ABC):
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
         """What `from_json` needs to rebuild the set."""
+
+    def find_or_add(self, columns: Sequence[Labels]) -> list[Array]:
+        """`find` for each of a stream's `columns`. A set that grows takes their strangers in."""
+        return [self.find(labels) for labels in columns]
 
     def surely_holds(self, label: int | str) -> bool:
         """A quick test of one label. After False, only `find` can tell."""
@@ -92,6 +98,11 @@ class VertexRange(VertexSet):
 
     def surely_holds(self, label: int | str) -> bool:
         return type(label) is int and 0 <= label - self.first < self.count
+
+    def number(self, label: object) -> int:
+        if type(label) is int and 0 <= label - self.first < self.count:
+            return label - self.first
+        return super().number(label)
 
     def labels(self, numbers: Array) -> list[Any]:
         return list((np.asarray(numbers, np.int64) + self.first).tolist())
@@ -207,6 +218,11 @@ class LabelTable(VertexSet):
     def surely_holds(self, label: int | str) -> bool:
         return label in self._numbers
 
+    def number(self, label: object) -> int:
+        # Only where single updates have built the dict, since that takes a step for each label.
+        known = vars(self).get("_numbers", {}) if type(label) in (int, str) else {}
+        return int(known[label]) if known and label in known else super().number(label)
+
     def is_one_label(self, end: tuple[Any, ...]) -> bool:
         return self.has_tuples or (type(end) is not tuple and end in self._numbers)
 
@@ -224,29 +240,27 @@ class LabelTable(VertexSet):
 
     @cached_property
     def _description(self) -> str:
-        texts = "\0".join(map(str, self._as_saved()))
+        texts = "\0".join(map(str, as_saved(self.labels(np.arange(self.size)))))
         digest = hashlib.sha256(texts.encode("utf-8", "surrogatepass")).hexdigest()
         return f"{self.size:,} listed labels (digest {digest[:16]})"
 
     def to_json(self) -> dict[str, Any]:
-        if isinstance(self._ordered, list):
-            for label in self._ordered:
-                if not _is_savable(label):
-                    warn(f"labels such as {excerpt(label)} are saved as text, and load as text")
-                    break
-        return {"kind": "table", "labels": self._as_saved()}
-
-    def _as_saved(self) -> list[Any]:
-        labels = self.labels(np.arange(self.size))
-        if set(map(type, labels)) <= {int, str}:
-            return labels
-        savable = [label if _is_savable(label) else label_text(label) for label in labels]
-        return list(map(_from_json, json.loads(json.dumps(savable))))
+        return {"kind": "table", "labels": as_saved(self.labels(np.arange(self.size)), warns=True)}
 
     def __getstate__(self) -> dict[str, Any]:
         return {
             k: value for k, value in vars(self).items() if k not in ("_numbers", "_description")
         }
+
+
+def as_saved(labels: list[Any], warns: bool = False) -> list[Any]:
+    """The labels as a file gives them back."""
+    if set(map(type, labels)) <= {int, str}:
+        return labels
+    if warns and (others := [label for label in labels if not _is_savable(label)]):
+        warn(f"labels such as {excerpt(others[0])} are saved as text, and load as text")
+    savable = [label if _is_savable(label) else label_text(label) for label in labels]
+    return list(map(label_from_json, json.loads(json.dumps(savable))))
 
 
 def _is_savable(label: Any) -> bool:
@@ -255,8 +269,8 @@ def _is_savable(label: Any) -> bool:
     return isinstance(label, str | int | float)
 
 
-def _from_json(label: Any) -> Any:
-    return tuple(map(_from_json, label)) if isinstance(label, list) else label
+def label_from_json(label: Any) -> Any:
+    return tuple(map(label_from_json, label)) if isinstance(label, list) else label
 
 
 def _saved_table(labels: list[Any]) -> VertexSet:
@@ -311,7 +325,7 @@ def from_json(saved: dict[str, Any]) -> VertexSet:
         case "sides":
             return Sides(int(saved["left"]), int(saved["right"]))
         case "table":
-            return _saved_table([_from_json(label) for label in saved["labels"]])
+            return _saved_table([label_from_json(label) for label in saved["labels"]])
         case "hashed":
             return HashedLabels()
     raise InputError(f"unknown kind of vertex set {excerpt(saved['kind'])}")

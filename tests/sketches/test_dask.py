@@ -134,3 +134,9 @@ def test_partitions_share_one_choice_of_columns_and_units(parts, client):
     assert found.result().estimate == 30
     with pytest.raises(bisketch.InputError, match="shard"):
         bisketch.sketch_with_dask(dd.from_pandas(frame, parts), "count", repeats="ignore")
+
+
+def test_growing_sketches_run_on_dask(write):
+    days = [write(f"a{day} a{day + 1}\nb{day} c\n", f"{day}.txt") for day in range(3)]
+    merged = bisketch.sketch_with_dask(days, "components", vertices="growing", threads=2)
+    assert (merged.result().sizes, merged.result().passes) == ([4, 4], 1)

@@ -62,7 +62,7 @@ def test_pipes(run):
     text = "ann bob\nbob cy\n- ann bob\n"
     assert run("count", "-", "--json", stdin=text).records[0]["estimate"] == 1
     assert run("info", "-", "--json", stdin=text).records[0]["components"] == 2
-    assert "--vertices" in run("sample", "-", stdin=text).err
+    assert "--vertices" in run("sample", "-", "--oracle", "bis", stdin=text).err
     assert "2 components" in run("components", "-", "--vertices", 3, stdin="0 1\n").out
     assert "2 components" in run("components", "-", stdin=text).out
     refused = run("components", "-", "--vertices", 3, "--oracle", "bis", stdin="0 1\n")

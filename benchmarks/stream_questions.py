@@ -1,0 +1,69 @@
+"""The sketches that answer a stream's questions, beside the exact tools for them."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+import bisketch
+from bisketch.streams import generators
+
+from .common import FIRST_SEED, Options, best_seconds, churned_stream, print_table
+from .exact_tools import THREADS, VERTICES, polars_count
+
+
+def _changes(*columns: Any) -> float:
+    sketch = bisketch.Sketch("changes", vertices="hashed", threads=THREADS)
+    sketch.update(*columns)
+    return sketch.result().added.estimate
+
+
+def _steps(vertices: int, edges: Any, count: int) -> list[tuple[int, ...]]:
+    """An update, of which every fourth deletes, and then a pair to ask about."""
+    rng = np.random.default_rng(FIRST_SEED)
+    doomed, steps = iter(rng.permutation(edges).tolist()), []
+    for step, (u, v, a, b) in enumerate(rng.integers(0, vertices, (count, 4)).tolist()):
+        steps.append((*next(doomed), -1, a, b) if step % 4 == 3 else (u, v, 1, a, b))
+    return steps
+
+
+def _connected_row(options: Options) -> list[Any]:
+    vertices = options.scaled(100_000)
+    edges = generators.gnm(vertices, options.scaled(430_000), seed=FIRST_SEED)
+    steps, graph = _steps(vertices, edges, options.scaled(20_000)), nx.MultiGraph(edges.tolist())
+    graph.add_nodes_from(range(vertices))
+    sketch = bisketch.Sketch("components", vertices=vertices)
+    sketch.update(*edges.T)
+    for _ in range(2):  # The first decoding, and the kernels.
+        sketch.update(0, 0)
+        sketch.connected(0, 1)
+    start, ours = time.perf_counter(), []
+    for u, v, delta, a, b in steps:
+        sketch.update(u, v, delta)
+        ours.append(sketch.connected(a, b))
+    middle, theirs = time.perf_counter(), []
+    for u, v, delta, a, b in steps:
+        graph.add_edge(u, v) if delta > 0 else graph.remove_edge(u, v)
+        theirs.append(nx.has_path(graph, a, b))
+    mine, other = middle - start, time.perf_counter() - middle
+    assert ours == theirs
+    work = f"{len(steps):,} updates, each followed by `connected`"
+    return [work, f"{mine:.3f}", "NetworkX `has_path`", f"{other:.3f}", f"{other / mine:.1f}"]
+
+
+def _rows(options: Options) -> Iterator[list[Any]]:
+    stream = churned_stream(VERTICES, options.scaled(10_000_000))
+    columns = [column.astype(np.int64) for column in (stream.u, stream.v, stream.delta)]
+    mine, other = (best_seconds(partial(run, *columns), 4) for run in (_changes, polars_count))
+    work = f"`changes` of {len(stream):,} updates, hashed"
+    yield [work, f"{mine:.3f}", "Polars `group_by`", f"{other:.3f}", f"{other / mine:.1f}"]
+    yield _connected_row(options)
+
+
+def run(options: Options) -> None:
+    print_table(
+        "A stream's questions", ["Work", "Seconds", "Tool", "Its seconds", "Ratio"], _rows(options)
+    )

@@ -1,0 +1,250 @@
+"""The linear edge sample: single-element recovery, extended to some hundreds of pairs.
+
+A hash sends half of the pairs to level 0, a quarter to level 1, and so on. Each level is an
+invertible Bloom lookup table (Goodrich and Mitzenmacher), from which a bounded number of pairs can
+be peeled. Saved sketches depend on every bit of these hashes.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import attrs
+import numpy as np
+
+from bisketch.core.checks import whole
+from bisketch.core.hashing import derive, hash_element, mix64, u64
+from bisketch.core.jit import Array, Word, add_four, inline, kernel, trailing_zeros
+from bisketch.streams.updates.batch import Batch
+
+from ..plan import Block
+from ..queries import LinearQuery, Query
+from ..samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
+from ..samplers.ladder import group_by
+from .pairs import all_pairs
+
+#: A pair is in one cell of each part of its level. A cell has four sums of the multiplicities:
+#: plain, and times the lower end, the higher end and the pair's fingerprint.
+_PARTS, _SUMS = 4, 4
+#: With so many cells for each pair, level 0 is a fifth full at the stated capacity. So a larger
+#: graph's sample has at least twice as many pairs.
+_CELLS_A_PAIR, _NARROWEST = 3, 32
+#: The levels together hold 2^this pairs.
+_REACH_BITS = 34
+_CHUNK = 1024
+
+
+class SampledEdges(NamedTuple):
+    """Every pair whose multiplicity is not 0, among those of level `level` or above."""
+
+    #: Rows (u, v) with u < v, in an order that does not depend on how the vertices are numbered.
+    edges: Array
+    multiplicities: Array
+    levels: Array
+    level: int
+
+    @property
+    def share(self) -> float:
+        """Each pair's chance to be in the sample, by the usual rule for its level."""
+        return 0.5**self.level
+
+    def from_level(self, level: int) -> "SampledEdges":
+        """The thinner sample of that `level` and above."""
+        kept = self.levels >= level
+        return SampledEdges(self.edges[kept], self.multiplicities[kept], self.levels[kept], level)
+
+
+@attrs.frozen
+class EdgeSample(Block):
+    """Linear queries that give a sample of the edges, with their signed multiplicities.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    capacity
+        How many edges it can surely list. Of a larger graph it gives at least twice as many.
+    seed
+        Blocks with one seed sample the same pairs.
+    keys
+        `settings.keys`, in an algorithm whose vertices may grow.
+    """
+
+    vertices: int
+    capacity: int = 400
+    seed: int = 0
+    keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        whole("capacity", self.capacity, 1)
+
+    @property
+    def shape(self) -> tuple[int, int, int, int]:
+        """Of its answers: levels, parts, cells and sums."""
+        width = max(math.ceil(_CELLS_A_PAIR * self.capacity / _PARTS), _NARROWEST)
+        return max(_REACH_BITS - int(math.log2(width)), 2), _PARTS, width, _SUMS
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def models(self) -> frozenset[str]:
+        return frozenset({"linear"})
+
+    @property
+    def numeric(self) -> bool:
+        return True
+
+    @property
+    def _key(self) -> Word:
+        return u64(derive(self.seed, "edge sample"))
+
+    def add(self, counters: Array, batch: Batch) -> None:
+        edges = batch.u, batch.v, batch.delta
+        _add(counters, *edges, self.keys.keys, self._key, *self.shape[:3:2])
+
+    def recover(self, answers: Array) -> SampledEdges:
+        """The sample in the block's `answers`, from the thinnest level to the first full one."""
+        tables = np.array(answers, np.int64).reshape(self.shape[0], -1, _SUMS)
+        rows, level = [np.empty((0, 4), np.int64)], len(tables)
+        while level:
+            found = np.empty((tables.shape[1], 4), np.int64)
+            size = _peel(tables[level - 1], *self.keys.index, self._key, self.vertices, found)
+            if tables[level - 1].any():
+                break
+            found[:, 3] = level = level - 1
+            rows.append(found[:size])
+        table = np.vstack(rows)
+        return SampledEdges(np.sort(table[:, :2]), table[:, 2], table[:, 3], level)
+
+    def queries(self) -> Iterator[tuple[int, Query]]:
+        pairs = all_pairs(self.vertices)
+        u, v = pairs.T.astype(np.uint32, order="C")
+        words, starts = np.empty((_SUMS, len(u)), np.uint64), np.empty((_PARTS, len(u)), np.uint64)
+        _place(u, v, self.keys.keys, self._key, *self.shape[:3:2], words, starts)
+        for part in range(_PARTS):
+            for start, rows in group_by(starts[part].astype(np.int64)):
+                for word in range(_SUMS):
+                    yield start + word, LinearQuery(pairs[rows], words[word, rows].astype(np.int64))
+
+    def identity(self) -> list[Any]:
+        return ["EdgeSample", "keyed" if self.keys else self.vertices, self.capacity, self.seed]
+
+
+@inline
+def _cell(fingerprint: Word, part: Word, width: Word) -> Word:
+    """The pair's cell within its level."""
+    bits = mix64(fingerprint + u64(part >> 1)) >> u64(32 * (part & 1)) & u64(0xFFFFFFFF)
+    return u64(part) * u64(width) + (bits * u64(width) >> u64(32))
+
+
+@kernel
+def _place(
+    u: Array,
+    v: Array,
+    keys: Array,
+    seed: Word,
+    levels: int,
+    width: int,
+    words: Array,
+    starts: Array,
+) -> None:
+    """For each pair: its coefficient in each of a cell's sums, and where its cells start."""
+    ones, lows, highs, names = words[0], words[1], words[2], words[3]
+    # Short loops over few arrays, which the compiler turns into vector instructions.
+    if len(keys):
+        for i in range(len(u)):
+            low, high = min(keys[u[i]], keys[v[i]]), max(keys[u[i]], keys[v[i]])
+            lows[i], highs[i], names[i] = low >> u64(32), high >> u64(32), pair_key(low, high)
+    else:
+        for i in range(len(u)):
+            low, high = u64(min(u[i], v[i])), u64(max(u[i], v[i]))
+            lows[i], highs[i], names[i] = low, high, low << u64(32) | high
+    for i in range(len(u)):
+        names[i] = fingerprint = hash_element(names[i], seed)
+        level = trailing_zeros(fingerprint | u64(1) << u64(levels - 1))
+        ones[i] = level * u64(_PARTS * width)  # For now, where the level starts.
+    for part in range(0, _PARTS, 2):
+        first, second = starts[part], starts[part + 1]
+        for i in range(len(u)):
+            first[i] = (ones[i] + _cell(names[i], part, width)) * u64(_SUMS)
+            second[i] = (ones[i] + _cell(names[i], part | 1, width)) * u64(_SUMS)
+    for i in range(len(u)):
+        ones[i], names[i] = u64(1), mix64(~names[i])
+
+
+@kernel
+def _add(
+    counters: Array,
+    u: Array,
+    v: Array,
+    delta: Array,
+    keys: Array,
+    seed: Word,
+    levels: int,
+    width: int,
+) -> None:
+    words, starts = np.empty((_SUMS, _CHUNK), np.uint64), np.empty((_PARTS, _CHUNK), np.uint64)
+    for first in range(0, len(u), _CHUNK):
+        us, vs = u[first : first + _CHUNK], v[first : first + _CHUNK]
+        _place(us, vs, keys, seed, levels, width, words, starts)
+        for i in range(len(us)):
+            amount = np.int64(delta[first + i]) if us[i] != vs[i] else np.int64(0)
+            low, high = amount * np.int64(words[1, i]), amount * np.int64(words[2, i])
+            sums = amount, low, high, amount * np.int64(words[3, i])
+            for part in range(_PARTS):
+                add_four(counters, starts[part, i], sums)
+
+
+@inline
+def _quotient(total: Word, amount: Word) -> Word:
+    """The 32-bit x whose multiple by `amount` is `total` modulo 2^64, if there is one."""
+    zeros = trailing_zeros(u64(amount))
+    odd = u64(amount >> np.int64(zeros))
+    inverse = odd
+    for _ in range(5):  # Newton's method doubles the right bits.
+        inverse *= u64(2) - odd * inverse
+    return (u64(total) >> zeros) * inverse & u64(0xFFFFFFFF)
+
+
+@inline
+def _lone_pair(
+    sums: Array, keys: Array, owners: Array, seed: Word, vertices: int
+) -> tuple[int, int, Word]:
+    """The ends and the fingerprint of a cell's only pair, or -1 for the ends."""
+    amount, low, high = sums[0], _quotient(sums[1], sums[0]), _quotient(sums[2], sums[0])
+    if np.int64(low) * amount != sums[1] or np.int64(high) * amount != sums[2]:
+        return -1, -1, u64(0)
+    if not len(keys):
+        fingerprint = hash_element(low << u64(32) | high, seed)
+        if low < high < u64(vertices) and np.int64(mix64(~fingerprint)) * amount == sums[3]:
+            return int(np.int64(low)), int(np.int64(high)), fingerprint
+    (first, stop), (second, end) = with_prefix(keys, low, 32), with_prefix(keys, high, 32)
+    for a in range(first, stop):
+        for b in range(max(second, a + 1), end):
+            fingerprint = hash_element(pair_key(keys[a], keys[b]), seed)
+            if np.int64(mix64(~fingerprint)) * amount == sums[3]:
+                return owners[a], owners[b], fingerprint
+    return -1, -1, u64(0)
+
+
+@kernel
+def _peel(table: Array, keys: Array, owners: Array, seed: Word, vertices: int, found: Array) -> int:
+    """Take lone pairs out of a level until none is left, and return how many there were."""
+    size, before = 0, -1
+    while before < size:
+        before = size
+        for cell in range(len(table)):
+            if not table[cell, 0] or size == len(found):
+                continue
+            u, v, fingerprint = _lone_pair(table[cell], keys, owners, seed, vertices)
+            if u < 0:
+                continue
+            found[size, 0], found[size, 1], found[size, 2] = u, v, table[cell, 0]
+            size += 1
+            for word in range(_SUMS):
+                value = table[cell, word]
+                for part in range(_PARTS):
+                    table[_cell(fingerprint, part, len(table) // _PARTS), word] -= value
+    return size
