@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCE_DIRS := $(shell find app core streams oracles algorithms zoo sketches -type d -not -name __pycache__)
 
-.PHONY: setup demo test test-lowest lint bench
+.PHONY: setup demo test test-long test-lowest lint bench
 
 setup: $(VENV)/.linked
 
@@ -24,6 +24,10 @@ demo: setup
 
 test: setup
 	$(BIN)/pytest -n auto
+
+# The property-based tests, with ten times the examples and new ones each time.
+test-long: setup
+	$(BIN)/pytest -n auto -m hypothesis --hypothesis-profile long
 
 # The same tests on the lowest versions that pyproject.toml allows, in an environment of their own.
 test-lowest: setup

@@ -71,6 +71,9 @@ class Algorithm(Restorable):
         sketched as it comes, and not held in memory.
     grows
         Whether its design follows `settings.keys`, so that its vertices may be "growing".
+    simple
+        Whether it assumes that no edge is repeated. A run then says so, unless its stream is read
+        with `repeats="ignore"`.
     calibrated
         Whether its confidence is measured and not proved. A run outside the measured range of
         epsilon and of vertices then says so.
@@ -105,6 +108,7 @@ class Algorithm(Restorable):
     anytime: bool = attrs.field(default=False, kw_only=True)
     scales: bool = attrs.field(default=False, kw_only=True)
     grows: bool = attrs.field(default=False, kw_only=True)
+    simple: bool = attrs.field(default=False, kw_only=True)
     calibrated: bool = attrs.field(default=False, kw_only=True)
     variants: tuple["Algorithm", ...] = attrs.field(default=(), kw_only=True)
     alias_of: str | None = attrs.field(default=None, kw_only=True)

@@ -15,11 +15,11 @@ from bisketch.oracles.models.local import Lookups
 from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.oracles.samplers.ladder import Ladder
 
-from . import draws
+from .details import OfVertices
 from .distinct import distinct_sizes, measuring_ladders
 from .outcomes import OneRound, Outcome
 from .paper.constants import PaperConstants
-from .paper.neighborhood_size import sizes_from, subsamples
+from .paper.estimate_degree import GivenSetDegrees
 from .settings import Settings
 
 
@@ -59,7 +59,7 @@ class MeasuredDegrees(OneRound[Degrees]):
 
 @attrs.frozen(eq=False)
 class PaperDegrees(OneRound[Degrees]):
-    """Algorithm 2 with the given vertices as its set S. While they are few, each is a group."""
+    """Algorithm 2 with the given vertices as its set S."""
 
     vertices: int
     targets: Array
@@ -67,31 +67,16 @@ class PaperDegrees(OneRound[Degrees]):
     seed: int
 
     @property
-    def _rows(self) -> list[Stars]:
-        count, groups = len(self.targets), self.constants.groups
-        seeds = [derive(self.seed, "of", row) for row in range(self.constants.rows)]
-        return [
-            Stars(
-                self.vertices,
-                self.targets,
-                np.arange(count) if count <= groups else draws.below(groups, derive(seed), count),
-                subsamples(self.vertices, self.constants, seed),
-            )
-            for seed in seeds
-        ]
+    def _estimator(self) -> GivenSetDegrees:
+        return GivenSetDegrees(self.vertices, self.targets, self.constants, self.seed)
 
     @property
     def plan(self) -> Plan:
-        return Plan(self._rows)
+        return self._estimator.plan
 
     def decode(self, answers: Answers) -> Degrees:
-        rows = zip(self._rows, answers, strict=True)
-        sizes = np.sort(
-            [sizes_from(x, row.cells, self.constants)[row.groups] for row, x in rows], 0
-        )
-        if len(self.targets) <= self.constants.groups:  # No row errs more one way than the other.
-            return Degrees(self.targets, np.median(sizes, axis=0))
-        return Degrees(self.targets, sizes[1 if len(sizes) > 2 else 0])
+        rows = [OfVertices(self.targets, row) for row in self._estimator.by_row(answers)]
+        return Degrees(self.targets, self._estimator.decode(answers), details={"rows": rows})
 
 
 @attrs.frozen(eq=False)

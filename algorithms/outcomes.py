@@ -20,12 +20,18 @@ class Outcome(Restorable):
 
     #: What a search that stopped early does not know.
     missing: str | None = attrs.field(default=None, kw_only=True)
+    #: What it computed on the way, if it says. `details.py` has its form.
+    details: dict[str, Any] | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     #: The field that claims a proof.
     _CLAIM: ClassVar[str]
 
     def doubted(self) -> Self:
         """The same, without any claim of certainty."""
         return attrs.evolve(self, **{self._CLAIM: False})  # type: ignore[arg-type]
+
+    def claims(self) -> dict[str, Any]:
+        """Its fields, without the details."""
+        return attrs.asdict(self, recurse=False, filter=attrs.filters.exclude("details"))
 
     def contradicted_by(self, count: int) -> Self:
         """The same, after `count` answers that contradicted others."""
@@ -166,6 +172,10 @@ class EdgeListing(Outcome):
 
     def doubted(self) -> Self:
         return attrs.evolve(self, complete=False, likely=self.edges)
+
+    def claims(self) -> dict[str, Any]:
+        """Its fields, without the details."""
+        return attrs.asdict(self, recurse=False, filter=attrs.filters.exclude("details"))
 
     def contradicted_by(self, count: int) -> Self:
         """The same with their `count`. The check of the listing words the warning."""

@@ -5,10 +5,12 @@ from typing import Any
 
 import attrs
 
+from bisketch.algorithms.algorithm import price_of
 from bisketch.core.declaring import among
 from bisketch.core.errors import InputError, warn
 from bisketch.core.options import Reading, checked_option
 from bisketch.core.threads import thread_count
+from bisketch.oracles.models.transcript_file import writing_transcript
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.sketches.growing import new_state
@@ -20,6 +22,7 @@ from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.zoo import registry
 from bisketch.zoo.choosing import PLAIN, SHEET, Choice, choose, warn_of_ignored
+from bisketch.zoo.finishing import warn_if_simple
 from bisketch.zoo.pairings import values_behind
 from bisketch.zoo.request import Defaults, Request, request_for
 from bisketch.zoo.results import Result
@@ -55,11 +58,33 @@ def perform(
         return _by_growing_sketch(request, source, options)
     choice, oracle = _over_edges(source, request, options)
     warn_of_ignored(request, choice)
-    result = run_algorithm(*choice, oracle, passes).result
+    if not _is_read_as_a_set(source):
+        warn_if_simple(choice.algorithm)
+    result = _run(choice, oracle, options, passes)
     if not oracle.rounds:
         oracle.answer(Plan([]))  # Nothing was asked, but bad input still matters.
         result = attrs.evolve(result, passes=oracle.passes - passes)
     return result
+
+
+def _is_read_as_a_set(source: Any) -> bool:
+    inner = source.source if isinstance(source, EdgeStream) else source
+    return bool(inner.reading.repeats == "ignore")
+
+
+def _run(
+    choice: Choice, oracle: Oracle, options: Mapping[str, Any], passes: int | None = None
+) -> Result:
+    if options.get("transcript") is None:
+        return run_algorithm(*choice, oracle, passes).result
+    with writing_transcript(options["transcript"], oracle.model, oracle.vertex_set) as transcript:
+        price = price_of(choice.algorithm, oracle.vertices, choice.settings)
+        transcript.require_room(price.queries if price else 0)
+        oracle.transcript_file = transcript
+        try:
+            return run_algorithm(*choice, oracle, passes).result
+        finally:
+            oracle.transcript_file = None
 
 
 def _defaults_for(source: Any, task: str) -> Defaults:
@@ -78,7 +103,7 @@ def _on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> 
     request = request.changed(oracle=request.options.get("oracle", oracle.model))
     choice = choose(request, oracle.vertex_set)
     warn_of_ignored(request, choice)
-    return run_algorithm(*choice, oracle).result
+    return _run(choice, oracle, options)
 
 
 def _is_growing(request: Request, source: Any, options: Mapping[str, Any]) -> bool:
@@ -99,7 +124,12 @@ def _by_growing_sketch(request: Request, source: Any, options: Mapping[str, Any]
     warn_of_ignored(request, choose(request, vertices))
     state = new_state(request, vertices, options.get("threads"), options.get("form"))
     state.read(stream)
-    state.passes = stream.passes
+    state.passes, state.is_of_a_set = stream.passes, _is_read_as_a_set(source)
+    if (path := options.get("transcript")) is not None:
+        final = state.compacted()
+        with writing_transcript(path, state.settings.oracle, final.vertex_set) as transcript:
+            transcript.require_room(final.queries)
+            transcript.write(final.counters.plan, final.counters.answers())
     return state.result()
 
 

@@ -11,6 +11,7 @@ from .common import Options
 BENCHMARKS = [
     "exact_tools",
     "stream_questions",
+    "own_sketch",
     "linear_speed",
     "memory",
     "reading",

@@ -4,12 +4,13 @@ Public functions take these groups as keywords, and commands turn them into flag
 imports nothing heavy, so that `--help` is quick.
 """
 
+import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Annotated, Any, TypedDict
 
 from .checks import count_range, fraction, lower_case, one_of, whole
-from .declaring import BLACK_BOX, INPUT, METHOD, TIME, Declared, checked, declarations
+from .declaring import BLACK_BOX, INPUT, METHOD, OUTPUT, TIME, Declared, checked, declarations
 from .parameters import given_parameters
 
 
@@ -365,6 +366,15 @@ class Running(Loading, Holding, Constraints, total=False):
             "result is the same.",
             "sketch|graph",
             check=partial(one_of, choices=("sketch", "graph")),
+        ),
+    ]
+    transcript: Annotated[
+        str | os.PathLike[str] | None,
+        Declared(
+            OUTPUT,
+            "Write each query and its answer to this file, as JSON Lines. A run of more than two "
+            "million queries is refused.",
+            "FILE",
         ),
     ]
 

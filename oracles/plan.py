@@ -9,6 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 import attrs
 import numpy as np
 
+from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import Graph
@@ -48,7 +49,8 @@ class Block(ABC):
     def add(self, counters: Array, batch: Batch) -> None:
         """Add each update to the counter of every query that covers its edge.
 
-        A block that has this method can be a sketch.
+        A block that has this method can be a sketch. It must be linear in `batch.delta`, and it
+        never gets a self-loop.
         """
         raise NotImplementedError
 
@@ -91,7 +93,27 @@ class Block(ABC):
 
 
 def _as_tuple(blocks: Iterable[Block]) -> tuple[Block, ...]:
-    return tuple(blocks)
+    listed = tuple(blocks)
+    for block in listed:
+        _require_declared(block)
+    return listed
+
+
+def _require_declared(block: Block) -> None:
+    """Refuse a block whose answers would be of another kind than its queries'."""
+    if not isinstance(block, Block):
+        raise InputError(f"a plan is made of blocks, such as Queries, and not of {excerpt(block)}")
+    name, models = type(block).__name__, block.models
+    if set(models) == {"linear"} and not block.numeric:
+        raise InputError(
+            f"the block {name} asks Linear queries, so it must set `numeric = True` to get their "
+            'sums. If it wants only yes or no, add "or" to its models'
+        )
+    if block.numeric and any(model in models for model in ("bis", "is", "or")):
+        raise InputError(
+            f"the block {name} is numeric, but BIS, IS and OR queries answer only yes or no. Give "
+            'it the models {"linear"}, or set `numeric = False`'
+        )
 
 
 @attrs.frozen

@@ -30,6 +30,8 @@ class Oracle(ABC):
     is_black_box = False
     #: In how many rounds some answer was a yes.
     rounds_with_a_yes = 0
+    #: A `TranscriptFile`, while one is kept.
+    transcript_file: Any = None
 
     def __init_subclass__(cls) -> None:
         if "answer" in vars(cls):
@@ -107,12 +109,19 @@ _answering: ContextVar[Oracle | None] = ContextVar("answering", default=None)
 def _always_counted(answer: _Answer) -> _Answer:
     @wraps(answer)
     def counted(oracle: Oracle, plan: Plan) -> Answers:
-        if _answering.get() is not oracle and plan.queries:
+        is_round = _answering.get() is not oracle and plan.queries > 0
+        transcript = oracle.transcript_file if is_round else None
+        if transcript:
+            transcript.require_room(plan.queries)
+        if is_round:
             oracle._count(plan)
         token = _answering.set(oracle)
         try:
-            return answer(oracle, plan)
+            answers = answer(oracle, plan)
         finally:
             _answering.reset(token)
+        if transcript:
+            transcript.write(plan, answers)
+        return answers
 
     return counted

@@ -15,7 +15,7 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo.choosing import choose
-from bisketch.zoo.finishing import result_of
+from bisketch.zoo.finishing import result_of, warn_if_simple
 from bisketch.zoo.pairings import methods_of, values_behind
 from bisketch.zoo.registry import blaming
 from bisketch.zoo.request import Request
@@ -121,6 +121,8 @@ class SketchState:
     def result(self) -> Result:
         """It is decoded again only after a change."""
         if self._cached is None or self._cached[0] != self.updates:
+            if not self.is_of_a_set:
+                warn_if_simple(self.algorithm)
             self._cached = self.updates, self._decoded()
         return self._cached[1]
 

@@ -19,6 +19,10 @@ settings.register_profile(
     max_examples=25,
     suppress_health_check=[HealthCheck.too_slow],
 )
+# `make test-long` selects this one.
+settings.register_profile(
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=250, print_blob=True
+)
 settings.load_profile("seeded")
 
 

@@ -3,6 +3,8 @@
 import math
 from typing import Any
 
+import attrs
+
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.outcomes import Count, Outcome
 from bisketch.algorithms.settings import Settings
@@ -52,11 +54,22 @@ def result_of(
     )
     with registry.blaming(*values_behind(algorithm)):
         result: Result = task.result(outcome, run, vertices, settings.of)
+    if isinstance(outcome, Outcome) and outcome.details:
+        result = attrs.evolve(result, details=(outcome.details, vertices))
     if caveat := result.missing or task.caveat(result, is_doubted):
         warn(caveat)
     if algorithm.calibrated and not getattr(outcome, "exact", False):
         _say_if_uncalibrated(settings, vertices)
     return result
+
+
+def warn_if_simple(algorithm: Algorithm) -> None:
+    """For a run whose stream may have repeats."""
+    if algorithm.simple:
+        warn(
+            f"the {algorithm.method} method assumes that no edge is repeated, in either direction. "
+            'To make sure, read the stream with --repeats ignore, or repeats="ignore" in Python'
+        )
 
 
 def _say_if_uncalibrated(settings: Settings, vertices: VertexSet) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bisketch.algorithms.details import in_labels
+from bisketch.algorithms.outcomes import Outcome
 from bisketch.core.jit import Array
 from bisketch.core.records import Restorable
 from bisketch.streams.vertices.sets import VertexSet
@@ -57,6 +59,12 @@ class Result(Record):
     passes: int
     missing: str | None = None
     pairs: int | None = None
+    _details: tuple[Any, VertexSet] | None = attrs.field(default=None, eq=False, repr=False)
+
+    @cached_property
+    def details(self) -> dict[str, Any] | None:
+        """For the paper's method: what its algorithms computed on the way, in labels."""
+        return self._details and in_labels(self._details[0], self._details[1].labels)
 
     def to_dict(self) -> dict[str, Any]:
         unset = [name for name in ("missing", "pairs") if not getattr(self, name)]
@@ -248,7 +256,11 @@ def plain(value: Any) -> Any:
     """Any value as one that JSON can hold."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
-    if attrs.has(type(value)):
+    if isinstance(value, Outcome):
+        value = value.claims()
+    elif isinstance(value, Record):
+        value = value.to_dict()
+    elif attrs.has(type(value)):
         value = attrs.asdict(value, recurse=False)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         value = dataclasses.asdict(value)

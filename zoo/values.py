@@ -173,17 +173,7 @@ class Task(Restorable):
 
     def audit(self, first: Any, run: Callable[..., Any], graph: Graph, settings: Settings) -> None:
         """The same for claims that may fail by chance. `run(seed=...)` gives more outcomes."""
-        if not (miss := self.miss(first, graph, settings)):
-            return
-        allowed, misses = scipy.stats.binom.isf(FALSE_ALARM, TRIALS, settings.delta), 0
-        for trial in range(1, TRIALS + 1):
-            misses += bool(
-                self.miss(run(seed=derive(settings.seed, "trial", trial)), graph, settings)
-            )
-            if misses > allowed:
-                raise BrokenClaimError(
-                    f"{miss} on {misses} of {trial} seeds, where delta is {settings.delta}"
-                )
+        require_rare(lambda outcome: self.miss(outcome, graph, settings), first, run, settings)
 
     def miss(self, outcome: Any, graph: Graph, settings: Settings) -> str | None:
         """How the outcome fails in a way that delta allows now and then, if it does."""
@@ -191,6 +181,21 @@ class Task(Restorable):
             return None
         truth = self.truth_of(graph, settings)
         return f"it gave {excerpt(outcome)} for {excerpt(truth)}, and was over epsilon off"
+
+
+def require_rare(
+    miss: Callable[[Any], str | None], first: Any, run: Callable[..., Any], settings: Settings
+) -> None:
+    """If the `first` outcome misses, see that other seeds do so no more often than delta."""
+    if not (reason := miss(first)):
+        return
+    allowed, misses = scipy.stats.binom.isf(FALSE_ALARM, TRIALS, settings.delta), 0
+    for trial in range(1, TRIALS + 1):
+        misses += bool(miss(run(seed=derive(settings.seed, "trial", trial))))
+        if misses > allowed:
+            raise BrokenClaimError(
+                f"{reason} on {misses} of {trial} seeds, where delta is {settings.delta}"
+            )
 
 
 def _named_by(function: Callable[..., Any], params: Mapping[str, Any]) -> dict[str, Any]:

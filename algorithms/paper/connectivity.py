@@ -1,6 +1,7 @@
 """Connectivity-BIS, in two rounds."""
 
 import math
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,6 +15,7 @@ from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import Singletons
 from bisketch.oracles.samplers.recovery import Recovery, Singles, index_bits
 
+from ..details import OfVertices
 from ..joining import join, renumber
 from ..outcomes import Components
 from .constants import PaperConstants, log_n
@@ -79,8 +81,12 @@ def connectivity_bis(
     # Step 2: contract.
     supergraph = Supernodes(oracle, supernode)
     count = supergraph.vertices
+    details: dict[str, Any] = {
+        "supernodes": OfVertices(np.arange(vertices), supernode),
+        "superedges": [],
+    }
     if count == 1:
-        return Components(supernode, certified=True)
+        return Components(supernode, certified=True, details=details)
 
     # Step 3: sample superedges. Only proven ones may join, since Algorithm 6 can err.
     # The paper stops there. The same round also asks for a certificate, which joins nothing.
@@ -88,8 +94,11 @@ def connectivity_bis(
     *answers, audited = supergraph.ask(
         Plan([*sampling.plan.blocks, Grid(count, Singletons(count), audit)])
     )
-    labels = join(count, *sampling.decode(answers).edges.T)
-    return Components(renumber(labels[supernode]), _is_complete(labels, audit.read(audited)))
+    superedges = np.unique(sampling.decode(answers).edges, axis=0)
+    labels = join(count, *superedges.T)
+    details["superedges"] = list(map(tuple, superedges.tolist()))
+    is_complete = _is_complete(labels, audit.read(audited))
+    return Components(renumber(labels[supernode]), is_complete, details=details)
 
 
 def _audit(supernodes: int, seed: int) -> Recovery:

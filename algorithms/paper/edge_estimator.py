@@ -4,7 +4,7 @@ import math
 import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import attrs
@@ -16,6 +16,7 @@ from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import ALL
 
+from ..details import OfVertices
 from ..outcomes import Count, OneRound
 from .coarse_estimator import CoarseEstimator
 from .constants import PaperConstants
@@ -38,16 +39,22 @@ def decode_each(parts: Iterable[OneRound[Any]], answers: Answers) -> Iterator[An
 
 
 @attrs.frozen(slots=False)
-class EdgeEstimator(OneRound[float]):
+class EdgeEstimator(OneRound[dict[str, Any]]):
+    """One run of Algorithm 3. It gives all that it computed, of which `estimate` is the last."""
+
     vertices: int
     constants: PaperConstants
     seed: int
 
+    @property
+    def offset(self) -> float:
+        """Line 2: the random offset s, as a share of a level."""
+        return derive(self.seed, "offset") % self.constants.offsets / self.constants.offsets
+
     @cached_property
     def levels(self) -> list[EstimateDegree]:
         """Lines 2 to 7: nested sets S_j at the rates gamma^-mu(j), with a random offset s."""
-        ratio, offsets = self.constants.level_ratio, self.constants.offsets
-        offset = derive(self.seed, "offset") % offsets / offsets
+        ratio, offset = self.constants.level_ratio, self.offset
         last = math.floor(math.log(max(self.vertices, 1), ratio)) + 1
         # S_0 = V has weight 1, where the printed gamma^mu(0) would be gamma^-s.
         gates = [ALL, *(max(round(ALL * ratio ** (offset - j)), 1) for j in range(1, last + 1))]
@@ -65,17 +72,39 @@ class EdgeEstimator(OneRound[float]):
     def plan(self) -> Plan:
         return together([*self.levels, self.coarse])
 
-    def decode(self, answers: Answers) -> float:
+    def decode(self, answers: Answers) -> dict[str, Any]:
         require_listable(self.vertices)
         *degrees, coarse = decode_each([*self.levels, self.coarse], answers)
-        return self.refine(coarse, degrees).estimate
+        return self.details(coarse, degrees, self.refine(coarse, degrees))
 
-    def refine(self, coarse: float, degrees: Sequence[Degrees]) -> Refined:
+    def refine(self, coarse: float, degrees: Sequence[Degrees]) -> list[Refined]:
         levels = [
             Level(ALL / level.gate, found.vertices, found.degrees)
             for level, found in zip(self.levels, degrees, strict=True)
         ]
         return refine_repeatedly(coarse, levels, self.vertices, self.constants)
+
+    def details(
+        self, coarse: float, degrees: Sequence[Degrees], steps: list[Refined]
+    ) -> dict[str, Any]:
+        def recovered(step: Refined) -> list[OfVertices]:
+            levels = zip(degrees, step.recovered, strict=True)
+            return [OfVertices(found.vertices[rows]) for found, rows in levels]
+
+        levels = zip(self.levels, degrees, recovered(steps[-1]), strict=True)
+        return {
+            "offset": self.offset,
+            "coarse": coarse,
+            "levels": [
+                {"rate": level.gate / ALL, "degrees": OfVertices(*found[:2]), "recovered": kept}
+                for level, found, kept in levels
+            ],
+            "refinements": [
+                {"guess": before.estimate, "estimate": step.estimate, "recovered": recovered(step)}
+                for before, step in pairwise(steps)
+            ],
+            "estimate": steps[-1].estimate,
+        }
 
 
 def require_listable(vertices: int) -> None:
@@ -105,8 +134,12 @@ class MedianEstimator(OneRound[Count]):
 
     def decode(self, answers: Answers) -> Count:
         most = float(pair_count(self.vertices))
-        estimate = min(statistics.median(decode_each(self._runs, answers)), most)
-        return Count(estimate, estimate / INTERVAL_FACTOR, min(estimate * INTERVAL_FACTOR, most))
+        runs = list(decode_each(self._runs, answers))
+        estimates = [run["estimate"] for run in runs]
+        details = runs[estimates.index(statistics.median_low(estimates))] | {"copies": estimates}
+        estimate = min(statistics.median(estimates), most)
+        interval = estimate / INTERVAL_FACTOR, min(estimate * INTERVAL_FACTOR, most)
+        return Count(estimate, *interval, details=details)
 
 
 def estimate_edges(

@@ -1,14 +1,16 @@
 """Algorithm 2, Estimate-Degree, and Algorithm 5, Uniform-Neighbor, which extends it."""
 
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
+from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.oracles.blocks import Grid
+from bisketch.oracles.blocks.stars import Stars
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import ALL, Buckets
@@ -73,6 +75,44 @@ class EstimateDegree(OneRound[Degrees]):
         return Degrees(members, sizes[chosen], chosen)
 
 
+@attrs.frozen(eq=False)
+class GivenSetDegrees(OneRound[Array]):
+    """The same for the sorted `targets` as S. While they are few, each is a group."""
+
+    vertices: int
+    targets: Array
+    constants: PaperConstants
+    seed: int
+
+    @property
+    def _rows(self) -> list[Stars]:
+        count, groups = len(self.targets), self.constants.groups
+        seeds = [derive(self.seed, "of", row) for row in range(self.constants.rows)]
+        return [
+            Stars(
+                self.vertices,
+                self.targets,
+                np.arange(count) if count <= groups else draws.below(groups, derive(seed), count),
+                subsamples(self.vertices, self.constants, seed),
+            )
+            for seed in seeds
+        ]
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(self._rows)
+
+    def by_row(self, answers: Answers) -> list[Array]:
+        rows = zip(self._rows, answers, strict=True)
+        return [sizes_from(x, row.cells, self.constants)[row.groups] for row, x in rows]
+
+    def decode(self, answers: Answers) -> Array:
+        sizes = np.sort(self.by_row(answers), 0)
+        if len(self.targets) <= self.constants.groups:  # No row errs more one way than the other.
+            return np.asarray(np.median(sizes, axis=0))
+        return np.asarray(sizes[1 if len(sizes) > 2 else 0])
+
+
 class Neighbors(NamedTuple):
     degrees: Degrees
     #: For each vertex of S, its range in the two arrays below.
@@ -130,9 +170,14 @@ def _on_subset(
 
 
 def estimate_degree(
-    oracle: Oracle, *, rate: float = 1.0, constants: PaperConstants | None = None, seed: int = 0
+    oracle: Oracle,
+    vertices: Any = None,
+    *,
+    rate: float = 1.0,
+    constants: PaperConstants | None = None,
+    seed: int = 0,
 ) -> tuple[Array, Array]:
-    """A random set S that holds each vertex with probability `rate`, and its degrees.
+    """A set S, in order, and the degrees of its vertices. S is given, or else random.
 
     Each is within a factor near 1, plus about the degree sum of S over `groups`. It asks
     `rows` `groups` `repetitions` (log2 n + 1) queries in one round.
@@ -141,8 +186,10 @@ def estimate_degree(
     ----------
     oracle
         A BIS oracle, or one of a stronger model.
+    vertices
+        The numbers of the vertices of S.
     rate
-        Each vertex's chance to be in S.
+        Each vertex's chance to be in S, if that is not given.
     constants
         The `PaperConstants`; their defaults if unset.
     seed
@@ -155,6 +202,12 @@ def estimate_degree(
     >>> bool(35 < degrees[0] < 70)
     True
     """
+    if vertices is not None:
+        given = np.unique(np.array(list(vertices), np.int64))
+        if rate != 1 or ((given < 0) | (given >= oracle.vertices)).any():
+            raise InputError(f"give either a rate, or vertices from 0 to {oracle.vertices - 1}")
+        design = GivenSetDegrees(oracle.vertices, given, constants or PaperConstants(), seed)
+        return given, design.run(oracle)
     found = _on_subset(oracle, rate, constants, seed).run(oracle)
     return found.vertices, found.degrees
 

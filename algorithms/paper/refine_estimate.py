@@ -60,13 +60,12 @@ def refine_estimate(
 
 def refine_repeatedly(
     coarse: float, levels: Sequence[Level], vertices: int, constants: PaperConstants
-) -> Refined:
-    """Algorithm 3, lines 10 to 14."""
+) -> list[Refined]:
+    """Algorithm 3, lines 10 to 14: the first guess, and then each refinement."""
     start = max(2, 16 * log_n(vertices) * coarse)
-    refined = Refined(start, [])
+    steps = [Refined(start, [])]
     for step in range(1, constants.refinements + 1):
         slack = constants.slack_decay**step * start if step < constants.refinements else 0
-        refined = refine_estimate(
-            refined.estimate, levels, slack=slack, threshold=constants.threshold
-        )
-    return refined
+        guess = steps[-1].estimate
+        steps.append(refine_estimate(guess, levels, slack=slack, threshold=constants.threshold))
+    return steps

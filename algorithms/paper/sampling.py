@@ -47,7 +47,9 @@ class Sampling(OneRound[Sample]):
         if not any(answered.any() for answered in answers):
             return no_edges()
         *levels, coarse = decode_each([*self._levels, self._estimator.coarse], answers)
-        recovered = self._estimator.refine(coarse, [level.degrees for level in levels]).recovered
+        degrees = [level.degrees for level in levels]
+        steps = self._estimator.refine(coarse, degrees)
+        recovered, details = steps[-1].recovered, self._estimator.details(coarse, degrees, steps)
         # A vertex whose group recovered no neighbour cannot be drawn.
         usable = [r[x.stops[r] > x.starts[r]] for x, r in zip(levels, recovered, strict=True)]
         weights = np.concatenate(
@@ -58,7 +60,7 @@ class Sampling(OneRound[Sample]):
         )
         edges: Array = np.empty((0, 2), np.int64)
         if not len(weights):
-            return Sample(edges, self.witnessed, effective_draws=0)
+            return Sample(edges, self.witnessed, effective_draws=0, details=details)
 
         # Lines 16 and 17: a vertex in proportion to its weighted degree, then its neighbour.
         drawn = draws.weighted(weights, derive(self.seed, "vertex"), self.k)
@@ -72,4 +74,4 @@ class Sampling(OneRound[Sample]):
             first += len(rows)
         worth = 1 / (1 / self.k + float(weights @ weights / weights.sum() ** 2))
         edges = np.sort(edges[proven] if self.witnessed else edges, axis=1)
-        return Sample(edges, self.witnessed, effective_draws=worth)
+        return Sample(edges, self.witnessed, effective_draws=worth, details=details)

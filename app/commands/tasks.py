@@ -191,6 +191,7 @@ def _run(
     journal = options.get("sheet", options.get("journal"))
     check_output(journal, inputs)
     check_output(output, inputs)
+    check_output(options.get("transcript"), [*inputs, journal, output])
     if journal == "-" or (
         output and journal and os.path.realpath(output) == os.path.realpath(journal)
     ):

@@ -4,8 +4,17 @@ from bisketch.core.extras import require_extra
 from bisketch.oracles.conformance import check_answers, check_oracle
 
 require_extra("hypothesis", "testing")
+require_extra("sortedcontainers", "testing")
 
 from .claims import check_algorithm  # noqa: E402
+from .machine import check_sketch  # noqa: E402
 from .strategies import edge_streams, graphs  # noqa: E402
 
-__all__ = ["check_algorithm", "check_answers", "check_oracle", "edge_streams", "graphs"]
+__all__ = [
+    "check_algorithm",
+    "check_answers",
+    "check_oracle",
+    "check_sketch",
+    "edge_streams",
+    "graphs",
+]

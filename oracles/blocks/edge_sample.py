@@ -6,13 +6,14 @@ be peeled. Saved sketches depend on every bit of these hashes.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
 
 from bisketch.core.checks import whole
+from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive, hash_element, mix64, u64
 from bisketch.core.jit import Array, Word, add_four, inline, kernel, trailing_zeros
 from bisketch.streams.updates.batch import Batch
@@ -21,6 +22,7 @@ from ..plan import Block
 from ..queries import LinearQuery, Query
 from ..samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
 from ..samplers.ladder import group_by
+from .edge_function import EdgeFunction
 from .pairs import all_pairs
 
 #: A pair is in one cell of each part of its level. A cell has four sums of the multiplicities:
@@ -54,6 +56,12 @@ class SampledEdges(NamedTuple):
         return SampledEdges(self.edges[kept], self.multiplicities[kept], self.levels[kept], level)
 
 
+def _level_rule(function: Callable[..., int] | EdgeFunction | None) -> EdgeFunction | None:
+    if function is None or isinstance(function, EdgeFunction):
+        return function
+    return EdgeFunction(function, "level", ("a level",))
+
+
 @attrs.frozen
 class EdgeSample(Block):
     """Linear queries that give a sample of the edges, with their signed multiplicities.
@@ -68,15 +76,28 @@ class EdgeSample(Block):
         Blocks with one seed sample the same pairs.
     keys
         `settings.keys`, in an algorithm whose vertices may grow.
+    level
+        `level(u, v, key)` with u < v, in place of the hash that halves the pairs at each level.
+        It is compiled as the `place` of `Measurements` is, and -1 leaves a pair out.
     """
 
     vertices: int
     capacity: int = 400
     seed: int = 0
     keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False, kw_only=True)
+    level: EdgeFunction | None = attrs.field(default=None, kw_only=True, converter=_level_rule)
 
     def __attrs_post_init__(self) -> None:
         whole("capacity", self.capacity, 1)
+        if self.level and self.keys:
+            raise InputError("a rule for the level needs vertex numbers, so they cannot grow")
+
+    def _levels_of(self, u: Array, v: Array) -> Array:
+        """Each pair's level by the user's rule. It is empty if there is no rule."""
+        if self.level is None:
+            return np.empty(0, np.int64)
+        [levels] = self.level.on(np.minimum(u, v), np.maximum(u, v), int(self._key) >> 2)
+        return np.asarray(np.minimum(levels, self.shape[0] - 1))
 
     @property
     def shape(self) -> tuple[int, int, int, int]:
@@ -101,7 +122,9 @@ class EdgeSample(Block):
         return u64(derive(self.seed, "edge sample"))
 
     def add(self, counters: Array, batch: Batch) -> None:
-        edges = batch.u, batch.v, batch.delta
+        if len(chosen := self._levels_of(batch.u, batch.v)):
+            batch, chosen = batch[chosen >= 0], chosen[chosen >= 0]
+        edges = batch.u, batch.v, batch.delta, chosen
         _add(counters, *edges, self.keys.keys, self._key, *self.shape[:3:2])
 
     def recover(self, answers: Array) -> SampledEdges:
@@ -120,16 +143,20 @@ class EdgeSample(Block):
 
     def queries(self) -> Iterator[tuple[int, Query]]:
         pairs = all_pairs(self.vertices)
+        if len(chosen := self._levels_of(*pairs.T)):
+            pairs, chosen = pairs[chosen >= 0], chosen[chosen >= 0]
         u, v = pairs.T.astype(np.uint32, order="C")
         words, starts = np.empty((_SUMS, len(u)), np.uint64), np.empty((_PARTS, len(u)), np.uint64)
-        _place(u, v, self.keys.keys, self._key, *self.shape[:3:2], words, starts)
+        _place(u, v, chosen, self.keys.keys, self._key, *self.shape[:3:2], words, starts)
         for part in range(_PARTS):
             for start, rows in group_by(starts[part].astype(np.int64)):
                 for word in range(_SUMS):
                     yield start + word, LinearQuery(pairs[rows], words[word, rows].astype(np.int64))
 
     def identity(self) -> list[Any]:
-        return ["EdgeSample", "keyed" if self.keys else self.vertices, self.capacity, self.seed]
+        rule = [self.level.digest(self.vertices, 1)] if self.level else []
+        vertices = "keyed" if self.keys else self.vertices
+        return ["EdgeSample", vertices, self.capacity, self.seed, *rule]
 
 
 @inline
@@ -143,6 +170,7 @@ def _cell(fingerprint: Word, part: Word, width: Word) -> Word:
 def _place(
     u: Array,
     v: Array,
+    chosen: Array,
     keys: Array,
     seed: Word,
     levels: int,
@@ -165,6 +193,8 @@ def _place(
         names[i] = fingerprint = hash_element(names[i], seed)
         level = trailing_zeros(fingerprint | u64(1) << u64(levels - 1))
         ones[i] = level * u64(_PARTS * width)  # For now, where the level starts.
+    for i in range(len(chosen)):
+        ones[i] = chosen[i] * _PARTS * width
     for part in range(0, _PARTS, 2):
         first, second = starts[part], starts[part + 1]
         for i in range(len(u)):
@@ -180,6 +210,7 @@ def _add(
     u: Array,
     v: Array,
     delta: Array,
+    chosen: Array,
     keys: Array,
     seed: Word,
     levels: int,
@@ -188,9 +219,9 @@ def _add(
     words, starts = np.empty((_SUMS, _CHUNK), np.uint64), np.empty((_PARTS, _CHUNK), np.uint64)
     for first in range(0, len(u), _CHUNK):
         us, vs = u[first : first + _CHUNK], v[first : first + _CHUNK]
-        _place(us, vs, keys, seed, levels, width, words, starts)
+        _place(us, vs, chosen[first : first + _CHUNK], keys, seed, levels, width, words, starts)
         for i in range(len(us)):
-            amount = np.int64(delta[first + i]) if us[i] != vs[i] else np.int64(0)
+            amount = np.int64(delta[first + i])
             low, high = amount * np.int64(words[1, i]), amount * np.int64(words[2, i])
             sums = amount, low, high, amount * np.int64(words[3, i])
             for part in range(_PARTS):

@@ -47,6 +47,8 @@ class CounterSketch:
         self._reach = 0
 
     def add(self, batch: Batch) -> None:
+        if (is_loop := batch.u == batch.v).any():  # So no block has to know of self-loops.
+            batch = batch[~is_loop]
         self._make_room(batch.weight())
         blocks, threads = self.plan.blocks, self.threads if len(batch) >= THREADED_ROWS else 1
         if self.nbytes <= SMALL_BYTES:  # Threads would fight over so few counters.

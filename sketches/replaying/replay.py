@@ -175,6 +175,7 @@ class Replay:
         sketch = new_state(
             request, self._stream.vertex_set, options.get("threads"), options.get("form")
         )
+        sketch.is_of_a_set = opened.reading.repeats == "ignore"
         self._timeline = Timeline(self._stream, sketch, beat, span, slack, check)
         self._next_save, self._digest_before = math.inf, 0
         self._last: tuple[int, Result] | None = None

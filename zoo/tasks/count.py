@@ -3,8 +3,6 @@
 import math
 from typing import Any
 
-import attrs
-
 from bisketch.algorithms.confidence import edges_needed
 from bisketch.algorithms.outcomes import Count
 from bisketch.algorithms.settings import Settings
@@ -24,7 +22,7 @@ class CountTask(EdgeTask):
     error_meaning = "relative error"
 
     def result(self, outcome: Count, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
-        return CountResult(**run | attrs.asdict(outcome))
+        return CountResult(**run | outcome.claims())
 
     def headline(self, result: CountResult) -> str:
         if result.exact:
@@ -53,6 +51,11 @@ class CountTask(EdgeTask):
         return result.estimate, result.low, result.high
 
     def verify(self, outcome: Count, graph: Graph) -> None:
+        if not outcome.low - 1e-9 <= outcome.estimate <= outcome.high + 1e-9:
+            raise BrokenClaimError(
+                f"its estimate {outcome.estimate:g} is outside its own interval, "
+                f"{outcome.low:g} to {outcome.high:g}"
+            )
         if outcome.exact and outcome.estimate != len(graph.edges):
             raise BrokenClaimError(
                 f"its exact count is {outcome.estimate:g}, and the truth is {len(graph.edges)}"

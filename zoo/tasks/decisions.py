@@ -2,8 +2,6 @@
 
 from typing import Any, ClassVar
 
-import attrs
-
 from bisketch.algorithms.settings import Settings
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import VertexSet
@@ -19,7 +17,7 @@ class Decision(ConnectionTask):
     record: ClassVar[type[Result]]
 
     def result(self, outcome: Any, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
-        return self.record(**run | attrs.asdict(outcome))
+        return self.record(**run | outcome.claims())
 
     def verify(self, outcome: Any, graph: Graph) -> None:
         if outcome.certified and self.error(outcome, self.truth(graph)):

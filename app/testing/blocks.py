@@ -1,0 +1,68 @@
+"""The checks of a user's own blocks."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bisketch.oracles.models.references import answers_by
+from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.streams.updates.graph import Graph
+from bisketch.zoo.values import BrokenClaimError, Model
+
+_MOST_CHECKED_QUERIES = 5000
+
+
+def _is_checked(block: Block) -> bool:
+    is_own = not type(block).__module__.startswith("bisketch.")
+    return is_own and (block.size <= _MOST_CHECKED_QUERIES or not block.has_counters)
+
+
+def check_blocks(plan: Plan, model: Model, graph: Graph) -> None:
+    """A user's own block must answer as the model does, one query at a time."""
+    for block in filter(_is_checked, plan.blocks):
+        [given] = model.over(graph.edges, vertices=graph.vertices).ask(Plan([block]))
+        right = answers_by(model.answer, model.name.lower(), block, graph)
+        if len(wrong := np.flatnonzero(given != right)):
+            raise BrokenClaimError(
+                f"its block {type(block).__name__} answers query {wrong[0]} with "
+                f"{given[wrong[0]]}, and the model with {right[wrong[0]]}"
+            )
+
+
+@attrs.frozen(eq=False)
+class _QueriesOnly(Block):
+    """Another block's queries, without its own ways to answer them."""
+
+    block: Block
+
+    @property
+    def size(self) -> int:
+        return self.block.size
+
+    @property
+    def models(self) -> frozenset[str]:
+        return self.block.models
+
+    @property
+    def numeric(self) -> bool:
+        return self.block.numeric
+
+    def queries(self) -> Iterator[tuple[int, Any]]:
+        return self.block.queries()
+
+
+class Guarded(Oracle):
+    """An oracle that shows no edge to a user's block, so that only answers can be used."""
+
+    def __init__(self, inner: Oracle) -> None:
+        self.model, self._inner = inner.model, inner
+        #: Whether any block was kept from the graph.
+        self.has_hidden = False
+        super().__init__(inner.vertex_set)
+
+    def answer(self, plan: Plan) -> Answers:
+        self.has_hidden |= any(map(_is_checked, plan.blocks))
+        return self._inner.ask(Plan(_QueriesOnly(x) if _is_checked(x) else x for x in plan.blocks))
