@@ -39,3 +39,8 @@ def test_pytest_shows_which_test_breaks_which(tmp_path):
         "suite.py::test_rounds_coarsely\tsuite.py::test_totals_a_bill",
         "suite.py::test_switches_to_staging\tsuite.py::test_defaults_to_production",
     ], run.stderr
+
+
+def test_the_lemmas_are_drawn(tmp_path):
+    runpy.run_path(str(ROOT / "examples" / "paper" / "lemmas.py"))["main"](tmp_path / "lemmas.png")
+    assert (tmp_path / "lemmas.png").read_bytes().startswith(b"\x89PNG")

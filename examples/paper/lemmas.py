@@ -1,6 +1,6 @@
 """Plot what the paper claims of each step against what that step computed.
 
-Run it as `python examples/paper_lemmas.py [FIGURE]`. It needs the `plot` extra.
+Run it as `python examples/paper/lemmas.py [FIGURE]`. It needs the `plot` extra.
 """
 
 import sys
