@@ -34,7 +34,7 @@ if TYPE_CHECKING:
         Result,
         SampleResult,
     )
-    from bisketch.zoo.values import Model, Task
+    from bisketch.zoo.values import Family, Model, Task
 
     from . import algorithms, oracles, sketches, streams
     from .comparison import compare, sweep
@@ -50,6 +50,7 @@ __all__ = [
     "ComponentsResult",
     "CountResult",
     "EdgesResult",
+    "Family",
     "InputError",
     "InputWarning",
     "Model",
@@ -93,6 +94,7 @@ _HOMES = {
     "Algorithm": "algorithms.algorithm",
     "PaperConstants": "algorithms.paper",
     "Sketch": "sketches.sketch",
+    "Family": "zoo.values",
     "Model": "zoo.values",
     "Task": "zoo.values",
     "Settings": "algorithms.settings",

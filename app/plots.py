@@ -20,8 +20,10 @@ def panels_of(size: tuple[float, float], rows: int, columns: int, **sharing: Any
     return panels
 
 
-def encode(figure: Any, format: str) -> bytes:
-    figure.savefig(buffer := io.BytesIO(), format=format, dpi=110)
+def encode(figure: Any, format: str, dpi: int = 110) -> bytes:
+    # Text stays text in an SVG, so that it can be searched and edited.
+    with require_extra("matplotlib", "plot").rc_context({"svg.fonttype": "none"}):
+        figure.savefig(buffer := io.BytesIO(), format=format, dpi=dpi)
     return buffer.getvalue()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import bisketch
 from bisketch.comparison import curves, phrases
 from bisketch.comparison.plots import queries_against_value
+from bisketch.comparison.styles import styles_of
 from bisketch.plots import PALETTE, encode, panels_of
 
 from .common import FIRST_SEED, Options
@@ -40,13 +41,13 @@ _PANELS = [
 
 def _adaptivity(options: Options) -> Any:
     graph = {"vertices": 1 << 20, "edges": options.scaled(2_000_000), "seed": FIRST_SEED}
-    found = bisketch.sweep("gnm", over="rounds=1,2,3,30,1000", max_queries=20_000_000, **graph)
-    [study] = curves.studies(found.runs)
+    methods = ["tuned", "fitted", "splitting", "search"]
+    given = {"over": "rounds=1,2,3,5,10,30,1000", "max_queries": 20_000_000, **graph}
+    runs = bisketch.sweep("gnm", oracle="bis", method=methods, **given).runs
+    runs += bisketch.sweep("gnm", oracle="or", method="tuned", **given).runs
+    [study] = curves.studies(runs)
     print(*phrases.conclusions(study), sep="\n")
-    figure = queries_against_value(study)
-    figure.set_size_inches(7.5, 4.8)
-    figure.axes[0].set_title("Counting 2 million edges among 2^20 vertices within 10%", loc="left")
-    return figure
+    return queries_against_value(study, styles_of(methods), columns=2)
 
 
 def _dozen() -> Any:
@@ -69,4 +70,4 @@ def _dozen() -> Any:
 def run(options: Options) -> None:
     folder = options.scratch if options.quick else DOCS
     (folder / "dozen.png").write_bytes(encode(_dozen(), "png"))
-    (folder / "queries.png").write_bytes(encode(_adaptivity(options), "png"))
+    (folder / "queries.png").write_bytes(encode(_adaptivity(options), "png", dpi=160))

@@ -1,7 +1,7 @@
 """Seeded graph families, and streams that reach them through insertions and deletions."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -107,26 +107,37 @@ FAMILIES: dict[str, Callable[[int, int, int], Array]] = {
 }
 
 
-def _parts(name: str) -> list[str]:
+def parts_of(name: str) -> list[str]:
     return name.lower().replace("_", "-").replace("powerlaw", "power-law").split("+")
 
 
 def is_family(name: str) -> bool:
-    return all(part in FAMILIES for part in _parts(name))
+    return all(part in FAMILIES for part in parts_of(name))
 
 
 def family(name: str, edges: int, *, vertices: int | None = None, seed: int = 0) -> Array:
     """About `edges` rows (u, v) of a named family. "star+clique" shares them among a union."""
-    parts = _parts(name)
-    if unknown := [part for part in parts if part not in FAMILIES]:
-        raise InputError(f"unknown family {excerpt(unknown[0])}; choose {', '.join(FAMILIES)}")
+    return from_families(FAMILIES, name, edges, vertices, seed)
+
+
+def from_families(
+    known: Mapping[str, Callable[..., Array]],
+    name: str,
+    edges: int,
+    vertices: int | None,
+    seed: int,
+) -> Array:
+    """`family`, where the `known` families stand in for the built-in ones."""
+    parts = parts_of(name)
+    if unknown := [part for part in parts if part not in known]:
+        raise InputError(f"unknown family {excerpt(unknown[0])}; choose {', '.join(known)}")
     if not 0 <= edges <= MAX_EDGES:
         raise InputError(f"a generated graph has 0 to {MAX_EDGES:,} edges, not {edges:,}")
     share = edges // len(parts)
     room = max(share // 5, 4 * _clique_size(share)) if vertices is None else vertices // len(parts)
     if not share:
         return np.empty((0, 2), np.int64)
-    graph = union(*(FAMILIES[p](share, room, derive(seed, i)) for i, p in enumerate(parts)))
+    graph = union(*(known[p](share, room, derive(seed, i)) for i, p in enumerate(parts)))
     if vertices is not None and vertex_count(graph) > vertices:
         raise InputError(
             f"{name} with {len(graph):,} edges needs {vertex_count(graph):,} vertices; "

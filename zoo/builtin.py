@@ -51,6 +51,7 @@ from bisketch.oracles.models.cut import BISFromCut, cut_size
 from bisketch.oracles.models.local import look_up
 from bisketch.oracles.models.reductions import BISFromOR, ISFromBIS, ISFromOR, ORFromLinear
 from bisketch.oracles.queries import MODELS
+from bisketch.streams.generators import FAMILIES
 
 from .registry import model_named, register
 from .tasks.bipartite import BIPARTITE
@@ -62,7 +63,7 @@ from .tasks.edge_connectivity import EDGE_CONNECTIVITY
 from .tasks.edges import EDGES
 from .tasks.hubs import HUBS
 from .tasks.sample import SAMPLE
-from .values import Model
+from .values import Family, Model
 
 for _model in (
     Model(
@@ -110,6 +111,8 @@ for _model in (
     Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up, compiled=True),
 ):
     register(_model)
+for _name, _generate in FAMILIES.items():
+    register(Family(_name, _generate))
 for _task in (
     COUNT,
     SAMPLE,

@@ -20,7 +20,6 @@ from bisketch.core.errors import PluginError, warn
 
 from . import registry
 from .registry import Origin, Value
-from .values import Model, Task
 
 
 class Extras(NamedTuple):
@@ -99,7 +98,7 @@ def load_entry_point(point: Any) -> None:
         if inspect.ismodule(found):
             return _take_lists(scope, origin, Extras([], {}, set()))
         found = found() if callable(found) else found
-        for value in [found] if isinstance(found, Model | Task | Algorithm) else found or ():
+        for value in [found] if isinstance(found, Value) else found or ():
             if registry.origin_of(value) is None:
                 registry.enter(value, origin)
 

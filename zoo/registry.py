@@ -17,9 +17,10 @@ from bisketch.core.errors import BisketchError, PluginError, excerpt
 from bisketch.core.options import Asking, Constraints
 from bisketch.core.parameters import is_storable
 
-from .values import Model, Task
+from .values import Family, Model, Task
 
-Value: TypeAlias = Model | Task | Algorithm
+Value: TypeAlias = Model | Task | Algorithm | Family
+_KINDS = {Model: "model", Task: "task", Family: "family"}
 _Value = TypeVar("_Value", bound=Value)
 
 
@@ -47,7 +48,7 @@ _Found = TypeVar("_Found")
 
 
 def register(value: _Value) -> _Value:
-    """Add a `value` to the registry, and return it: a `Model`, a `Task` or an `Algorithm`.
+    """Add a `value` to the registry, and return it: a `Model`, `Task`, `Algorithm` or `Family`.
 
     From then on it works wherever a built-in one does. A taken name is refused, and an algorithm's
     task and model must be registered before it.
@@ -98,7 +99,7 @@ def _is_second_load(first: Origin | None, second: Origin | None) -> bool:
 def _key(value: Value) -> tuple[str, ...]:
     if isinstance(value, Algorithm):
         return "algorithm", value.task.lower(), value.oracle.lower(), value.method.lower()
-    return "model" if isinstance(value, Model) else "task", value.name.lower()
+    return next(x for kind, x in _KINDS.items() if isinstance(value, kind)), value.name.lower()
 
 
 def describe(value: Value) -> str:
@@ -112,12 +113,14 @@ def _checked_key(value: Any) -> tuple[str, ...]:
         names, functions = [value.task, value.oracle, value.method], {"run": value.run}
     elif isinstance(value, Task):
         names, functions = [value.name], {"truth": value.truth, "error": value.error}
+    elif isinstance(value, Family):
+        names, functions = [value.name], {"generate": value.generate}
     elif isinstance(value, Model) and isinstance(value.simulates, Mapping):
         names, functions = [value.name], {"answer": value.answer, **value.simulates}
     else:
         raise PluginError(
-            f"register takes an Algorithm, a Task, or a Model whose `simulates` is a dict, not "
-            f"{excerpt(value)}"
+            f"register takes an Algorithm, a Task, a Family, or a Model whose `simulates` is a "
+            f"dict, not {excerpt(value)}"
         )
     for name in names:
         if not isinstance(name, str) or not name.strip():
@@ -139,14 +142,14 @@ def _checked_key(value: Any) -> tuple[str, ...]:
     return _key(value)
 
 
-def _check_declarations(value: Task | Algorithm) -> None:
+def _check_declarations(value: Task | Algorithm | Family) -> None:
     params = value.params
     if not isinstance(params, Mapping) or not all(map(is_storable, params.values())):
         raise PluginError(
             f"the params of {describe(value)} must be a dict of numbers, text or Booleans, which a "
             f"sketch's file can hold, not {excerpt(params)}"
         )
-    if isinstance(value, Task):
+    if not isinstance(value, Algorithm):
         return
     if value.rounds is not None and (type(value.rounds) is not int or value.rounds < 1):
         raise PluginError(f"the rounds of {describe(value)} must be a whole number from 1")
@@ -197,6 +200,10 @@ def models() -> dict[str, Model]:
 
 def tasks() -> dict[str, Task]:
     return _all("task")
+
+
+def families() -> dict[str, Family]:
+    return _all("family")
 
 
 def algorithms() -> list[Algorithm]:

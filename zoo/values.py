@@ -1,6 +1,7 @@
 """A query model and a task, as values."""
 
 import inspect
+import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -73,6 +74,31 @@ class Model(Restorable):
 
 
 @attrs.frozen(slots=False)
+class Family(Restorable):
+    """A generator of graphs, for `generate`, `compare` and `sweep`.
+
+    Parameters
+    ----------
+    name
+        Its name, which stands in place of a source.
+    generate
+        `generate(edges, vertices, seed)` gives about so many rows (u, v), of numbers below
+        `vertices`, or a NetworkX graph. One seed, which has 64 bits, must give one graph.
+    params
+        A dict of its own parameters and their defaults, which `generate` gets as keywords.
+
+    Examples
+    --------
+    >>> Family("ring", lambda m, n, seed: [(i, (i + 1) % m) for i in range(m)]).name
+    'ring'
+    """
+
+    name: str
+    generate: Callable[..., Any]
+    params: Mapping[str, Any] = attrs.field(factory=dict, kw_only=True, hash=False)
+
+
+@attrs.frozen(slots=False)
 class Task(Restorable):
     """What is to be learnt about a graph. A subclass may say more, as the built-in ones do.
 
@@ -109,6 +135,8 @@ class Task(Restorable):
     prints_table: ClassVar[bool] = True
     #: Whether `point` may give a value to plot.
     has_point: ClassVar[bool] = True
+    #: Whether the ends that `point` gives are a confidence interval.
+    has_interval: ClassVar[bool] = False
     #: What the value of `point` is, if not the task's name.
     point_name: ClassVar[str | None] = None
     #: Which of `epsilon` and `delta` mean nothing for it.
@@ -123,6 +151,10 @@ class Task(Restorable):
         """The error of an `outcome` on a `graph`, for the parameters in `settings`."""
         truth = self.truth_of(graph, settings)
         return float(self.error(outcome, truth, **_named_by(self.error, settings.params)))
+
+    def allowed_error(self, graph: Graph, settings: Settings) -> float:
+        """The largest error on a `graph` that meets the accuracy in `settings`."""
+        return 0.0 if "epsilon" in self.ignores else settings.epsilon
 
     def usual_model(self, method: str | None) -> str:
         """The model to use when none is named, if it has the `method`."""
@@ -163,6 +195,10 @@ class Task(Restorable):
         """A value and its interval, for a plot."""
         value = plain(result.value)
         return (value,) * 3 if isinstance(value, int | float) else None
+
+    def point_of_truth(self, truth: Any) -> float | None:
+        """The exact answer to which `point` is compared, if that is one number."""
+        return float(truth) if isinstance(truth, numbers.Real) else None
 
     def shown_truth(self, graph: DynamicGraph, vertices: VertexSet, settings: Settings) -> Any:
         """What `replay --check` prints."""

@@ -1,21 +1,25 @@
 """generate."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from bisketch.core.declaring import INPUT, OUTPUT
+from bisketch.core.options import Parameters
 
 from . import options as o
 
 FAMILY_HELP = (
-    "matching, star, path, clique, biclique, ladder, gnm, power-law, barbell or clique-ring. "
+    "matching, star, path, clique, biclique, ladder, gnm, power-law, barbell, clique-ring or a "
+    "plug-in's. "
     "Join several with + for their union."
 )
 
 
-@o.with_flags()
+@o.with_flags(
+    Parameters, params={"help": "Set a parameter of a plug-in's family.", "section": INPUT}
+)
 def generate(
     family: Annotated[str, Argument(metavar="FAMILY", help=FAMILY_HELP)],
     output: Annotated[
@@ -50,6 +54,7 @@ def generate(
             metavar="F", help="The format: edgelist, seq or graphzeppelin.", rich_help_panel=OUTPUT
         ),
     ] = "edgelist",
+    **options: Any,
 ) -> None:
     """Write a seeded stream, with or without deletions.
 
@@ -60,9 +65,10 @@ def generate(
     from bisketch.streams import generators
     from bisketch.streams.vertices.sets import check_size
     from bisketch.streams.writing import encode_stream, write_stream
+    from bisketch.zoo import families
 
     check_size(vertices or 0)
-    graph = generators.family(family, edges, vertices=vertices, seed=seed)
+    graph = families.generate(family, edges, vertices, seed, options.get("params"))
     size = max(vertices or generators.vertex_count(graph), 2)
     stream = generators.with_churn(graph, churn, vertices=size, seed=seed)
     if output in (None, "-"):

@@ -10,7 +10,10 @@ from bisketch.core.options import SweepOptions
 
 from . import options as o
 
-_OVER_HELP = "queries, rounds, epsilon, noise, or a family's vertices or edges."
+_OVER_HELP = (
+    "What to vary: queries, rounds, epsilon, delta, k, noise, any parameter, or a family's "
+    "vertices, edges or density. Given several times, it makes a grid."
+)
 _SOURCES_HELP = "Graph files, or families that `generate` knows. With none, the CSV is redrawn."
 
 
@@ -33,7 +36,7 @@ def sweep(
     sources: Annotated[
         list[str] | None, Argument(metavar="[SOURCE]...", help=_SOURCES_HELP)
     ] = None,
-    over: Annotated[str | None, Option(metavar="NAME=A,B,C", help=_OVER_HELP)] = None,
+    over: Annotated[list[str] | None, Option(metavar="NAME=A,B,C", help=_OVER_HELP)] = None,
     task: Annotated[
         list[str] | None, Option(metavar="T", help="The task; count if unset. It may be repeated.")
     ] = None,
@@ -54,6 +57,27 @@ def sweep(
     edges: Annotated[
         int | None,
         Option(help="The size of a generated family; 20,000 if unset.", rich_help_panel=INPUT),
+    ] = None,
+    density: Annotated[
+        float | None,
+        Option(
+            help="In place of --edges: a family's edges for each vertex.", rich_help_panel=INPUT
+        ),
+    ] = None,
+    fresh_graphs: Annotated[
+        bool,
+        Option(
+            "--fresh-graphs",
+            help="Give each seed its own graph of the family.",
+            rich_help_panel=INPUT,
+        ),
+    ] = False,
+    dask: Annotated[
+        str | None,
+        Option(
+            metavar="ADDRESS|local",
+            help="Make the runs on this Dask scheduler, or on a local cluster of --jobs workers.",
+        ),
     ] = None,
     max_queries: Annotated[
         int, Option(help="Give up a run that needs more queries than this.")
@@ -83,7 +107,14 @@ def sweep(
     if sources:
         check_output(output, inputs)
     else:
-        narrowing = {"task": task, "oracle": oracle, "method": method, "edges": edges, "jobs": jobs}
+        narrowing: dict[str, Any] = {
+            "task": task,
+            "oracle": oracle,
+            "method": method,
+            "edges": edges,
+            "jobs": jobs,
+        }
+        narrowing |= {"density": density, "fresh_graphs": fresh_graphs, "dask": dask}
         for name in [*options, *(name for name, given in narrowing.items() if given)]:
             warn(f"{flag(name)} is ignored, since without a SOURCE the CSV is only drawn again")
     check_output(html, inputs)
@@ -105,6 +136,9 @@ def sweep(
                 method=_names(method),
                 jobs=jobs,
                 edges=edges,
+                density=density,
+                fresh_graphs=fresh_graphs,
+                dask=dask,
                 max_queries=max_queries,
                 on_run=lambda done, total: advance(done, total, f"{done:,} of {total:,} runs"),
                 **options,
@@ -120,6 +154,8 @@ def sweep(
             )
             for study in curves.studies(shown.runs):
                 print("", phrases.title(study), *phrases.conclusions(study), sep="\n")
+                if coverage := phrases.coverage(study):
+                    print(coverage)
     if html:
         write_file(html, everything.to_html().encode())
     for name, content in everything.figures().items() if svg else ():

@@ -28,7 +28,8 @@ def zoo(json: o.Json = False) -> None:
     tasks = {name: task.summary for name, task in registry.tasks().items()}
     methods = [row for task in tasks for row in described_methods(task)]
     if json:
-        return print(json_text.dumps({"models": models, "tasks": tasks, "algorithms": methods}))
+        found = {"models": models, "tasks": tasks, "algorithms": methods}
+        return print(json_text.dumps(found | {"families": list(registry.families())}))
     width = max(map(len, models))
     print("models", *(printable(f"  {x:<{width}}  {models[x]}") for x in models), sep="\n")
     for task, summary in tasks.items():
@@ -45,6 +46,7 @@ def zoo(json: o.Json = False) -> None:
             if listed := ", ".join(f"{name}={_short(x)}" for name, x in params.items()):
                 line = printable(f"parameters of {method}: {listed}")
                 print(textwrap.fill(line, 100, initial_indent="  ", subsequent_indent="    "))
+    print("\n" + textwrap.fill(printable(f"families: {', '.join(registry.families())}"), 100))
 
 
 def _short(value: object) -> str:

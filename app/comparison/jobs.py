@@ -1,12 +1,14 @@
 """One run of a sweep: what it is, and its measurement."""
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import TypeAlias
 
 import attrs
 
 from bisketch.algorithms.algorithm import Algorithm
+from bisketch.algorithms.outcomes import Count
 from bisketch.core.errors import (
     BudgetError,
     InputError,
@@ -47,14 +49,16 @@ class Job:
     algorithm: Algorithm | None = None
     build: OracleBuilder | None = None
     noise: float = 0.0
+    #: Jobs with equal ones would be the very same run.
+    identity: Hashable = None
 
 
-#: The last graph, with its indexes.
-_meters: dict[tuple[str, int | None], Meter] = {}
+#: Each thread's last graph, with its indexes.
+_last = threading.local()
 
 
 def forget_graph() -> None:
-    _meters.clear()
+    vars(_last).clear()
 
 
 def measure(job: Job, threads: int | None) -> Run:
@@ -77,9 +81,10 @@ def measure(job: Job, threads: int | None) -> Run:
 
 def _measured(job: Job, threads: int | None) -> Run:
     vertices, key = job.subject.vertex_set, (job.subject.digest, threads)
-    if (meter := _meters.get(key)) is None:
+    if getattr(_last, "key", None) != key:
         forget_graph()
-        meter = _meters[key] = Meter(job.subject.graph(), vertices, 0, threads)
+        _last.meter, _last.key = Meter(job.subject.graph(), vertices, 0, threads), key
+    meter = _last.meter
     graph, meter.largest_sketch = meter.graph(), 0
     algorithm, settings = choose(job.request, vertices, given=job.algorithm)
     task, model = registry.task_named(settings.task), registry.model_named(settings.oracle)
@@ -94,6 +99,12 @@ def _measured(job: Job, threads: int | None) -> Run:
         outcome, result = run_algorithm(algorithm, settings, oracle)
         seconds = time.perf_counter() - start
         error, point = task.error_of(outcome, graph, settings), task.point(result)
+        truth = task.truth_of(graph, settings) if task.has_point else None
+        asked = attrs.evolve(settings, epsilon=job.row.asked_epsilon)
+        allowed = task.allowed_error(graph, asked)
+    has_interval = task.has_interval or isinstance(outcome, Count)
+    if isinstance(outcome, Count) and not point:  # A plug-in's task may use one too.
+        point = outcome.estimate, outcome.low, outcome.high
     asked_all = (result.rounds, result.queries) == (1, pair_count(graph.vertices))
     fell_back = asked_all and EVERY_PAIR in methods_of(settings.task, settings.oracle)
     return attrs.evolve(
@@ -103,6 +114,10 @@ def _measured(job: Job, threads: int | None) -> Run:
         error=error,
         seconds=round(seconds, 6),
         estimate=point and float(point[0]),
+        low=float(point[1]) if point and has_interval else None,
+        high=float(point[2]) if point and has_interval else None,
+        truth=task.point_of_truth(truth),
+        allowed=allowed,
         ran=EVERY_PAIR if fell_back else algorithm.alias_of or algorithm.method,
         missing=result.missing,
         sketch_bytes=meter.largest_sketch if is_counted else None,

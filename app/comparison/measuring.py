@@ -107,7 +107,8 @@ def compare(
         if on_trial:
             on_trial(f"{pairing[0].task} {pairing[0].model} {pairing[0].method}", done, len(points))
         given = {**options, "k": k if pairing[0].task == base.task else None}
-        jobs = list(jobs_for(subject, pairing, ("epsilon", epsilon), repeats, cap, given))
+        numbers = range(base.seed, base.seed + repeats)
+        jobs = list(jobs_for(subject, pairing, {"epsilon": epsilon}, numbers, cap, given))
         for run in run_all(jobs, 1, options.get("threads")):
             runs.append(run)
             if run.reason:

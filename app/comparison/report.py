@@ -2,6 +2,7 @@
 
 import base64
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from importlib import resources
 from typing import Any, NamedTuple
@@ -12,78 +13,97 @@ from bisketch.zoo import registry
 
 from ..plots import encode
 from . import phrases, plots
+from .axes import SIZES
 from .curves import Study, studies
 from .rows import ComparisonRecord, Row, Run
+from .styles import styles_of
 
 _CAPTIONS = {
     "error": "Error against queries. Lower left is better.",
     "rounds": "Queries against the rounds taken. Lower left is better.",
     "value": "Queries against {over}.",
-    "vertices": "Queries against vertices, computed from the one-round plans with nothing asked.",
+    "value-error": "Error against {over}.",
+    "graphs": "Queries on each graph.",
+    "graphs-error": "Error on each graph.",
+    "vertices": "Queries against vertices, computed from the plans with nothing asked.",
 }
 
 
 class Figure(NamedTuple):
+    """A figure of the page, as SVG."""
+
     name: str
     caption: str
     svg: bytes
-    is_wide: bool = False
 
     @property
     def address(self) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(self.svg).decode()
 
 
-def _figure(kind: str, drawn: Any, study: Study | None = None, is_wide: bool = False) -> Figure:
-    over = study.first.over if study else ""
-    name = f"{study.first.task}-{study.first.source}-{over}-{kind}" if study else kind
-    caption = _CAPTIONS[kind].format(
-        over="the rounds allowed, by each model's cheapest method" if over == "rounds" else over
-    )
-    return Figure(
-        re.sub(r"[^\w-]+", "_", name, flags=re.A)[-120:], caption, encode(drawn, "svg"), is_wide
-    )
+def _figure(kind: str, drawn: Any, *about: str) -> Figure:
+    """It is `about` a task, perhaps a source, and what is swept."""
+    name = re.sub(r"[^\w-]+", "_", "-".join([*about, kind]), flags=re.A)[-120:]
+    caption = _CAPTIONS[kind].format(over=printable(about[-1]) if about else "")
+    with warnings.catch_warnings():  # The viewer's own fonts draw the text.
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        return Figure(name, caption, encode(drawn, "svg"))
 
 
-def _figures(study: Study) -> Iterator[Figure]:
-    over = study.first.over
-    if over in ("queries", "epsilon", "noise"):
-        yield _figure("error", plots.error_against_queries(study), study)
+def _figures(study: Study, styles: plots.Styles) -> Iterator[Figure]:
+    about = _, _, over = study.first.task, study.first.source, study.first.over
+    if over not in ("rounds", *SIZES):
+        yield _figure("error", plots.error_against_queries(study, styles), *about)
     if over != "queries":
-        yield _figure("value", plots.queries_against_value(study), study)
+        yield _figure("value", plots.queries_against_value(study, styles), *about)
     if over in ("queries", "rounds", "epsilon"):
-        yield _figure("rounds", plots.queries_against_rounds([study]), study)
+        yield _figure("rounds", plots.queries_against_rounds(study, styles), *about)
+    else:
+        yield _figure("value-error", plots.error_against_value(study, styles), *about)
+
+
+def _across_graphs(each: Sequence[Study], styles: plots.Styles) -> Iterator[Figure]:
+    groups: dict[tuple[Any, ...], dict[str, Study]] = {}
+    for study in each:
+        key = study.first.task, tuple(study.first.axes), study.first.asked_epsilon
+        groups.setdefault(key, {})[study.first.source] = study
+    for (task, (over, *_), _), group in groups.items():
+        for kind in ("graphs", "graphs-error") if len(group) > 1 else ():
+            drawn = plots.across_families(list(group.values()), styles, kind != "graphs")
+            yield _figure(kind, drawn, task, over)
 
 
 def sweep_figures(runs: Sequence[Run]) -> dict[str, bytes]:
-    figures = (figure for study in studies(runs) for figure in _figures(study))
+    each, styles = studies(runs), styles_of(run.method for run in runs)
+    figures = [x for study in each for x in _figures(study, styles)]
+    figures += _across_graphs(each, styles)
     return {f"{number}-{x.name}.svg": x.svg for number, x in enumerate(figures, 1)}
 
 
 def _facts(study: Study) -> str:
-    sizes = sorted({(run.vertices, run.edges) for run in study.runs})
-    ends = [
-        f"{plural(n, 'vertex', 'vertices')} and {plural(m, 'edge')}"
-        for n, m in sizes[:1] + sizes[1:][-1:]
-    ]
     seeds, first = plural(len({run.seed for run in study.runs}), "seed"), study.first
-    epsilon = "" if first.over == "epsilon" else f"epsilon={first.epsilon:g} "
-    return printable(
-        f"{', up to '.join(ends)}; {seeds}; {epsilon}{first.options}".rstrip("; ") + "."
-    )
+    epsilon = "" if "epsilon" in first.axes else f"epsilon={first.asked_epsilon:g} "
+    facts = f"{phrases.sizes(study.runs)}; {seeds}; {epsilon}{first.fixed_options}"
+    return printable(facts.rstrip("; ") + ".")
 
 
 def sweep_page(runs: Sequence[Run]) -> str:
-    sections = [
+    each, styles = studies(runs), styles_of(run.method for run in runs)
+    sections: list[dict[str, Any]] = [
         {
             "title": phrases.title(study),
             "facts": _facts(study),
-            "conclusions": list(phrases.conclusions(study)),
-            "figures": list(_figures(study)),
+            "conclusions": list(
+                filter(None, [*phrases.conclusions(study), phrases.coverage(study)])
+            ),
+            "figures": list(_figures(study, styles)),
             "tables": [("Means over the seeds", phrases.table(study), study.first.meaning)],
         }
-        for study in studies(runs)
+        for study in each
     ]
+    if figures := list(_across_graphs(each, styles)):
+        empty: dict[str, Any] = {"facts": "", "conclusions": [], "tables": []}
+        sections.append(empty | {"title": "Across the graphs", "figures": figures})
     return _render(sections, runs, runs, can_save=True)
 
 
@@ -93,17 +113,12 @@ def usual_studies(found: ComparisonRecord) -> list[Study]:
 
 def comparison_page(found: ComparisonRecord) -> str:
     runs, usual = found.each_run(), usual_studies(found)
-    figures = (
-        [_figure("rounds", plots.queries_against_rounds(usual), is_wide=len(usual) > 1)]
-        if usual
-        else []
-    )
-    figures += [
-        _figure("error", plots.error_against_queries(x))
-        for x in studies(runs)
-        if x.first.task == "count"
-    ]
-    figures.append(_figure("vertices", plots.queries_against_vertices(found.epsilon, found.delta)))
+    styles = styles_of(run.method for run in runs)
+    figures = [_figure("rounds", plots.queries_against_rounds(x, styles)) for x in usual]
+    counts = [study for study in studies(runs) if study.first.task == "count"]
+    figures += [_figure("error", plots.error_against_queries(x, styles)) for x in counts]
+    computed = plots.queries_against_vertices(found.epsilon, found.delta, styles)
+    figures.append(_figure("vertices", computed))
     listing = f" Listing every edge takes {found.listing:,} BIS queries." if found.listing else ""
     section = {
         "title": "Queries, rounds and error",

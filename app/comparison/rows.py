@@ -18,7 +18,7 @@ class Run(Record):
     seed: int = 0
     #: What is swept, and its value in this run.
     over: str = "epsilon"
-    value: float | None = None
+    value: float | str | None = None
     queries: int | None = None
     rounds: int | None = None
     error: float | None = None
@@ -45,13 +45,48 @@ class Run(Record):
     #: Digests of the graph, and of the plug-ins' code.
     graph: str = ""
     code: str = ""
-    version: int = 1
+    #: The result's interval, where it has one, and the exact answer, where that is one number.
+    low: float | None = None
+    high: float | None = None
+    truth: float | None = None
+    #: The largest error that meets the accuracy.
+    allowed: float | None = None
+    #: The sweep's own epsilon, if a budget made this run take another.
+    target: float | None = None
+    #: The values of the further axes, as NAME=VALUE.
+    grid: str = ""
+    version: int = 2
 
     @property
     def place(self) -> tuple[Any, ...]:
         """A sweep's file has one row for each of these."""
         where = self.source, self.task, self.oracle, self.method, self.over, self.value
-        return *where, self.seed, self.epsilon, self.options
+        return *where, self.seed, self.asked_epsilon, self.options
+
+    @property
+    def asked_epsilon(self) -> float:
+        return self.target or self.epsilon
+
+    @property
+    def axes(self) -> list[str]:
+        return [self.over, *(part.partition("=")[0] for part in self.grid.split())]
+
+    @property
+    def fixed_options(self) -> str:
+        """Those of `options` that no axis sets."""
+        return " ".join(x for x in self.options.split(" ") if x not in self.grid.split(" "))
+
+    @property
+    def is_accurate(self) -> bool:
+        allowed = self.asked_epsilon if self.allowed is None else self.allowed
+        return self.error is not None and self.error <= allowed + 1e-12
+
+    @property
+    def is_covered(self) -> bool | None:
+        """Whether the interval holds the truth, if there are both."""
+        if self.low is None or self.high is None or self.truth is None:
+            return None
+        return self.low - 1e-9 <= self.truth <= self.high + 1e-9
 
 
 @attrs.frozen(kw_only=True, slots=False)

@@ -1,8 +1,9 @@
-"""A sweep's file, version 1: a CSV row for each run, with the fields of `Run` as its columns."""
+"""A sweep's file, version 2: a CSV row for each run, with the fields of `Run` as its columns."""
 
+import math
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, get_args
 
@@ -15,11 +16,14 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.saved_table import SavedTable, read_table
 from bisketch.core.wording import plural
 
+from .axes import SIZES, SWEPT
 from .rows import Run
 
-VERSION = 1
+VERSION = 2
 _KINDS = {field.name: (get_args(field.type) or [field.type])[0] for field in attrs.fields(Run)}
 _NEEDED = ("source", "task", "oracle", "method", "seed", "over", "value", "version")
+#: The columns that version 1 lacks.
+_ADDED = ("low", "high", "truth", "allowed", "target", "grid")
 
 
 class SweepFile:
@@ -52,7 +56,9 @@ class SweepFile:
                 raise ValueError("it has no version")
             if int(texts["version"]) > VERSION:
                 raise InputError(f"{where} has version {texts['version']}; upgrade bisketch")
-            return Run(**{k: _value(_KINDS[k], x) for k, x in texts.items() if x and k in _KINDS})
+            is_parameter = from_cell(texts["over"]) not in (*SWEPT, *SIZES)
+            kinds = _KINDS | {"value": _number_or_text} if is_parameter else _KINDS
+            return Run(**{k: _value(kinds[k], x) for k, x in texts.items() if x and k in kinds})
         except InputError:
             raise
         except (TypeError, ValueError) as error:
@@ -67,7 +73,10 @@ class SweepFile:
             path=str(path.with_suffix(f".old{path.suffix}")), is_open_ended=False
         )
         attic = attic._replace(is_saved=os.path.exists(attic.path))
-        attic.append_atomically(old if attic.is_saved else [attic.header, *old])
+        # The header is repeated if it has gained columns since.
+        earlier = attic.is_saved and read_table(attic.path, _NEEDED, "a sweep's file", attic.header)
+        is_headed = earlier and earlier.header == attic.header
+        attic.append_atomically(old if is_headed else [attic.header, *old])
         self._cells = [(run, cells) for run, cells in self._cells if not is_outdated(run)]
         self._rewrite()
         warn(
@@ -75,12 +84,21 @@ class SweepFile:
         )
 
     def add(self, run: Run) -> None:
+        if lacking := [name for name in _ADDED if name not in self._table.header]:
+            self._insert_columns(lacking)
         if not self._is_sound:
             self._rewrite()
         values = (getattr(run, name) if name in _KINDS else None for name in self._table.header)
         cells = ["" if x is None else as_cell(x) if isinstance(x, str) else repr(x) for x in values]
         self._table.append([cells])
         self._cells.append((run, cells))
+
+    def _insert_columns(self, names: list[str]) -> None:
+        """They go before the version, which must stay the last thing that is written."""
+        at, header = self._table.header.index("version"), self._table.header
+        self._table = self._table._replace(header=[*header[:at], *names, *header[at:]])
+        self._cells = [(run, [*x[:at], *[""] * len(names), *x[at:]]) for run, x in self._cells]
+        self._is_sound = False
 
     def _rewrite(self) -> None:
         self._table = SavedTable(self._table.path, self._table.header, [])
@@ -90,7 +108,16 @@ class SweepFile:
         self._is_sound = True
 
 
+def _number_or_text(text: str) -> Any:
+    with suppress(ValueError):
+        if math.isfinite(number := _value(float, text)):
+            return number
+    return from_cell(text)
+
+
 def _value(kind: Any, text: str) -> Any:
+    if kind is _number_or_text:
+        return _number_or_text(text)
     if kind is str:
         return from_cell(text)
     try:

@@ -1,4 +1,4 @@
-"""RunLimits a stream change: a result every so many updates or so much time, from one sketch."""
+"""Watch a stream change: a result every so many updates or so much time, from one sketch."""
 
 import math
 import os

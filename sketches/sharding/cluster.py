@@ -63,7 +63,7 @@ def sketch_with_dask(
     files = [] if hasattr(source, "to_delayed") else _files(source)
     if ReadOptions(**reading).checked().repeats == "ignore":
         raise refuse_in_shards("--repeats ignore")
-    with _client(dask, threads) as client:
+    with dask_client(dask, threads) as client:
         if not files:
             reading["like"] = _understood(client, source, ReadOptions(**reading).checked())
         sketch = partial(_sketch_parts, client, request, given, form, reading)
@@ -164,7 +164,8 @@ def _files(source: Any) -> list[FilePart]:
 
 
 @contextmanager
-def _client(dask: Any, workers: int | None) -> Iterator[Any]:
+def dask_client(dask: Any, workers: int | None) -> Iterator[Any]:
+    """The client for the option `dask`: a `Client`, an address, or "local"."""
     distributed = require_extra("distributed", "dask")
     if not isinstance(dask, str):
         yield dask

@@ -48,6 +48,7 @@ def about(count: Estimate) -> str:
 
 
 class ChangesTask(Task):
+    has_interval = True
     """The task `changes`. It alone takes multiplicities below 0."""
 
     outcome = Changes

@@ -55,6 +55,11 @@ class SampleTask(EdgeTask):
         draws = max(len(result.edges), 100)
         return min(draws * (vertex_bits(result) + 4), pair_count(result.vertices))
 
+    def allowed_error(self, graph: Graph, settings: Settings) -> float:
+        """Fair draws over c classes are off by at most half the root of c / k on average."""
+        scales = len(np.unique(np.log2(np.unique(graph.edges, return_counts=True)[1]) // 2))
+        return settings.epsilon + float(np.sqrt(scales * (scales + 1) / 2 / settings.draws)) / 2
+
     def point(self, result: SampleResult) -> None:
         return None
 

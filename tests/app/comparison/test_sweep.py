@@ -34,7 +34,7 @@ def test_each_row_is_the_single_command(run, graph):
     rows = rows_of()
     assert len(rows) == 2 * 2 * 3 * 2
     for row in rows:
-        flags = [f"--{name}={row[name]}" for name in ("oracle", "method", "seed")]
+        flags = [f"--{name}={row[name]}" for name in ("oracle", "method", "seed", "epsilon")]
         single = run("count", graph, *flags, "--max-queries", row["value"], "--json")
         if row["reason"]:
             assert row["reason"] in single.err
