@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from bisketch.sketches.replaying.replay import replay
     from bisketch.sketches.sharding.cluster import sketch_with_dask
     from bisketch.sketches.sketch import Sketch
+    from bisketch.streams.opening.format import Format
     from bisketch.zoo.registry import register
     from bisketch.zoo.results import (
         ComponentsResult,
@@ -51,6 +52,7 @@ __all__ = [
     "CountResult",
     "EdgesResult",
     "Family",
+    "Format",
     "InputError",
     "InputWarning",
     "Model",
@@ -95,6 +97,7 @@ _HOMES = {
     "PaperConstants": "algorithms.paper",
     "Sketch": "sketches.sketch",
     "Family": "zoo.values",
+    "Format": "streams.opening.format",
     "Model": "zoo.values",
     "Task": "zoo.values",
     "Settings": "algorithms.settings",

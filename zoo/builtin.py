@@ -52,6 +52,7 @@ from bisketch.oracles.models.local import look_up
 from bisketch.oracles.models.reductions import BISFromOR, ISFromBIS, ISFromOR, ORFromLinear
 from bisketch.oracles.queries import MODELS
 from bisketch.streams.generators import FAMILIES
+from bisketch.streams.opening.detect import BUILT_IN
 
 from .registry import model_named, register
 from .tasks.bipartite import BIPARTITE
@@ -111,6 +112,8 @@ for _model in (
     Model("local", "What is this vertex's degree, or its i-th neighbour?", look_up, compiled=True),
 ):
     register(_model)
+for _format in BUILT_IN:
+    register(_format)
 for _name, _generate in FAMILIES.items():
     register(Family(_name, _generate))
 for _task in (

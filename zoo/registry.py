@@ -16,11 +16,13 @@ from bisketch.core.declaring import declarations
 from bisketch.core.errors import BisketchError, PluginError, excerpt
 from bisketch.core.options import Asking, Constraints
 from bisketch.core.parameters import is_storable
+from bisketch.streams.opening import detect
+from bisketch.streams.opening.format import Format
 
 from .values import Family, Model, Task
 
-Value: TypeAlias = Model | Task | Algorithm | Family
-_KINDS = {Model: "model", Task: "task", Family: "family"}
+Value: TypeAlias = Model | Task | Algorithm | Family | Format
+_KINDS = {Model: "model", Task: "task", Family: "family", Format: "format"}
 _Value = TypeVar("_Value", bound=Value)
 
 
@@ -48,7 +50,7 @@ _Found = TypeVar("_Found")
 
 
 def register(value: _Value) -> _Value:
-    """Add a `value` to the registry, and return it: a `Model`, `Task`, `Algorithm` or `Family`.
+    """Add a `value` and return it: a `Model`, `Task`, `Algorithm`, `Family` or `Format`.
 
     From then on it works wherever a built-in one does. A taken name is refused, and an algorithm's
     task and model must be registered before it.
@@ -115,12 +117,14 @@ def _checked_key(value: Any) -> tuple[str, ...]:
         names, functions = [value.name], {"truth": value.truth, "error": value.error}
     elif isinstance(value, Family):
         names, functions = [value.name], {"generate": value.generate}
+    elif isinstance(value, Format):
+        names, functions = [value.name], {"recognises": value.recognises, "read": value.read}
     elif isinstance(value, Model) and isinstance(value.simulates, Mapping):
         names, functions = [value.name], {"answer": value.answer, **value.simulates}
     else:
         raise PluginError(
-            f"register takes an Algorithm, a Task, a Family, or a Model whose `simulates` is a "
-            f"dict, not {excerpt(value)}"
+            f"register takes an Algorithm, a Task, a Family, a Format, or a Model whose "
+            f"`simulates` is a dict, not {excerpt(value)}"
         )
     for name in names:
         if not isinstance(name, str) or not name.strip():
@@ -130,7 +134,7 @@ def _checked_key(value: Any) -> tuple[str, ...]:
             raise PluginError(
                 f"{describe(value)} needs a function for {role}, not {excerpt(function)}"
             )
-    if not isinstance(value, Model):
+    if not isinstance(value, Model | Format):
         _check_declarations(value)
     needs = [("task", value.task), ("model", value.oracle)] if isinstance(value, Algorithm) else []
     for kind, name in needs:
@@ -204,6 +208,13 @@ def tasks() -> dict[str, Task]:
 
 def families() -> dict[str, Family]:
     return _all("family")
+
+
+def formats() -> dict[str, Format]:
+    return _all("format")
+
+
+detect.known_formats = formats
 
 
 def algorithms() -> list[Algorithm]:

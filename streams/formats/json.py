@@ -219,52 +219,63 @@ def _frame(text: Text, top: dict[str, Any], options: ReadOptions) -> Source | No
 
 
 def _document(text: Text, top: Any, options: ReadOptions) -> Source:
+    """The first shape that fits. Each gives None if it does not."""
     for wrapper in ("graph", "elements"):
         inner = top.get(wrapper) if isinstance(top, dict) else None
         if isinstance(inner, dict | list) and inner and not {"nodes", *_EDGE_KEYS} & top.keys():
             top = inner
     if isinstance(top, list):
-        if not (
-            top
-            and all(
-                isinstance(x, dict)
-                and isinstance(x.get("data"), dict)
-                and named_ends(list(x)) is None
-                for x in top
-            )
-        ):
-            return _Records(text, top, options)
-        top = {
-            "nodes": [x for x in top if "source" not in x["data"]],
-            "edges": [x for x in top if "source" in x["data"]],
-        }
+        return _array(text, top, options)
+    for shape in (_nodes_and_links, _table, _frame):
+        if top and (source := shape(text, top, options)) is not None:
+            return source
+    return _neighbour_lists(text, top, options)
+
+
+def _array(text: Text, items: list[Any], options: ReadOptions) -> Source:
+    """Records, or Cytoscape's nodes and edges in one list."""
+
+    def is_element(item: Any) -> bool:
+        has_data = isinstance(item, dict) and isinstance(item.get("data"), dict)
+        return has_data and named_ends(list(item)) is None
+
+    if not items or not all(map(is_element, items)):
+        return _Records(text, items, options)
+    nodes = [item for item in items if "source" not in item["data"]]
+    return _node_link(text, nodes, [item for item in items if "source" in item["data"]], options)
+
+
+def _nodes_and_links(text: Text, top: dict[str, Any], options: ReadOptions) -> Source | None:
     links = next((top[key] for key in _EDGE_KEYS if isinstance(top.get(key), list)), None)
     if "nodes" in top and "adjacency" in top:
         lists = zip(top["nodes"], top["adjacency"], strict=True)
         links = [[node, neighbour] for node, neighbours in lists for neighbour in neighbours]
-    if links is not None:
-        return (
-            _node_link(text, top["nodes"], links, options)
-            if "nodes" in top
-            else _Records(text, links, options)
-        )
-    if {"columns", "data"} <= top.keys():  # This and the next two are as pandas writes them.
-        return _Records(
-            text, [dict(zip(top["columns"], row, strict=True)) for row in top["data"]], options
-        )
+    if links is None:
+        return None
+    if "nodes" in top:
+        return _node_link(text, top["nodes"], links, options)
+    return _Records(text, links, options)
+
+
+def _table(text: Text, top: dict[str, Any], options: ReadOptions) -> Source | None:
+    """As pandas writes one: split, as records under some key, or by named columns."""
+    if {"columns", "data"} <= top.keys():
+        records = [dict(zip(top["columns"], row, strict=True)) for row in top["data"]]
+        return _Records(text, records, options)
     tables = [x for x in top.values() if isinstance(x, list) and x and isinstance(x[0], dict)]
     if len(tables) == 1:
         return _Records(text, tables[0], options)
-    if named_ends(list(top)) or options.ends is not None:
-        columns = [list(x.values()) if isinstance(x, dict) else x for x in top.values()]
-        rows = zip(*columns, strict=True)
-        return _Records(text, [dict(zip(top, row, strict=True)) for row in rows], options)
-    if (frame := _frame(text, top, options) if top else None) is not None:
-        return frame
+    if named_ends(list(top)) is None and options.ends is None:
+        return None
+    columns = [list(x.values()) if isinstance(x, dict) else x for x in top.values()]
+    rows = zip(*columns, strict=True)
+    return _Records(text, [dict(zip(top, row, strict=True)) for row in rows], options)
+
+
+def _neighbour_lists(text: Text, top: dict[str, Any], options: ReadOptions) -> Source:
     listed = [x for neighbours in top.values() for x in neighbours]
-    if not all(isinstance(x, list | dict) for x in top.values()) or (
-        listed and top.keys().isdisjoint(map(str, listed))
-    ):
+    are_lists = all(isinstance(x, list | dict) for x in top.values())
+    if not are_lists or (listed and top.keys().isdisjoint(map(str, listed))):
         raise LookupError("no vertex is listed as a neighbour")
     edges = [(u, v) for u, neighbours in top.items() for v in neighbours]
     return Document(text.name, "json", top, edges, options)

@@ -2,8 +2,9 @@
 
 import os
 import re
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import attrs
 
@@ -36,42 +37,54 @@ from ..formats.xlsx import is_workbook, sheet_text
 from ..options import ReadOptions
 from ..rows.source import Source, refuse_options
 from ..text.separators import is_comment, long_separator
-from ..text.source import TextSource
+from .format import File, Format
+from .objects import open_object
 
 
-class _Reader(NamedTuple):
-    recognises: Callable[[Text], bool]
-    open: Callable[[Text, ReadOptions], Source]
+def _text_format(name: str, recognises: Callable[[Text], bool], read: Any) -> Format:
+    return Format(name, partial(_on_text, recognises), partial(_read_text, read))
 
 
-def _readers(*kinds: type[TextSource]) -> dict[str, _Reader]:
-    return {kind.format: _Reader(kind.recognises, kind) for kind in kinds}
+def _on_text(recognises: Callable[[Text], bool], file: File) -> bool:
+    return recognises(file.text)
 
 
+def _read_text(read: Callable[[Text, ReadOptions], Source], file: File) -> Source:
+    return read(file.text, file.options)
+
+
+def _read_table(name: str, file: File) -> Source:
+    """A separator of several characters makes any table a CSV."""
+    if separator := long_separator(file.text.sample):
+        file.text.separate_at(separator)
+    return (Delimited if separator or name == "csv" else EdgeList)(file.text, file.options)
+
+
+def _read_graphzeppelin(file: File) -> Source:
+    refuse_options(file.name, GraphZeppelin.format, file.options, "ends")
+    return GraphZeppelin(file.input, file.options)
+
+
+_LINE_FORMATS = Dgs, MatrixMarket, Konect, Dimacs, UpdateSequence, Sif, AdjacencyList, Matrix, Metis
 #: In the order in which they are tried. An edge list is whatever nothing else claims.
-_TEXT_READERS = {
-    "graphml": _Reader(is_graphml, open_graphml),
-    "gexf": _Reader(is_gexf, open_gexf),
-    "gml": _Reader(is_gml, open_gml),
-    "pajek": _Reader(is_pajek, open_pajek),
-    "json": _Reader(is_json, open_json),
-    **_readers(
-        Dgs,
-        MatrixMarket,
-        Konect,
-        Dimacs,
-        UpdateSequence,
-        Sif,
-        AdjacencyList,
-        Matrix,
-        Metis,
-        Delimited,
-        EdgeList,
-    ),
-}
-FORMATS = sorted([GraphZeppelin.format, "parquet", "xlsx", *_TEXT_READERS])
+BUILT_IN = [
+    Format("parquet", lambda x: is_parquet(x.input), lambda x: open_parquet(x.input, x.options)),
+    Format(GraphZeppelin.format, lambda x: GraphZeppelin.recognises(x.input), _read_graphzeppelin),
+    _text_format("graphml", is_graphml, open_graphml),
+    _text_format("gexf", is_gexf, open_gexf),
+    _text_format("gml", is_gml, open_gml),
+    _text_format("pajek", is_pajek, open_pajek),
+    _text_format("json", is_json, open_json),
+    *(_text_format(kind.format, kind.recognises, kind) for kind in _LINE_FORMATS),
+    Format("csv", partial(_on_text, Delimited.recognises), partial(_read_table, "csv")),
+    Format("edgelist", lambda _: True, partial(_read_table, "edgelist")),
+]
+#: Gives the formats by name. The registry, which is a layer above, puts its own function here.
+known_formats: Callable[[], dict[str, Format]] = lambda: {x.name: x for x in BUILT_IN}  # noqa: E731
 #: Guessed from their contents alone, so an option that names columns rules them out.
 _GUESSED = {"matrix", "sif", "adjlist"}
+_BINARY = ("parquet", GraphZeppelin.format)
+_XML = ("graphml", "gexf")
 
 _NEVER_EMPTY = (".parquet", ".xlsx", ".zip", ".tar", ".graphml", ".gexf", ".json")
 #: Signatures, and what to tell the file's owner.
@@ -114,8 +127,8 @@ def _shows_data(head: bytes) -> bool:
 
 
 def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
-    if options.format is not None and options.format not in FORMATS:
-        raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(FORMATS)}")
+    if options.format not in (None, *(names := sorted([*known_formats(), "xlsx"]))):
+        raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(names)}")
     if os.path.isdir(path):
         return open_folder(os.fspath(path), options)
     source = Input(path, options.progress, _shows_data if options.pace else None)
@@ -142,10 +155,14 @@ def _open_container(source: Input, options: ReadOptions, is_inner: bool) -> Sour
 def _open_sheet(text: Text, options: ReadOptions) -> Source:
     chosen = None if options.format == "xlsx" else options.format
     is_matrix = not _names_columns(options) and Matrix.recognises(text)
-    reader = _TEXT_READERS.get(chosen or ("matrix" if is_matrix else "csv"))
-    if reader is None:
+    if chosen in _BINARY:
         raise InputError(f"{text.name} is a sheet, not {chosen}")
-    source = reader.open(text, attrs.evolve(options, format=chosen))
+    file = File(text.input, attrs.evolve(options, format=chosen))
+    file.text = text
+    if chosen or is_matrix:
+        source = _read(known_formats()[chosen or "matrix"], file)
+    else:
+        source = Delimited(text, file.options)
     source.format = "xlsx"
     return source
 
@@ -164,32 +181,49 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
         raise InputError(
             f"{source.name} is empty, which no {source.suffix} file is; export it again"
         )
-    if options.format == "parquet" or is_parquet(source):
-        return open_parquet(source, options)
-    if options.format == GraphZeppelin.format or (
-        options.format is None and GraphZeppelin.recognises(source)
-    ):
-        refuse_options(source.name, GraphZeppelin.format, options, "ends")
-        return GraphZeppelin(source, options)
-    text = Text(source, options.encoding)
-    if options.format in (None, "csv") and options.header is not False and Written.recognises(text):
-        return Written(text, options)
-    format = options.format or _format_of(text, options)
-    if format in ("csv", "edgelist") and (separator := long_separator(text.sample)):
-        text.separate_at(separator)
-        format = "csv"
-    return _TEXT_READERS[format].open(text, options)
+    file = File(source, options)
+    chosen = known_formats()[options.format] if options.format else _format_of(file)
+    if is_parquet(source) and chosen in BUILT_IN:  # Whatever else was named, it cannot be that.
+        chosen = known_formats()["parquet"]
+    may_be_ours = chosen in BUILT_IN and chosen.name not in _BINARY and options.header is not False
+    if may_be_ours and options.format in (None, "csv") and Written.recognises(file.text):
+        return Written(file.text, options)
+    if options.format is None and chosen in BUILT_IN and chosen.name not in (*_BINARY, *_XML):
+        _refuse_unsupported(file.text)
+    return _read(chosen, file)
 
 
-def _format_of(text: Text, options: ReadOptions) -> str:
-    passed_over = _GUESSED if _names_columns(options) else set()
-    if options.ends is not None:
+def _format_of(file: File) -> Format:
+    passed_over = _GUESSED if _names_columns(file.options) else set()
+    if file.options.ends is not None:
         passed_over = passed_over | {"metis"}
-    format = next(
-        x for x, reader in _TEXT_READERS.items() if x not in passed_over and reader.recognises(text)
-    )
+    formats = sorted(known_formats().values(), key=BUILT_IN.__contains__)
+    return next(x for x in formats if x.name not in passed_over and x.recognises(file))
+
+
+def _refuse_unsupported(text: Text) -> None:
     start = "\n".join(text.sample[:10]).lstrip()
     for kind, pattern in _UNSUPPORTED.items():
-        if format not in ("graphml", "gexf") and re.match(pattern, start, re.IGNORECASE):
+        if re.match(pattern, start, re.IGNORECASE):
             raise InputError(f"{text.name} looks like {kind}; export its edges as CSV")
-    return format
+
+
+def _read(format: Format, file: File) -> Source:
+    if isinstance(made := format.read(file), Source):
+        return made
+    if isinstance(made, Iterator) and file.input.replayable:
+        made = _ReadAgain(format, file)
+    source = open_object(made, file.options)
+    source.name, source.format, source.is_file = file.name, format.name, True
+    return source
+
+
+@attrs.frozen
+class _ReadAgain:
+    """A user's reader, as rows that can be gone through more than once."""
+
+    format: Format
+    file: File
+
+    def __iter__(self) -> Iterator[Any]:
+        yield from self.format.read(self.file)

@@ -178,42 +178,51 @@ def _skip_preamble(
 ) -> tuple[int, list[str]]:
     """The index of the first row of data, and the column names if a row gives them."""
     for index, (number, row, comment) in enumerate(rows):
+        is_hashtag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
+        if comment and not is_hashtag:
+            continue
         # The search for a header took the mark off some remarks, so their flag is checked too.
         later = (other for _, other, remark in rows[index + 1 :] if not remark)
-        below = [other for other in later if not is_comment(other[0])]
-        tag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
-        if comment and not tag:
-            continue
+        below, where = [x for x in later if not is_comment(x[0])], f"{text.name}, line {number}"
         if header is None and is_size_line(row, below):
-            warn(f"{text.name}, line {number}: skipped {excerpt(' '.join(row))} as a line of sizes")
-            continue
-        if not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
-            warn(f"{text.name}, line {number}: skipped the title {excerpt(' '.join(row).strip())}")
-            continue
-        named = all(_COLUMN_WORD.fullmatch(plain(field)) for field in row[:2])
-        named |= (
-            len(row) > 2
-            and any(map(names_attribute, row))
-            and not any(map(_is_value, row))
-            and not any(names_attribute(x) for other in below for x in other)
-        )
-        named |= len(row) > 2 and _heads_changes(row, below)
-        is_indexed = len(row) > 2 and not row[0] and all(row[1:]) and all(x[0] for x in below)
-        if (
-            header is None
-            and is_table
-            and (is_indexed or (named and not _recurs(row, below, (0, 1))))
-        ):
+            warn(f"{where}: skipped {excerpt(' '.join(row))} as a line of sizes")
+        elif not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
+            warn(f"{where}: skipped the title {excerpt(' '.join(row).strip())}")
+        elif _is_header(where, row, below, is_table) if header is None else header:
             return index + 1, row
-        if header is None and _stands_apart(row, below) and not _recurs(row, below, (0, 1)):
-            if len(below) < 3 or not is_table:
-                warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
-            return index + 1, row
-        words = not any(map(_is_value, row)) and not _recurs(row, below, (0, 1))
-        if header is None and is_table and words:
-            warn(
-                f"{text.name}, line {number}: {excerpt(row[:2])} is read as an edge; "
-                "pass --header if it names the columns, or --no-header to confirm"
-            )
-        return (index + 1, row) if header else (index, [])
+        else:
+            return index, []
     return len(rows), []
+
+
+def _names_columns(row: list[str], below: list[list[str]]) -> bool:
+    """Whether the row has words that columns are named by."""
+    if all(_COLUMN_WORD.fullmatch(plain(field)) for field in row[:2]):
+        return True
+    names_attributes = (
+        any(map(names_attribute, row))
+        and not any(map(_is_value, row))
+        and not any(names_attribute(x) for other in below for x in other)
+    )
+    return len(row) > 2 and (names_attributes or _heads_changes(row, below))
+
+
+def _is_header(where: str, row: list[str], below: list[list[str]], is_table: bool) -> bool:
+    """A guess for the first row that is no title. It warns where that is doubtful."""
+    is_indexed = len(row) > 2 and not row[0] and all(row[1:]) and all(x[0] for x in below)
+    if is_table and is_indexed:
+        return True
+    if _recurs(row, below, (0, 1)):
+        return False
+    if is_table and _names_columns(row, below):
+        return True
+    if _stands_apart(row, below):
+        if len(below) < 3 or not is_table:
+            warn(f"{where} is taken for a header; --no-header reads it")
+        return True
+    if is_table and not any(map(_is_value, row)):
+        warn(
+            f"{where}: {excerpt(row[:2])} is read as an edge; pass --header if it names the "
+            "columns, or --no-header to confirm"
+        )
+    return False
