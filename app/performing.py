@@ -56,7 +56,7 @@ def perform(
         source = open_source(source, reading)
     if _is_growing(request, source, options):
         return _by_growing_sketch(request, source, options)
-    choice, oracle = _over_edges(source, request, options)
+    choice, oracle, stream = _over_edges(source, request, options)
     warn_of_ignored(request, choice)
     if not _is_read_as_a_set(source):
         warn_if_simple(choice.algorithm)
@@ -64,7 +64,7 @@ def perform(
     if not oracle.rounds:
         oracle.answer(Plan([]))  # Nothing was asked, but bad input still matters.
         result = attrs.evolve(result, passes=oracle.passes - passes)
-    return result
+    return attrs.evolve(result, reading=stream.how_read)
 
 
 def _is_read_as_a_set(source: Any) -> bool:
@@ -130,10 +130,12 @@ def _by_growing_sketch(request: Request, source: Any, options: Mapping[str, Any]
         with writing_transcript(path, state.settings.oracle, final.vertex_set) as transcript:
             transcript.require_room(final.queries)
             transcript.write(final.counters.plan, final.counters.answers())
-    return state.result()
+    return attrs.evolve(state.result(), reading=stream.how_read)
 
 
-def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tuple[Choice, Oracle]:
+def _over_edges(
+    source: Any, request: Request, options: Mapping[str, Any]
+) -> tuple[Choice, Oracle, EdgeStream]:
     """The algorithm for a source of edges, and an oracle over its stream or its graph."""
     algorithm, threads = choose(request).algorithm, thread_count(options.get("threads"))
     via, form = (checked_option(name, options.get(name)) for name in ("via", "form"))
@@ -169,4 +171,4 @@ def _over_edges(source: Any, request: Request, options: Mapping[str, Any]) -> tu
         if form == "dense" and not may_stream:
             warn("--form is ignored, since the graph in memory answers, and not a sketch")
         behind = StreamReplay(stream, threads, form) if may_stream else stream
-        return choice, registry.model_named(settings.oracle).over(behind, threads=threads)
+        return choice, registry.model_named(settings.oracle).over(behind, threads=threads), stream

@@ -30,33 +30,41 @@ from .performing import perform
 
 
 @overload
-def run(task: Literal["count"], source: Any, **options: Unpack[RunOptions]) -> CountResult: ...
-@overload
-def run(task: Literal["sample"], source: Any, **options: Unpack[RunOptions]) -> SampleResult: ...
+def run(
+    task: Literal["count"], source: Any = None, **options: Unpack[RunOptions]
+) -> CountResult: ...
 @overload
 def run(
-    task: Literal["components"], source: Any, **options: Unpack[RunOptions]
+    task: Literal["sample"], source: Any = None, **options: Unpack[RunOptions]
+) -> SampleResult: ...
+@overload
+def run(
+    task: Literal["components"], source: Any = None, **options: Unpack[RunOptions]
 ) -> ComponentsResult: ...
 @overload
-def run(task: Literal["edges"], source: Any, **options: Unpack[RunOptions]) -> EdgesResult: ...
+def run(
+    task: Literal["edges"], source: Any = None, **options: Unpack[RunOptions]
+) -> EdgesResult: ...
 @overload
 def run(
-    task: Literal["degrees", "hubs"], source: Any, **options: Unpack[RunOptions]
+    task: Literal["degrees", "hubs"], source: Any = None, **options: Unpack[RunOptions]
 ) -> DegreesResult: ...
 @overload
 def run(
-    task: Literal["bipartite"], source: Any, **options: Unpack[RunOptions]
+    task: Literal["bipartite"], source: Any = None, **options: Unpack[RunOptions]
 ) -> BipartiteResult: ...
 @overload
 def run(
-    task: Literal["edge-connectivity"], source: Any, **options: Unpack[RunOptions]
+    task: Literal["edge-connectivity"], source: Any = None, **options: Unpack[RunOptions]
 ) -> ConnectivityResult: ...
 @overload
-def run(task: Literal["changes"], source: Any, **options: Unpack[RunOptions]) -> ChangesResult: ...
+def run(
+    task: Literal["changes"], source: Any = None, **options: Unpack[RunOptions]
+) -> ChangesResult: ...
 @overload
-def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result: ...
+def run(task: str, source: Any = None, **options: Unpack[RunOptions]) -> Result: ...
 @with_options
-def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
+def run(task: str, source: Any = None, **options: Unpack[RunOptions]) -> Result:
     """Run any registered task. What a plug-in's own task returns is in the result's `value`.
 
     Parameters
@@ -78,7 +86,7 @@ def run(task: str, source: Any, **options: Unpack[RunOptions]) -> Result:
 
 
 @with_options
-def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
+def count_edges(source: Any = None, **options: Unpack[CountOptions]) -> CountResult:
     """Estimate the number of edges, within 1 +- `epsilon` except with chance `delta`.
 
     The guarantee is calibrated. The default method asks one round: 3.8 million BIS queries at
@@ -101,7 +109,9 @@ def count_edges(source: Any, **options: Unpack[CountOptions]) -> CountResult:
 
 
 @with_options
-def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> SampleResult:
+def sample_edges(
+    source: Any = None, k: int = 100, **options: Unpack[SampleOptions]
+) -> SampleResult:
     """Draw `k` edges with replacement, within total variation `epsilon` of uniform.
 
     With `certain`, each draw is proved to be an edge. The default method asks one round: for
@@ -126,7 +136,9 @@ def sample_edges(source: Any, k: int, **options: Unpack[SampleOptions]) -> Sampl
 
 
 @with_options
-def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> ComponentsResult:
+def connected_components(
+    source: Any = None, **options: Unpack[ComponentsOptions]
+) -> ComponentsResult:
     """Find the components: in one pass with "linear" (the default), in two with "bis" or "or".
 
     Vertices are joined only on proof. Check `certified` before trusting that no more should be.
@@ -148,7 +160,7 @@ def connected_components(source: Any, **options: Unpack[ComponentsOptions]) -> C
 
 
 @with_options
-def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
+def list_edges(source: Any = None, **options: Unpack[EdgesOptions]) -> EdgesResult:
     """List every edge, and with `complete` prove that none is left.
 
     It is a search of many rounds. It takes about log2(pairs / edges) + 1.5 queries an edge, which
@@ -169,7 +181,7 @@ def list_edges(source: Any, **options: Unpack[EdgesOptions]) -> EdgesResult:
 
 
 @with_options
-def info(source: Any, **options: Unpack[Loading]) -> Info:
+def info(source: Any = None, **options: Unpack[Loading]) -> Info:
     """Count the vertices, edges and components exactly.
 
     It asks no queries, and holds the graph in memory at 16 bytes an edge.
@@ -177,8 +189,8 @@ def info(source: Any, **options: Unpack[Loading]) -> Info:
     Parameters
     ----------
     source
-        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, or a sparse matrix.
+        A path or several, "-" for standard input, rows (u, v) or (u, v, delta), an array, data
+        frames, a NetworkX or igraph graph, or a sparse matrix.
 
     Examples
     --------
@@ -195,4 +207,5 @@ def info(source: Any, **options: Unpack[Loading]) -> Info:
         deletions=graph.deletions,
         self_loops=graph.self_loops,
         format=stream.source.format,
+        reading=stream.how_read,
     )

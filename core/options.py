@@ -46,6 +46,29 @@ class Reading(TypedDict, total=False):
             "C",
         ),
     ]
+    deletes: Annotated[
+        str | None,
+        Declared(
+            INPUT,
+            "Rows with these values in that column delete, and the others insert, as in "
+            "action=unfollow,block.",
+            "C=A,B",
+        ),
+    ]
+    incomplete: Annotated[
+        str,
+        Declared(
+            INPUT,
+            "What to do with a row that lacks an end. With skip, it is passed over and counted.",
+            "error|skip",
+            default="error",
+            check=partial(one_of, choices=("error", "skip")),
+        ),
+    ]
+    sql: Annotated[
+        str | None,
+        Declared(INPUT, "In place of the source, read the rows of this DuckDB query.", "QUERY"),
+    ]
     time_column: Annotated[
         str | int | None, Declared(TIME, "The column of Unix or ISO 8601 times.", "C")
     ]

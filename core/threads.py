@@ -5,6 +5,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
 from typing import Any, TypeVar
 
 from .options import checked_option
@@ -134,11 +136,12 @@ def uninterrupted(work: Callable[[], None]) -> None:
 
 def read_ahead(items: Iterator[_Item]) -> Iterator[_Item]:
     """The same items, made on another thread while earlier ones are used."""
-    reader = ThreadPoolExecutor(1)
+    # The context holds the caller's notes and warnings.
+    reader, step = ThreadPoolExecutor(1), partial(copy_context().run, next, items, None)
     try:
-        upcoming = deque(reader.submit(next, items, None) for _ in range(_AHEAD))
+        upcoming = deque(reader.submit(step) for _ in range(_AHEAD))
         while (item := upcoming.popleft().result()) is not None:
-            upcoming.append(reader.submit(next, items, None))
+            upcoming.append(reader.submit(step))
             yield item
     finally:
         reader.shutdown(cancel_futures=True)

@@ -158,7 +158,7 @@ class Sketch(Generic[_Result]):
         state.absorb(EdgeStream(columns, state.vertex_set), repeatable=True)
 
     @with_options
-    def update_from(self, source: Any, **options: Unpack[Reading]) -> None:
+    def update_from(self, source: Any = None, **options: Unpack[Reading]) -> None:
         """Add a whole file or other `source`. If it is refused part-way, nothing is applied."""
         state = self._state
         stream = open_stream(

@@ -2,11 +2,9 @@
 
 from contextlib import suppress
 
-import numpy as np
-
 from bisketch.core.errors import TooLargeError, excerpt, warn
-from bisketch.core.jit import Array, kernel
 
+from .events.directions import followed_rows
 from .events.events import Events
 from .events.live_edges import LiveEdges
 from .stream import EdgeStream
@@ -51,15 +49,5 @@ def exact_graph(stream: EdgeStream) -> DynamicGraph:
 
 
 def _follow(followed: LiveEdges, batch: Batch, in_full: int) -> None:
-    rows = _followed_rows(batch.u, batch.v, in_full)
+    rows = followed_rows(batch.u, batch.v, in_full)
     followed.updates(Events(batch.u[rows], batch.v[rows], batch.delta[rows]))
-
-
-@kernel
-def _followed_rows(u: Array, v: Array, in_full: int) -> Array:
-    rows, count = np.empty(len(u), np.int32), 0
-    for row in range(len(u)):
-        rows[count] = row
-        is_sampled = np.uint32(np.uint32(u[row] ^ v[row]) * 0x9E3779B1) < 1 << 26
-        count += int((row < in_full) | is_sampled)
-    return rows[:count]

@@ -1,11 +1,12 @@
 """How a source is to be read."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import attrs
 
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, excerpt
 from bisketch.core.options import checked_option
 from bisketch.core.records import Restorable
 
@@ -36,6 +37,9 @@ class ReadOptions(Restorable):
     at: Any = None
     window: Any = None
     repeats: str = "add"
+    deletes: str | None = None
+    incomplete: str = "error"
+    sql: str | None = None
     #: Look for a time column even if none is named.
     timed: bool = False
     #: A span was given in days or weeks, so small numbers are hardly seconds.
@@ -50,6 +54,21 @@ class ReadOptions(Restorable):
     is_shard: bool = False
     #: The columns and the clock that were chosen for the whole of which this is a part.
     like: tuple[Any, Any] | None = None
+    #: The `SharedChoices` of the source whose part this is.
+    shared: Any = None
+    #: Columns of one value each, from folders such as day=3.
+    keys: Mapping[str, str | None] = attrs.field(factory=dict, hash=False)
+
+    @property
+    def operations_column(self) -> str | int | None:
+        """The column that `deletes` or `delta_column` names."""
+        return self.delta_column if self.deletes is None else self.deletes.partition("=")[0].strip()
+
+    @property
+    def deleting_values(self) -> frozenset[str] | None:
+        if self.deletes is None:
+            return None
+        return frozenset(x.strip().lower() for x in self.deletes.partition("=")[2].split(","))
 
     @property
     def is_replayed(self) -> bool:
@@ -66,5 +85,14 @@ class ReadOptions(Restorable):
     def checked(self) -> "ReadOptions":
         if self.window is not None and not self.follows_time:
             raise InputError("--window needs --at, the moment at which the window ends")
+        if self.deletes is not None and not re.fullmatch(r"[^=]+=.*", str(self.deletes), re.DOTALL):
+            raise InputError(
+                "--deletes takes a column and its values, as in action=unfollow,block, not "
+                f"{excerpt(self.deletes)}"
+            )
+        if self.deletes is not None and self.delta_column is not None:
+            raise InputError("give either --deletes or --delta-column, not both")
+        incomplete = checked_option("incomplete", self.incomplete or None)
         repeats = checked_option("repeats", self.repeats or None)
-        return attrs.evolve(self, repeats=repeats, timed=self.timed or self.at is not None)
+        timed = self.timed or self.at is not None
+        return attrs.evolve(self, repeats=repeats, incomplete=incomplete, timed=timed)

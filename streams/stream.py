@@ -1,16 +1,18 @@
 """Edge streams: a source together with the vertex set that numbers its labels."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
 import attrs
 import numpy as np
 
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array, kernel
+from bisketch.core.notes import note
 from bisketch.core.threads import map_ahead, read_ahead
+from bisketch.core.wording import plural
 
 from .columns.times import TimeReader
 from .events.events import Events
@@ -19,11 +21,14 @@ from .events.survey import complete_survey, needs_survey, surveyed_rows
 from .opening.detect import open_file
 from .opening.given_vertices import vertex_set
 from .opening.objects import open_object
+from .opening.parts import Parts
+from .opening.sql import open_query
 from .options import ReadOptions
-from .rows.source import EDGE, VERTEX, Rows, Source
+from .rows.source import EDGE, VERTEX, HowRead, Rows, Source
 from .updates.batch import BATCH_ROWS, Batch
 from .updates.spans import is_in_days
 from .vertices.growing import GrowingLabels
+from .vertices.lookalikes import warn_of_first_labels
 from .vertices.scan import scan_labels
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
@@ -36,6 +41,8 @@ class EdgeStream:
 
     #: What the latest pass took to make signed updates of the source's rows, if anything.
     steps: Steps | None = None
+    #: How many rows that pass has passed over.
+    _skipped = 0
 
     def __init__(self, source: Source, vertex_set: VertexSet, passes: int = 0) -> None:
         self.source = source
@@ -46,6 +53,14 @@ class EdgeStream:
     @property
     def vertices(self) -> int:
         return self.vertex_set.size
+
+    @property
+    def how_read(self) -> HowRead | None:
+        """None for bare rows or a graph in memory, where there was nothing to choose."""
+        found = HowRead(self.source.how_read, skipped=self._skipped)
+        is_bare = found["ends"] in (None, [1, 2]) and found["operations"] in (None, 3)
+        says_nothing = is_bare and not (found["time"] or found["lifetime"] or self._skipped)
+        return None if says_nothing and not self.source.is_file else found
 
     def __iter__(self) -> Iterator[Batch]:
         """One pass."""
@@ -63,19 +78,32 @@ class EdgeStream:
         # Labels that grow are numbered in their order.
         is_serial = isinstance(self.vertex_set, VertexRange | GrowingLabels)
         threads = 1 if is_serial else self.source.threads
-        batches = map_ahead(
-            partial(self._numbered, kind), _with_offsets(self.source.rows()), threads
-        )
+        batches = map_ahead(partial(self._numbered, kind), self._with_offsets(), threads)
         if not self.source.replayable:
             return batches
         return read_ahead(_gathered(batches)) if self.source.threads > 1 else _gathered(batches)
+
+    def _with_offsets(self) -> Iterator[tuple[int, Rows]]:
+        """Each piece, after the number of rows before it in its file."""
+        before, part, self._skipped = 0, None, 0
+        # A scan for the labels would have looked at them all.
+        is_unscanned = isinstance(self.vertex_set, HashedLabels | GrowingLabels)
+        for rows in self.source.rows():
+            before, part = before if rows.part == part else 0, rows.part
+            if is_unscanned and self.source.is_file and not before:
+                warn_of_first_labels(rows, part or self.source.name)
+            self._skipped += rows.skipped
+            yield before, rows
+            before += rows.size + rows.skipped
+        if self._skipped:
+            note(f"{plural(self._skipped, 'row')} without an end skipped")
 
     def _numbered(self, kind: type[Batch], piece: tuple[int, Rows]) -> Batch:
         before, rows = piece
 
         def where(row: int) -> str:
             place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
-            return f"{self.source.name}, {place}: "
+            return f"{rows.part or self.source.name}, {place}: "
 
         if rows.kinds is None or not rows.kinds.any():
             ends = _numbers((rows.u, rows.v), self.vertex_set, where)
@@ -87,13 +115,6 @@ class EdgeStream:
         delta = np.ones(rows.size, np.int32) if rows.delta is None else rows.delta
         more = (rows.end, rows.kinds, rows.ids) if kind is Events else ()
         return kind(ends[0], ends[1], delta, rows.time, rows.line, *more)
-
-
-def _with_offsets(pieces: Iterable[Rows]) -> Iterator[tuple[int, Rows]]:
-    before = 0
-    for rows in pieces:
-        yield before, rows
-        before += rows.size
 
 
 def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[..., str]) -> Array:
@@ -112,8 +133,8 @@ def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[...,
 
 
 def refuse_timing(options: Mapping[str, Any], what: str) -> None:
-    for name in ("at", "window", "lifetime", "repeats"):
-        if options.get(name) not in (None, "add"):
+    for name in ("at", "window", "lifetime", "repeats", "deletes", "incomplete", "sql"):
+        if options.get(name) not in (None, "add", "error"):
             raise InputError(f"{name} is for a source that is still to be read, not for {what}")
 
 
@@ -121,14 +142,44 @@ def open_source(source: Any, options: ReadOptions) -> Source:
     if isinstance(source, Source):
         return source
     options = attrs.evolve(options.checked(), in_days=options.in_days or is_in_days(options.window))
-    is_path = isinstance(source, str | os.PathLike)
-    opened = open_file(source, options) if is_path else open_object(source, options)
+    if (source is None) == (options.sql is None):
+        raise InputError("give either a source or --sql" + ", not both" * (source is not None))
+    opened = _opened(source, options) if options.sql is None else open_query(options.sql, options)
     opened.reading = options
     return opened
 
 
+def _opened(source: Any, options: ReadOptions) -> Source:
+    if isinstance(source, str | os.PathLike):
+        return open_file(source, options)
+    if not isinstance(source, list | tuple) or not source or not _are_paths(source):
+        return open_object(source, options)
+    if len(source) == 1:
+        return open_file(source[0], options)
+    warn_of_repeats(source)
+    name = f"{source[0]} and {plural(len(source) - 1, 'more file')}"
+    return Parts(name, source, open_file, options)
+
+
+def _are_paths(items: Sequence[Any]) -> bool:
+    """If the first is no file, they are more likely rows that were not split."""
+    if not all(isinstance(item, str | os.PathLike) for item in items):
+        return False
+    return not isinstance(items[0], str) or items[0] == "-" or os.path.exists(items[0])
+
+
+def warn_of_repeats(sources: Sequence[Any]) -> None:
+    paths = [x for x in sources if isinstance(x, str | os.PathLike) and os.path.isfile(x)]
+    seen: dict[tuple[int, int], Any] = {}
+    for path in paths:
+        status = os.stat(path)
+        if (identity := (status.st_dev, status.st_ino)) in seen:
+            warn(f"{seen[identity]} and {path} are the same file, which is counted twice")
+        seen[identity] = path
+
+
 def open_stream(
-    source: Any, vertices: Any = None, *, pipe: PipePolicy = "refuse", **options: Any
+    source: Any = None, vertices: Any = None, *, pipe: PipePolicy = "refuse", **options: Any
 ) -> EdgeStream:
     """A stream from a path or a Python object. `options` are those of `ReadOptions`.
 
@@ -191,15 +242,20 @@ class _Held(Source):
     """A pipe kept in memory, for callers that hold the whole graph anyway."""
 
     _clock: TimeReader | None = None
+    _how_read = HowRead.of()
 
     def __init__(self, source: Source) -> None:
         self.name, self.format, self.is_file = source.name, source.format, source.is_file
         self._rows = list(source.rows())
-        self.reading, self._clock = source.reading, source.clock
+        self.reading, self._clock, self._how_read = source.reading, source.clock, source.how_read
 
     @property
     def clock(self) -> TimeReader | None:
         return self._clock
+
+    @property
+    def how_read(self) -> HowRead:
+        return self._how_read
 
     @property
     def may_have_events(self) -> bool:

@@ -12,6 +12,7 @@ from bisketch.algorithms.details import in_labels
 from bisketch.algorithms.outcomes import Outcome
 from bisketch.core.jit import Array
 from bisketch.core.records import Restorable
+from bisketch.streams.rows.source import HowRead
 from bisketch.streams.vertices.sets import VertexSet
 
 
@@ -48,6 +49,9 @@ class Result(Record):
         What the result leaves out, if anything, as when a search stops early.
     pairs
         The pairs that could be edges, if the vertices are on two sides.
+    reading
+        How a file or a table was read: `ends`, `time`, `operations` and `lifetime`, as the
+        columns' names, and the rows `skipped`.
     """
 
     oracle: str
@@ -59,6 +63,7 @@ class Result(Record):
     passes: int
     missing: str | None = None
     pairs: int | None = None
+    reading: HowRead | None = attrs.field(default=None, eq=False, repr=False)
     _details: tuple[Any, VertexSet] | None = attrs.field(default=None, eq=False, repr=False)
 
     @cached_property
@@ -67,7 +72,7 @@ class Result(Record):
         return self._details and in_labels(self._details[0], self._details[1].labels)
 
     def to_dict(self) -> dict[str, Any]:
-        unset = [name for name in ("missing", "pairs") if not getattr(self, name)]
+        unset = [name for name in ("missing", "pairs", "reading") if not getattr(self, name)]
         return {k: value for k, value in super().to_dict().items() if k not in unset}
 
 
@@ -228,6 +233,7 @@ class Info(Record):
     deletions: int
     self_loops: int
     format: str
+    reading: HowRead | None = attrs.field(default=None, eq=False, repr=False)
 
 
 @attrs.frozen(kw_only=True, slots=False)

@@ -17,8 +17,11 @@ if TYPE_CHECKING:
 @o.with_flags(CompareOptions)
 def compare(
     source: Annotated[
-        str, Argument(metavar="SOURCE", help="A graph file, or a family that `generate` knows.")
-    ],
+        str | None,
+        Argument(
+            metavar="[SOURCE]", help="A graph file or folder, or a family that `generate` knows."
+        ),
+    ] = None,
     output: Annotated[
         str | None,
         Option(
@@ -69,7 +72,10 @@ def compare(
     warn_of_unread([source], options | {"edges": None if edges == FAMILY_EDGES else edges})
     with progress_bar("compare") as advance:
         found = comparison.compare(
-            attrs.evolve(load(source, options | {"edges": edges}), name=os.path.basename(source)),
+            attrs.evolve(
+                load(source, options | {"edges": edges}),
+                name=os.path.basename(source or "the query"),
+            ),
             tasks=task or None,
             seeds=seeds,
             k=k,

@@ -12,7 +12,7 @@ from . import options as o
 
 @o.with_flags(Loading)
 def info(
-    source: o.Source,
+    source: o.Sources = None,
     json: o.Json = False,
     **options: Any,
 ) -> None:
@@ -26,11 +26,12 @@ def info(
     from .output import print_facts, print_json, progress_bar
 
     with progress_bar("reading") as advance:
-        found = tasks.info(source, progress=advance, **options)
+        found = tasks.info(o.one_source(source, options), progress=advance, **options)
     if json:
         print_json(found)
     else:
-        print_facts({name.replace("_", "-"): value for name, value in found.to_dict().items()})
+        facts = {name.replace("_", "-"): value for name, value in found.to_dict().items()}
+        print_facts({name: value for name, value in facts.items() if name != "reading"})
 
 
 @o.with_flags(PlanOptions, oracle=o.BIS, hidden=("seed",))

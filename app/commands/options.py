@@ -3,7 +3,8 @@
 import csv
 import inspect
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Context, Option
@@ -11,7 +12,13 @@ from typer import Argument, Context, Option
 from bisketch.core.declaring import OUTPUT, Declared, declarations, flag
 from bisketch.core.errors import InputError, excerpt, warn
 
-Source = Annotated[str, Argument(metavar="SOURCE", help="A graph file, or - for standard input.")]
+Sources = Annotated[
+    list[str] | None,
+    Argument(
+        metavar="[SOURCE]...",
+        help="A graph file, a folder or several files of one stream, or - for standard input.",
+    ),
+]
 Task = Annotated[
     str,
     Option(
@@ -43,6 +50,15 @@ _PLUGIN = inspect.Parameter(
     default=None,
     annotation=Annotated[list[str] | None, Option(metavar="FILE.py|MODULE", help=_PLUGIN_HELP)],
 )
+
+
+def one_source(given: list[str] | None, options: Mapping[str, Any]) -> Any:
+    """A command's SOURCE arguments as the functions take them. It is None beside --sql."""
+    if not given and "sql" not in options:
+        raise InputError("Missing argument SOURCE; give a graph file, or --sql")
+    if given and len(given) > 1:
+        return list(map(Path, given))
+    return given[0] if given else None
 
 
 def with_flags(

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
 @o.with_flags(StreamOptions, hidden=("max_set_size", "rounds"))
 def replay(
-    source: o.Source,
+    *,
+    source: o.Sources = None,
     every: Annotated[
         str,
         Option(
@@ -78,20 +79,24 @@ def replay(
     from .replay_plot import replay_figure
 
     figure_format = _figure_format(plot, task) if plot else ""
-    check_output(plot, [source, options.get("vertices")])
-    check_output(checkpoint, [source, options.get("vertices")])
+    check_output(plot, [*(source or ()), options.get("vertices")])
+    check_output(checkpoint, [*(source or ()), options.get("vertices")])
     if plot and checkpoint and os.path.realpath(plot) == os.path.realpath(checkpoint):
         raise InputError("the plot and the checkpoint need files of their own")
     with summary_beside(plot), progress_bar("replay", shown=not sys.stdout.isatty()) as advance:
         options["progress"] = advance
-        steps = Replay(source, task, every, window, lateness, check, checkpoint, options)
+        steps = Replay(
+            o.one_source(source, options), task, every, window, lateness, check, checkpoint, options
+        )
         steps.points = [] if plot else None
         for line in kept_notes() if sys.stderr.isatty() else []:
             print(wording.printable(line), file=sys.stderr)
         for snapshot in steps:
             print_json(snapshot) if json else _print_snapshot(task, snapshot)
     if plot:
-        title = wording.printable(Path(source).name) + (f", window {window}" if window else "")
+        title = wording.printable(Path(source[0] if source else "the query").name) + (
+            f", window {window}" if window else ""
+        )
         figure = replay_figure(steps.points or [], task_named(task).point_name or task, title)
         write_file(plot, plots.encode(figure, figure_format))
 

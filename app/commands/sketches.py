@@ -24,7 +24,8 @@ Output = Annotated[
 
 @o.with_flags(StreamOptions, hidden=("max_set_size",))
 def sketch(
-    sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, or - for a pipe.")],
+    *,
+    sources: o.Sources = None,
     output: Output,
     task: o.Task = "count",
     dask: Annotated[
@@ -43,16 +44,17 @@ def sketch(
     """
     from bisketch.sketches.requirements import sketch_request
     from bisketch.sketches.sharding.cluster import sketch_with_dask
-    from bisketch.sketches.sharding.shards import sketch_sources
+    from bisketch.sketches.sharding.shards import sketch_source
     from bisketch.sketches.sketch import as_sketch
 
     from .output import check_output, progress_bar
 
     request = sketch_request(task, **options)
-    check_output(output, [*sources, options.get("vertices")])
+    source = o.one_source(sources, options)
+    check_output(output, [*(sources or ()), options.get("vertices")])
     with progress_bar("sketching") as advance:
         if dask is None:
-            made = as_sketch(sketch_sources(sources, request, progress=advance, **options))
+            made = as_sketch(sketch_source(source, request, progress=advance, **options))
         else:
             made = sketch_with_dask(sources, task, dask=dask, **options)
     _save(made, output, json)

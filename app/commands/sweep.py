@@ -102,9 +102,10 @@ def sweep(
     inputs = [*(sources or []), options.get("vertices")]
     if output == "-" or (html and os.path.realpath(html) == os.path.realpath(output)):
         raise InputError("the runs need a file of their own")
-    if bool(sources) != bool(over):
+    is_given = bool(sources) or "sql" in options
+    if is_given != bool(over):
         raise InputError("give a SOURCE and --over NAME=A,B,C, or neither to redraw the CSV")
-    if sources:
+    if is_given:
         check_output(output, inputs)
     else:
         narrowing: dict[str, Any] = {
@@ -124,10 +125,10 @@ def sweep(
         os.makedirs(svg, exist_ok=True)
         check_output(os.path.join(svg, "plot.svg"), [])
     found = None
-    if sources:
+    if is_given:
         with progress_bar("sweep") as advance:
             found = comparison.sweep(
-                *sources,
+                *(sources or ()),
                 over=over,
                 task=_names(task) or "count",
                 seeds=seeds,

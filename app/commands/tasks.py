@@ -28,13 +28,10 @@ from . import options as o
 _INTERRUPTED = 130
 #: A sheet is to be filled in.
 _WAITING = 3
-Source = Annotated[
-    str | None, Argument(metavar="[SOURCE]", help="A graph file, or - for standard input.")
-]
 
 
 @o.with_flags(CountOptions, BlackBoxOptions, oracle=o.BIS)
-def count(source: Source = None, json: o.Json = False, **options: Any) -> None:
+def count(source: o.Sources = None, json: o.Json = False, **options: Any) -> None:
     """Estimate the number of edges, with an interval.
 
     Examples:
@@ -52,7 +49,7 @@ def count(source: Source = None, json: o.Json = False, **options: Any) -> None:
     oracle=o.BIS,
     k={"default": 100, "help": "How many edges to draw."},
 )
-def sample(source: Source = None, json: o.Json = False, **options: Any) -> None:
+def sample(source: o.Sources = None, json: o.Json = False, **options: Any) -> None:
     """Draw edges nearly uniformly, with replacement.
 
     Examples:
@@ -64,7 +61,7 @@ def sample(source: Source = None, json: o.Json = False, **options: Any) -> None:
 
 @o.with_flags(ComponentsOptions, BlackBoxOptions, oracle=o.BIS)
 def components(
-    source: Source = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
+    source: o.Sources = None, labels: o.LabelsFile = None, json: o.Json = False, **options: Any
 ) -> None:
     """Find the connected components.
 
@@ -86,7 +83,7 @@ def components(
     hidden=("form", "via"),
 )
 def edges(
-    source: Source = None,
+    source: o.Sources = None,
     output: Annotated[
         str | None,
         Option(
@@ -113,7 +110,7 @@ def edges(
 @o.with_flags(RunOptions, BlackBoxOptions)
 def run(
     task: Annotated[str, Argument(metavar="TASK", help="Any that `bisketch zoo` lists.")],
-    source: Source = None,
+    source: o.Sources = None,
     output: Annotated[
         str | None,
         Option(
@@ -136,12 +133,10 @@ def run(
     _run(task.lower(), source, json, output, options)
 
 
-def _is_pipe(source: str | None) -> bool:
+def _is_pipe(sources: list[str] | None) -> bool:
     from bisketch.core.atomic import is_stream
 
-    return source is not None and (
-        source == "-" or (is_stream(source) and not os.path.isdir(source))
-    )
+    return any(x == "-" or (is_stream(x) and not os.path.isdir(x)) for x in sources or ())
 
 
 @contextmanager
@@ -162,7 +157,7 @@ def _ending_as_on_ctrl_c() -> Iterator[None]:
 
 def _run(
     task: str,
-    source: str | None,
+    sources: list[str] | None,
     json: bool,
     output: str | None,
     options: dict[str, Any],
@@ -179,15 +174,21 @@ def _run(
     from .output import check_output, print_result, progress_bar
 
     ways = list(map(flag, answerers(options)))
-    if source is not None:
-        ways.insert(0, "a SOURCE")
+    is_read = bool(sources) or "sql" in options
+    if is_read:
+        ways.insert(0, "a SOURCE" if sources else "--sql")
     if not ways:
-        raise InputError("Missing argument SOURCE; give a graph file, --ask, --sheet or --manual")
+        raise InputError(
+            "Missing argument SOURCE; give a graph file, --sql, --ask, --sheet or --manual"
+        )
     if len(ways) > 1:
         raise InputError(f"give either {ways[0]} or {ways[1]}, not both")
-    if source is not None and (unused := list(among(BlackBoxOptions, options))):
+    if is_read and (unused := list(among(BlackBoxOptions, options))):
         raise InputError(f"{flag(unused[0])} goes with --ask, not with a SOURCE")
-    inputs = [source, *map(options.get, ("vertices", "left", "right", "requires", "always"))]
+    inputs = [
+        *(sources or ()),
+        *map(options.get, ("vertices", "left", "right", "requires", "always")),
+    ]
     journal = options.get("sheet", options.get("journal"))
     check_output(journal, inputs)
     check_output(output, inputs)
@@ -199,7 +200,7 @@ def _run(
             f"the {'sheet' if 'sheet' in options else 'journal'} needs a file of its own"
         )
     is_unspecified = not options.keys() & {"oracle", "vertices", "via"}
-    if _is_pipe(source) and is_unspecified and isinstance(task_named(task), ConnectionTask):
+    if _is_pipe(sources) and is_unspecified and isinstance(task_named(task), ConnectionTask):
         options["via"] = "graph"  # That sketch needs its vertices first, so the pipe is held.
     try:
         with progress_bar(task, shown=not options.get("manual")) as advance:
@@ -207,13 +208,13 @@ def _run(
             def report(queries: int, known: str) -> None:
                 advance(queries, options.get("max_queries"), f"{queries:,} queries, {known}")
 
-            if source is None:
+            if not is_read:
                 with _ending_as_on_ctrl_c():
                     result = ask(task, report, options)
             else:
                 result = perform(
                     task,
-                    source,
+                    o.one_source(sources, options),
                     options | {"progress": advance},
                     BIS_FIRST if prefers_bis else PLAIN,
                     report,

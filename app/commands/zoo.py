@@ -63,7 +63,8 @@ def _phrase(row: dict[str, Any]) -> str:
 
 @o.with_flags(Confidence, Loading)
 def recover(
-    source: o.Source,
+    *,
+    source: o.Sources = None,
     vertex: Annotated[
         str, Option(metavar="LABEL", help="Whose neighbour to draw.", rich_help_panel=INPUT)
     ],
@@ -83,7 +84,7 @@ def recover(
     from .. import recovering
     from .output import print_facts, print_json
 
-    found = recovering.recover(source, vertex, seeds, **options)
+    found = recovering.recover(o.one_source(source, options), vertex, seeds, **options)
     chance = found.uniformity_p
     facts = {
         "degree": found.degree,

@@ -62,8 +62,8 @@ def compare(
     Parameters
     ----------
     source
-        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, or a sparse matrix.
+        A path or several, "-" for standard input, rows (u, v) or (u, v, delta), an array, data
+        frames, a NetworkX or igraph graph, or a sparse matrix.
     seeds
         How often to run each method.
     k

@@ -22,6 +22,7 @@ from .axes import SIZES, SWEPT, Cell
 from .jobs import Job, OracleBuilder
 from .rows import Run
 from .subjects import Subject, some_labels
+from .sweep_file import VERSION
 
 #: The epsilons from which a method of fixed size gets the one that suits a budget.
 _EPSILONS = tuple(float(f"{x:.2g}") for x in np.geomspace(0.02, 0.9, 48))
@@ -131,6 +132,7 @@ def _row(pairing: Pairing, subject: Subject, request: Request, cell: Cell) -> Ru
         meaning=task.error_meaning,
         graph=subject.digest,
         code=_code_of(pairing),
+        version=VERSION,
     )
 
 

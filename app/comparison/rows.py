@@ -55,7 +55,7 @@ class Run(Record):
     target: float | None = None
     #: The values of the further axes, as NAME=VALUE.
     grid: str = ""
-    version: int = 2
+    version: int = 1
 
     @property
     def place(self) -> tuple[Any, ...]:

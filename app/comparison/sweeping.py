@@ -131,6 +131,7 @@ def sweep(
         and all(isinstance(x, str | os.PathLike) for x in sources[0])
     ):
         sources = tuple(sources[0])
+    sources = sources or ((None,) if options.get("sql") else ())
     if not sources or not chosen:
         raise InputError("a sweep needs a source, and a model that has a method for its task")
     of_families = {k: x for s in filter(is_family, sources) for k, x in parameters_of(s).items()}

@@ -1,6 +1,7 @@
 """Hold an algorithm to what its outcomes claim."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, Unpack
 
@@ -14,7 +15,7 @@ from bisketch.algorithms.outcomes import Count
 from bisketch.algorithms.settings import Settings
 from bisketch.core.checks import whole
 from bisketch.core.declaring import with_options
-from bisketch.core.errors import collecting_warnings, excerpt
+from bisketch.core.errors import AbsentEdgeError, collecting_warnings, excerpt
 from bisketch.core.options import Accuracy
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import kind_of
@@ -197,7 +198,9 @@ class _Checks:
             return
         right = self._oracle(graph.edges, graph).ask(plan)
         for in_shards in (False, True):
-            answers = sketched(plan, stream, in_shards=in_shards)
+            answers: list[Any] = [None] * len(right)
+            with suppress(AbsentEdgeError):  # The stream is valid, so the counters are wrong.
+                answers = sketched(plan, stream, in_shards=in_shards)
             way = "with its deletions in another shard" if in_shards else "with deletions"
             if not all(map(np.array_equal, answers, right)):
                 raise BrokenClaimError(

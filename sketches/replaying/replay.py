@@ -64,8 +64,8 @@ class Snapshot:
 
 @with_options
 def replay(
-    source: Any,
-    task: str,
+    source: Any = None,
+    task: str = "count",
     *,
     every: int | str | timedelta,
     lateness: _Span = 0,
@@ -80,8 +80,8 @@ def replay(
     Parameters
     ----------
     source
-        A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, or a sparse matrix.
+        A path or several, "-" for standard input, rows (u, v) or (u, v, delta), an array, data
+        frames, a NetworkX or igraph graph, or a sparse matrix.
     task
         The name of a task, such as "count", "sample" or "components".
     every
@@ -220,7 +220,8 @@ class Replay:
     def _snapshot(self, time: float | None) -> Snapshot:
         timeline = self._timeline
         if self._last is None or self._last[0] != timeline.sketch.updates:
-            result = attrs.evolve(timeline.sketch.result_from_forest(), passes=self._stream.passes)
+            result, stream = timeline.sketch.result_from_forest(), self._stream
+            result = attrs.evolve(result, passes=stream.passes, reading=stream.how_read)
             self._last = timeline.sketch.updates, result
         shot = Snapshot(self._last[1], timeline.updates, time, timeline.truth())
         if self.points is not None:

@@ -18,7 +18,7 @@ from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
-from bisketch.streams.stream import open_source, shared_declaration
+from bisketch.streams.stream import open_source, shared_declaration, warn_of_repeats
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
@@ -27,7 +27,6 @@ from bisketch.zoo.request import Request
 from ..requirements import given_vertices, sketch_request
 from ..sketch import Sketch, as_sketch
 from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
-from .shards import warn_of_repeats
 
 _CONNECT_SECONDS = 10
 
@@ -55,6 +54,8 @@ def sketch_with_dask(
     >>> sketch_with_dask(["monday.txt", "tuesday.txt"], "count").result()  # doctest: +SKIP
     """
     require_extra("dask", "dask")
+    if options.get("sql") is not None:
+        raise InputError("a query is read by one process; leave out --dask")
     request, threads = sketch_request(task, **options), options.get("threads")
     thread_count(threads)
     reading: dict[str, Any] = among(Reading, options) | {"progress": None}

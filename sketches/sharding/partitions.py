@@ -20,7 +20,7 @@ from bisketch.zoo import registry
 from bisketch.zoo.request import Request
 
 from ..state import SketchState
-from .shards import sketch_sources
+from .shards import sketch_source
 
 #: A smaller piece of a file is not worth a sketch of its own.
 _SMALLEST_SPAN = 1 << 21
@@ -82,7 +82,7 @@ def sketch_of(
     request: Request, options: dict[str, Any], reading: dict[str, Any], part: Any
 ) -> SketchState:
     registry.adopt(options["plugins"])
-    return sketch_sources([_opened(reading, part)], request, threads=1, **options)
+    return sketch_source(_opened(reading, part), request, threads=1, **options)
 
 
 def merged(first: Report, second: Report) -> Report:

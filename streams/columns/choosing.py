@@ -6,6 +6,7 @@ Files, frames, arrays and records all come here, once for the whole source.
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
@@ -16,12 +17,14 @@ from . import column_warnings, dynamics
 from .contents import ends_by_contents
 from .names import TIME_NAME, find_column, named_ends, plain
 from .sampled import NUMBER, Column
-from .times import looks_like_date, looks_like_time
+from .times import TimeReader, looks_like_date, looks_like_time
 
-_WIDEST = 40
+_WIDEST = 200
 
 
 class Columns(NamedTuple):
+    """The position of the column that has each role."""
+
     ends: tuple[int, int]
     delta: int | None
     time: int | None
@@ -30,10 +33,34 @@ class Columns(NamedTuple):
     #: If the deltas are operations: what their letters and digits mean, and the edges' ids.
     words: Mapping[str, int] | None = None
     ids: int | None = None
+    #: With the option `deletes`: the only values of the column `delta` that do not insert.
+    deletes: frozenset[str] | None = None
+    #: Unused columns whose later rows may yet show that they insert and delete.
+    watched: tuple[int, ...] = ()
 
     @property
     def used(self) -> list[int]:
         return [x for x in (*self.ends, self.delta, self.time, self.end, self.ids) if x is not None]
+
+
+@attrs.define(eq=False)
+class SharedChoices:
+    """What the parts of one source decide together. The first part that meets a choice makes it."""
+
+    by_names: dict[tuple[str, ...], Columns] = attrs.Factory(dict)
+    clock: TimeReader | None = None
+    #: What the operation r means, once some part has shown that.
+    meaning_of_r: int | None = None
+    is_replayable: bool = True
+
+
+def clock_for(table: str, column: str, options: ReadOptions, is_replayable: bool) -> TimeReader:
+    """A reader of times. The parts of one source share theirs."""
+    if (shared := options.shared) is None:
+        return TimeReader(table, column, options.in_days, is_replayable)
+    shared.clock = shared.clock or TimeReader(table, column, options.in_days, shared.is_replayable)
+    clock: TimeReader = shared.clock
+    return clock
 
 
 def parse_ends(ends: Any, names: Sequence[str] = (), option: str = "--ends") -> list[str | int]:
@@ -58,7 +85,8 @@ def given_columns(
 
 
 def _roles(options: ReadOptions) -> list[tuple[str, Any]]:
-    return [("--delta-column", options.delta_column), ("--time-column", options.time_column)]
+    delta = "--delta-column" if options.deletes is None else "--deletes"
+    return [(delta, options.operations_column), ("--time-column", options.time_column)]
 
 
 def refuse_as_ends(
@@ -78,62 +106,17 @@ def choose_columns(
     """`sample` is the first rows as text, and `names` is empty without a header."""
     if options.like is not None:
         return Columns(*options.like[0])
+    shared: SharedChoices = options.shared or SharedChoices()
     width = max(len(names), min(map(len, sample), default=0))
-    everything = [
-        Column(i, "".join(names[i : i + 1]), [r[i] for r in sample if i < len(r) and r[i]])
-        for i in range(min(width, _WIDEST))
-    ]
-
-    def shown(*columns: int) -> str:
-        return " and ".join(
-            excerpt(x) if (x := "".join(names[i : i + 1])) else str(i + 1) for i in columns
-        )
-
-    delta, time = given_columns(table, names, options)
-    ends = _known_ends(table, names, everything, options)
-    others = [column for column in everything if column.index not in (*(ends or ()), time)]
-    delta, words = _operations(others, delta) if width > 2 else (delta, None)
-    has_ids = words is not None and width > 3
-    ids = next((c.index for c in others if has_ids and dynamics.names_id(c.name)), None)
-    lifetime = _lifetime(table, names, everything, ends, (delta, time), options)
-    if ends is None:
-        aside = [*(lifetime or ()), *([] if ids is None else [ids])]
-        ends = ends_by_contents(table, everything, (delta, time), aside, options)
-        if len(known := {"source", "target"} & set(map(plain, names))) == 1:
-            warn(
-                f"{table} has a column {known.pop()} without its partner, so reads "
-                f"{excerpt([names[x] for x in ends if x < len(names)])}; --ends names others"
-            )
-        lifetime = lifetime or _lifetime(table, names, everything, ends, (delta, time), options)
-    refuse_as_ends(table, ends, (delta, time), options)
-    if lifetime and set(lifetime) & set(ends):
-        raise InputError(f"{table}: --lifetime names a column of vertices; --ends names others")
-    others = [c for c in everything if c.index not in (*ends, delta, time, ids, *(lifetime or ()))]
-    end = None
-    if lifetime and options.follows_time:
-        time, end = lifetime
-    elif lifetime:
-        warn_of_lifetimes(table, f"columns {shown(*lifetime)} are lifetimes")
-    elif options.timed and time is None:
-        time = _guess_time(others)
-    if width > 2:
-        note(f"the ends are columns {shown(*ends)}")
-    if time is not None and (options.timed or end is not None):
-        roles = (
-            f"times are column {shown(time)}"
-            if end is None
-            else f"lifetimes are columns {shown(time, end)}"
-        )
-        note(f"the {roles}")
-    if delta is not None:
-        note(f"the {'deltas' if words is None else 'operations'} are column {shown(delta)}")
-    else:
-        column_warnings.warn_of_deltas(table, others)
-    if options.lifetime is None:
-        column_warnings.warn_of_intervals(table, others, options.follows_time and time is None)
-    if options.ends is None and max(ends) < len(everything):
-        column_warnings.warn_of_id_spaces(table, *(everything[x] for x in ends))
-    return Columns(ends, delta, time, end, words, None if ids in ends else ids)
+    key = tuple(names) or ("",) * width
+    # A file that was cut into parts has its header in the first alone.
+    earlier = (x for own, x in shared.by_names.items() if not names and len(own) == width)
+    if known := shared.by_names.get(key) or next(earlier, None):
+        return known
+    columns = _Chooser(table, names, sample, options, shared).columns()
+    if sample:
+        shared.by_names[key] = columns
+    return columns
 
 
 def warn_of_lifetimes(table: str, finding: str) -> None:
@@ -143,60 +126,157 @@ def warn_of_lifetimes(table: str, finding: str) -> None:
     )
 
 
-def _two_columns(table: str, given: Any, names: list[str], option: str) -> tuple[int, int]:
-    u, v = (find_column(x, names, f"{table}: {option}") for x in parse_ends(given, names, option))
-    if u == v and option == "--ends":
-        raise InputError(f"{table}: --ends names one column twice")
-    return u, v
+class _Chooser:
+    """Finds the roles one after another. Each takes its column from those that are left."""
 
+    def __init__(
+        self,
+        table: str,
+        names: list[str],
+        sample: list[list[str]],
+        options: ReadOptions,
+        shared: SharedChoices,
+    ) -> None:
+        self._table, self._names, self._options, self._shared = table, names, options, shared
+        width = max(len(names), min(map(len, sample), default=0))
+        self._all = [
+            Column(i, "".join(names[i : i + 1]), [r[i] for r in sample if i < len(r) and r[i]])
+            for i in range(min(width, _WIDEST))
+        ]
 
-def _known_ends(
-    table: str, names: list[str], everything: list[Column], options: ReadOptions
-) -> tuple[int, int] | None:
-    if options.ends is not None:
-        return _two_columns(table, options.ends, names, "--ends")
-    named = named_ends(names)
-    if named is None:
-        column_warnings.refuse_envelope(table, names)
-    return None if any(c.is_dates for c in everything if c.index in (named or ())) else named
+    def columns(self) -> Columns:
+        table, options = self._table, self._options
+        delta, time = given_columns(table, self._names, options)
+        ends = self._named_ends()
+        delta, words = self._operations(self._without(*(ends or ()), time), delta)
+        has_ids = words is not None and len(self._all) > 3
+        named_id = (
+            c.index for c in self._without(*(ends or ()), time) if dynamics.names_id(c.name)
+        )
+        ids = next(named_id, None) if has_ids else None
+        lifetime = self._lifetime(ends, delta, time)
+        if ends is None:
+            ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids])
+            lifetime = lifetime or self._lifetime(ends, delta, time)
+        refuse_as_ends(table, ends, (delta, time), options)
+        if lifetime and set(lifetime) & set(ends):
+            raise InputError(f"{table}: --lifetime names a column of vertices; --ends names others")
+        unused, end = self._without(*ends, delta, time, ids, *(lifetime or ())), None
+        if lifetime and options.follows_time:
+            time, end = lifetime
+        elif lifetime:
+            warn_of_lifetimes(table, f"columns {self._shown(*lifetime)} are lifetimes")
+        elif options.timed and time is None:
+            time = _guess_time(unused)
+        columns = Columns(ends, delta, time, end, words, None if ids in ends else ids)
+        self._note(columns)
+        watched = self._account_for([c for c in unused if c.index != time], columns)
+        return columns._replace(deletes=options.deleting_values, watched=watched)
 
+    def _without(self, *taken: int | None) -> list[Column]:
+        return [column for column in self._all if column.index not in taken]
 
-def _operations(
-    others: list[Column], given: int | None
-) -> tuple[int | None, dict[str, int] | None]:
-    for column in sorted(others, key=lambda c: not dynamics.names_operation(c.name)):
-        if given in (None, column.index):
-            words = dynamics.operation_words(column.name, column.labels, given is not None)
-            if words is not None:
-                return column.index, words
-    return given, None
+    def _shown(self, *columns: int) -> str:
+        names = ("".join(self._names[i : i + 1]) for i in columns)
+        return " and ".join(
+            excerpt(name) if name else str(i + 1) for i, name in zip(columns, names, strict=True)
+        )
 
+    def _two(self, given: Any, option: str) -> tuple[int, int]:
+        parts = parse_ends(given, self._names, option)
+        u, v = (find_column(x, self._names, f"{self._table}: {option}") for x in parts)
+        if u == v and option == "--ends":
+            raise InputError(f"{self._table}: --ends names one column twice")
+        return u, v
 
-def _lifetime(
-    table: str,
-    names: list[str],
-    everything: list[Column],
-    ends: tuple[int, int] | None,
-    taken: tuple[int | None, int | None],
-    options: ReadOptions,
-) -> tuple[int, int] | None:
-    """Until the `ends` are known, a start and an end that hold no dates could be those."""
-    if options.lifetime is not None:
-        if options.refuses_lifetimes:
-            return None
-        return _two_columns(table, options.lifetime, names, "--lifetime")
-    for pair in dynamics.lifetime_by_name(names[:_WIDEST]) if len(names) > 3 else ():
-        if set(pair) & set(ends or ()) or taken[0] is not None or taken[1] not in (None, pair[0]):
-            continue
-        cells = {
-            x for i in pair for x in everything[i].labels if x.lower() not in dynamics.NO_VALUE
-        }
-        may_be_ends = tuple(plain(names[i]) for i in pair) in dynamics.DOUBTFUL_LIFETIMES
-        if ends is None and may_be_ends and not (cells and all(map(looks_like_date, cells))):
-            continue
-        if all(NUMBER.fullmatch(x) or looks_like_date(x) for x in cells):
-            return pair
-    return None
+    def _named_ends(self) -> tuple[int, int] | None:
+        if self._options.ends is not None:
+            return self._two(self._options.ends, "--ends")
+        named = named_ends(self._names)
+        if named is None:
+            column_warnings.refuse_envelope(self._table, self._names)
+        return None if any(c.is_dates for c in self._all if c.index in (named or ())) else named
+
+    def _unnamed_ends(
+        self, delta: int | None, time: int | None, aside: list[int | None]
+    ) -> tuple[int, int]:
+        ends = ends_by_contents(self._table, self._all, (delta, time), aside, self._options)
+        if len(known := {"source", "target"} & set(map(plain, self._names))) == 1:
+            read = [self._names[x] for x in ends if x < len(self._names)]
+            warn(
+                f"{self._table} has a column {known.pop()} without its partner, so reads "
+                f"{excerpt(read)}; --ends names others"
+            )
+        return ends
+
+    def _operations(
+        self, free: list[Column], given: int | None
+    ) -> tuple[int | None, dict[str, int] | None]:
+        """The column of deltas, and what its words mean if it has any."""
+        if self._options.deletes is not None:
+            return given, {}
+        for column in sorted(free, key=lambda c: not dynamics.names_operation(c.name)):
+            if given in (None, column.index) and len(self._all) > 2:
+                words = dynamics.operation_words(column.name, column.labels, given is not None)
+                if words is not None:
+                    return column.index, self._as_in_other_parts(words)
+        return given, None
+
+    def _as_in_other_parts(self, words: dict[str, int]) -> dict[str, int]:
+        shared = self._shared
+        if "r" in words and "a" in words:  # Without an a, nothing has shown what r means.
+            shared.meaning_of_r = shared.meaning_of_r or words["r"]
+        return words | {"a": 1, "r": shared.meaning_of_r} if shared.meaning_of_r else words
+
+    def _lifetime(
+        self, ends: tuple[int, int] | None, delta: int | None, time: int | None
+    ) -> tuple[int, int] | None:
+        """Until the `ends` are known, a start and an end that hold no dates could be those."""
+        options, names = self._options, self._names
+        if options.lifetime is not None:
+            return None if options.refuses_lifetimes else self._two(options.lifetime, "--lifetime")
+        for pair in dynamics.lifetime_by_name(names[:_WIDEST]) if len(names) > 3 else ():
+            if set(pair) & set(ends or ()) or delta is not None or time not in (None, pair[0]):
+                continue
+            labels = self._all[pair[0]].labels | self._all[pair[1]].labels
+            cells = {x for x in labels if x.lower() not in dynamics.NO_VALUE}
+            may_be_ends = tuple(plain(names[i]) for i in pair) in dynamics.DOUBTFUL_LIFETIMES
+            if ends is None and may_be_ends and not (cells and all(map(looks_like_date, cells))):
+                continue
+            if all(NUMBER.fullmatch(x) or looks_like_date(x) for x in cells):
+                return pair
+        return None
+
+    def _note(self, columns: Columns) -> None:
+        if len(self._all) > 2:
+            note(f"the ends are columns {self._shown(*columns.ends)}")
+        if columns.time is not None and columns.end is not None:
+            note(f"the lifetimes are columns {self._shown(columns.time, columns.end)}")
+        elif columns.time is not None and self._options.timed:
+            note(f"the times are column {self._shown(columns.time)}")
+        if columns.delta is not None:
+            role = "deltas" if columns.words is None else "operations"
+            note(f"the {role} are column {self._shown(columns.delta)}")
+
+    def _account_for(self, unused: list[Column], columns: Columns) -> tuple[int, ...]:
+        """Warn of the columns that may change the graph, and return those to go on watching."""
+        table, options = self._table, self._options
+        roles = columns.delta, columns.end
+        delta, end = ("" if x is None else "".join(self._names[x : x + 1]) for x in roles)
+        column_warnings.warn_of_roles(table, delta, end, options)
+        if options.lifetime is None:
+            are_needed = options.follows_time and columns.time is None
+            column_warnings.warn_of_intervals(table, unused, are_needed)
+            if columns.end is None:
+                column_warnings.warn_of_ends_of_life(table, unused)
+        if options.ends is None and max(columns.ends) < len(self._all):
+            column_warnings.warn_of_id_spaces(table, *(self._all[x] for x in columns.ends))
+        if options.operations_column is not None:
+            return ()
+        if columns.delta is not None:  # Beside operations, only a deletion's flag can matter.
+            unused = [column for column in unused if dynamics.names_deletion(column.name)]
+        quiet = [c for c in unused if not column_warnings.warn_of_changes(table, c, c is unused[0])]
+        return tuple(column.index for column in quiet if column_warnings.may_yet_change(column))
 
 
 def _guess_time(others: list[Column]) -> int | None:

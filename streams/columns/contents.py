@@ -9,11 +9,13 @@ from itertools import combinations
 from bisketch.core.errors import warn
 
 from ..options import ReadOptions
-from .names import are_twins, names_attribute
+from .names import are_twins, ends_on_one_stem, names_attribute
 from .sampled import SIGNS, Column
 from .times import looks_like_time
 
 _RATINGS = frozenset(map(str, range(11)))
+#: Columns of numbers that share less than this of their labels give no evidence.
+_CHANCE = 0.02
 _Pair = tuple[Column, Column]
 
 
@@ -29,7 +31,7 @@ def ends_by_contents(
     table: str,
     everything: list[Column],
     taken: tuple[int | None, int | None],
-    aside: list[int],
+    aside: list[int | None],
     options: ReadOptions,
 ) -> tuple[int, int]:
     """`taken` is the delta and time columns, and those `aside` have some other role."""
@@ -43,6 +45,8 @@ def ends_by_contents(
     likely = [column for column in free if column.cells and not _is_no_vertex(column, free)]
     likely = likely if len(likely) > 1 else free
     first = likely[0], likely[1]
+    if stemmed := _by_stem(table, likely, first):
+        return stemmed[0].index, stemmed[1].index
     best = max(combinations(likely, 2), key=lambda pair: (_are_twins(pair), _shared(pair)))
     dropped = [column for column in first if column not in best]
     if dropped and _is_plainly(best, first, dropped):
@@ -54,17 +58,35 @@ def ends_by_contents(
             f"share their labels. If those are the vertices, pass --ends {_positions(best)}; "
             f"--ends {_positions(first)} confirms the present reading"
         )
-    elif (
-        not _shared(first)
-        and first != (free[0], free[1])
-        and len(likely) > 2
-        and not _are_named_alike(first)
-    ):
+    elif len(likely) > 2 and _is_only_by_place(first, free, everything):
         warn(
-            f"{table}: columns {first[0]} and {first[1]} are taken for the vertices; --ends "
-            "confirms or changes that"
+            f"{table}: columns {first[0]} and {first[1]} are taken for the vertices, by their "
+            f"place alone. --ends names others, and --ends {_positions(first)} confirms these"
         )
     return first[0].index, first[1].index
+
+
+def _is_only_by_place(first: _Pair, free: list[Column], everything: list[Column]) -> bool:
+    if len(everything) > 3 and any(column.name for column in everything):
+        # A few small numbers, as of a protocol and a port, are shared by chance.
+        is_chance = not first[0].is_text and _likeness(first) < _CHANCE
+        return (not _shared(first) or is_chance) and not _are_named_alike(first)
+    return not _shared(first) and first != (free[0], free[1]) and not _are_named_alike(first)
+
+
+def _by_stem(table: str, likely: list[Column], first: _Pair) -> _Pair | None:
+    """Two names on one stem are the ends, unless the first two columns have evidence too."""
+    pairs = [(likely[a], likely[b]) for a, b in ends_on_one_stem([x.name for x in likely])]
+    if not pairs or first in pairs:
+        return first if pairs else None
+    if not _are_named_alike(first) and _likeness(first) < 0.2:
+        return pairs[0]
+    warn(
+        f"{table}: columns {first[0]} and {first[1]} are taken for the vertices. If those are "
+        f"{pairs[0][0]} and {pairs[0][1]}, pass --ends {_positions(pairs[0])}; --ends "
+        f"{_positions(first)} confirms the present reading"
+    )
+    return first
 
 
 def _suit_their_roles(

@@ -22,7 +22,16 @@ NO_VALUE = frozenset(
      "+infinity", "-infinity", "present", "-"]
 )  # fmt: skip
 _OPERATION = re.compile(
-    r"_*(op|ops|opcode|optype|operation(type)?|action|change(type)?|command|cmd)"
+    r"(cdc|dml|row|metadata)?(op|ops|opcode|optype|operation(type)?|action(type)?|change(type)?"
+    r"|command|cmd)|rowkind"
+)
+_DELETION = re.compile(
+    r"(is|was|cdc|fivetran|peerdbis|soft)?(deleted?|removed|revoked|retract(ed|ion)?|tombstone)"
+    r"(flag)?|is(active|current|live)"
+)
+_END_OF_LIFE = re.compile(
+    r"(abcdc|sdc|cdc|dbt|row)?((deleted|removed|revoked|expired|expires|ended)(at|on|time|date|ts)"
+    r"|(deletion|removal|expiry|expiration)(time|date)|valid(to|until)|effective(to|until))"
 )
 #: These name other things as often, so a letter or a digit under them is no operation.
 _PERHAPS_OPERATION = re.compile(r"event(type)?|type|kind|update(type)?|delta|diff|sign")
@@ -33,6 +42,8 @@ _VERBS = {
     **dict.fromkeys(["update", "updated", "modify", "modified"], 0),
 }
 _LETTERS = {"+": 1, "-": -1, "a": 1, "i": 1, "c": 1, "d": -1, "u": 0}
+#: Flink's changelog. An update is its old row going and its new one coming.
+_LETTERS |= {"+i": 1, "-u": -1, "+u": 1, "-d": -1}
 
 
 def lifetime_by_name(names: Sequence[str]) -> list[tuple[int, int]]:
@@ -44,6 +55,24 @@ def names_operation(name: str) -> bool:
     return bool(_OPERATION.fullmatch(plain(name)))
 
 
+def names_deletion(name: str) -> bool:
+    """Such as is_deleted."""
+    return bool(_DELETION.fullmatch(plain(name)))
+
+
+def names_end_of_life(name: str) -> bool:
+    return bool(_END_OF_LIFE.fullmatch(plain(name)))
+
+
+def names_change(name: str) -> bool:
+    """Whether a column of this name must be used or warned of, whatever it holds."""
+    return names_operation(name) or names_deletion(name) or names_end_of_life(name)
+
+
+def may_name_operation(name: str) -> bool:
+    return bool(_PERHAPS_OPERATION.fullmatch(plain(name))) or plain(name) == "multiplicity"
+
+
 def names_id(name: str) -> bool:
     return bool(_ID.fullmatch(plain(name)))
 
@@ -51,7 +80,7 @@ def names_id(name: str) -> bool:
 def is_telling(name: str) -> bool:
     """Whether a document's attribute may be one of these columns."""
     is_lifetime = any(plain(name) in pair for pair in _LIFETIMES)
-    return is_lifetime or names_operation(name) or bool(_PERHAPS_OPERATION.fullmatch(plain(name)))
+    return is_lifetime or names_change(name) or bool(_PERHAPS_OPERATION.fullmatch(plain(name)))
 
 
 def is_mere_kind(name: str, cell: str) -> bool:
@@ -79,11 +108,9 @@ def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[s
     words = dict(_LETTERS) if is_given or is_named else {}
     if words and ("a" in seen) != bool(seen & {"c", "u", "d"}):
         words["r"] = -1 if "a" in seen else 1  # Remove, or a row read from a database's snapshot.
+    elif words and seen == {"r"}:  # Surely a snapshot, unless an a comes, which is then refused.
+        words = {k: x for k, x in words.items() if k != "a"} | {"r": 1}
     deltas = [delta_of(cell, words) for cell in seen]
     has_words = any(cell in words or cell[:1].isalpha() for cell in seen)
     is_clear = all(delta in (-1, 0, 1) for delta in deltas) and any(deltas)
     return words if has_words and (is_given or is_clear) else None
-
-
-def has_deleting_word(cells: Collection[str]) -> bool:
-    return any(cell[:1].isalpha() and delta_of(cell, {}) == -1 for cell in cells)

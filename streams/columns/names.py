@@ -19,6 +19,11 @@ _TWINS = [
     ("start", "end"), ("left", "right"), ("first", "second"), ("citing", "cited"),
     ("winner", "loser"), ("subject", "object"), ("caller", "callee"), ("bait", "prey"),
 ]  # fmt: skip
+_DIRECTIONS = [*_ENDS[:11], ("orig", "resp"), ("orig", "dest"), ("s", "d"), ("payer", "payee")]
+_VERTEX_STEM = re.compile(
+    r"(id)?(addr(ess)?|ip(v[46])?(addr(ess)?)?|host(name)?|h|account|acct|wallet|user|node|vertex"
+    r"|station|stop|airport|email|url|page|domain)(id|name|code|number)?"
+)
 TIME_NAME = re.compile(r"time|date|^ts$|^t$|^when$|_at$|^year$|^day$", re.IGNORECASE)
 _ATTRIBUTE = re.compile(
     r"(edge)?(weight|score|count|amount|distance|length|cost|rating|sign|delta|op|type|kind"
@@ -36,14 +41,29 @@ def named_ends(row: Sequence[str]) -> tuple[int, int] | None:
     marks = [found[1] if (found := _NEO4J.fullmatch(name)) else "" for name in row]
     if "START" in marks and "END" in marks:
         return marks.index("START"), marks.index("END")
-    names = [re.sub(r"(?<=..)(node|vertex)?(id|name|label)?$", "", plain(x)) for x in row]
+    exact = list(map(plain, row))
+    with_ids = [re.sub(r"(?<=..)(node|vertex)?id$", "", x) for x in exact]
+    shortened = [re.sub(r"(?<=..)(node|vertex)?(id|name|label)?$", "", x) for x in exact]
     pairs = list(_ENDS)
-    for match in filter(None, map(_NUMBERED.fullmatch, names)):
+    for match in filter(None, map(_NUMBERED.fullmatch, shortened)):
         pairs.append((match[0], match[1] + ("2" if match[2] == "1" else "b")))
     for first, second in pairs:
-        if first in names and second in names:
-            return names.index(first), names.index(second)
+        for names in (exact, with_ids, shortened):
+            if first in names and second in names:
+                return names.index(first), names.index(second)
     return None
+
+
+def ends_on_one_stem(row: Sequence[str]) -> list[tuple[int, int]]:
+    """Pairs such as from_address and to_address, whose stem is a word for a vertex."""
+    names = list(map(plain, row))
+    found = []
+    for place, name in enumerate(names):
+        for first, second in _DIRECTIONS:
+            before, word, after = name.partition(first)
+            if word and _VERTEX_STEM.fullmatch(before + after) and before + second + after in names:
+                found.append((place, names.index(before + second + after)))
+    return found
 
 
 def are_twins(first: str, second: str) -> bool:

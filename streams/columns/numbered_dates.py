@@ -78,6 +78,10 @@ class NumberedDates:
         self._kind: _Kind | None = None
         self._is_judged = bool(re.search("sec|unix|epoch|milli", self._name))
 
+    @property
+    def are_dates(self) -> bool:
+        return self._kind is not None
+
     def seconds(self, numbers: Array) -> Array | None:
         """None if the numbers are Unix times."""
         if not self._is_judged and len(numbers):

@@ -19,6 +19,8 @@ class Column:
     index: int
     name: str
     cells: list[str]
+    #: A key that only later records have. Only its name finds it.
+    is_late: bool = False
 
     def __str__(self) -> str:
         return excerpt(self.name) if self.name else str(self.index + 1)

@@ -4,13 +4,14 @@ import math
 import re
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
 
 import numpy as np
 from dateutil import parser
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
 from .iso import iso_seconds
@@ -29,6 +30,7 @@ _SPELLED = re.compile(
 _NAMED_OFFSET = re.compile(
     r"(?i)(?:(?<![a-z])(?:UTC|GMT|UT)|(?-i:(?<=\d )[A-Z]{2,4}T))\s*(?=[-+\u2212]\s*\d)"
 )
+_END_OF_DAY = re.compile(r"(?<=[T ])24:00(:00(\.0+)?)?(?![:.\d])")
 #: Unix times beyond this (the year 5138) are in milli-, micro- or nanoseconds.
 _LARGEST_SECONDS = 1e11
 
@@ -43,20 +45,41 @@ def looks_like_time(text: str) -> bool:
 
 def _thousands(numbers: Array) -> int:
     """0 for seconds, 1 for milliseconds, and so on."""
-    largest = max(numbers.max(initial=0), -numbers.min(initial=0))
+    largest = max(float(numbers.max(initial=0)), -float(numbers.min(initial=0)))
     if not math.isfinite(largest):  # It is refused in any unit.
         return 0
     return sum(bool(largest > _LARGEST_SECONDS * 1000**power) for power in range(3))
 
 
 def _in_seconds(numbers: Array, thousands: int) -> Array:
-    for _ in range(thousands):
-        numbers = numbers / 1000
-    return numbers
+    """Whole microseconds are exact as floats, and one division keeps them in their order."""
+    if thousands == 3:
+        numbers, thousands = numbers // 1000, 2
+    return np.asarray(numbers / 1000**thousands)
 
 
 def from_datetimes(moments: Array) -> Array:
-    return np.asarray((moments - np.datetime64(0, "s")) / np.timedelta64(1, "s"))
+    is_fine = np.datetime_data(moments.dtype)[0] in ("us", "ns", "ps", "fs", "as")
+    ticks = moments.astype("datetime64[us]" if is_fine else "datetime64[ms]")
+    seconds = ticks.astype(np.int64) / (1e6 if is_fine else 1e3)
+    return np.where(np.isnat(moments), np.nan, seconds)
+
+
+def _numbers_in(column: Array) -> Array:
+    """Whole numbers stay whole, since nanoseconds are too many for a float."""
+    if column.dtype.kind in "iu":
+        return column
+    if column.dtype.kind in "SU" and (np.strings.str_len(column) > 15).any():
+        with suppress(ValueError, OverflowError):
+            return column.astype(np.int64)
+    return column.astype(float)
+
+
+def _zone(name: str | None, offset: int | None) -> int | None:
+    """For dateutil, which would otherwise know the names of this machine's own zone."""
+    if offset is None and name is not None:
+        raise ValueError(f"the zone {name} has no offset")
+    return offset
 
 
 class TimeReader:
@@ -109,11 +132,20 @@ class TimeReader:
         """The option `at`. Of a number's readings, the one nearest to the source's own times."""
         text = given.isoformat() if isinstance(given, date) else str(given).strip()
         try:
-            number = np.array([float(text)])
+            number = _numbers_in(np.array([text]))
         except ValueError:
             self._learn_order([text])
             quick = _read_iso(np.array([text.encode(errors="replace")]))
             readings = [self._read_one(text) if quick is None else quick[0]]
+            if (
+                self._has_numbers
+                and -1e8 < self.last < 1e8 < readings[0]
+                and not self._numbers.are_dates
+            ):
+                warn(
+                    f"--at {text} is a date, but the times are plain numbers up to {self.last:g}. "
+                    "If those are years or steps, give --at as such a number"
+                )
         else:
             own = self._numbers.seconds(number) if self._has_numbers else None
             readings = [*([] if own is None else own), *_in_seconds(number, self._thousands)]
@@ -131,7 +163,7 @@ class TimeReader:
         if column.dtype.kind == "M":
             return from_datetimes(column)
         try:
-            numbers = column.astype(float)
+            numbers = _numbers_in(column)
         except ValueError:
             if (seconds := _read_iso(column)) is not None:
                 return seconds
@@ -173,10 +205,9 @@ class TimeReader:
                 clock = "" if ":" in text[: named.start()] else " 00:00"
                 offset = re.sub(r"\s|\(.*\)", "", text[named.end() :]).replace("\u2212", "-")
                 text = f"{text[: named.start()]}{clock} {offset}"
-            with warnings.catch_warnings():
-                warnings.simplefilter("error")  # An unknown zone must not pass for UTC.
-                moment = parser.parse(text, default=datetime(1, 1, 1))
-            return np.nan if moment.year == 1 else quick_seconds(moment)
+            text, days = _END_OF_DAY.subn("00:00", text)
+            moment = parser.parse(text, default=datetime(1, 1, 1), tzinfos=_zone)
+            return np.nan if moment.year == 1 else quick_seconds(moment) + 86_400 * days
         except (ValueError, OverflowError, Warning):
             return np.nan
 
@@ -201,7 +232,7 @@ def quick_seconds(value: Any) -> float:
         value = datetime.fromisoformat(value)
     if isinstance(value, datetime):
         return (value if value.tzinfo else value.replace(tzinfo=UTC)).timestamp()
-    seconds = float(value)
-    while _LARGEST_SECONDS < abs(seconds) < np.inf:
-        seconds /= 1000
-    return seconds
+    number, unit = float(value), 1
+    while _LARGEST_SECONDS * unit < abs(number) < np.inf:
+        unit *= 1000
+    return number / unit

@@ -5,7 +5,7 @@ import numpy as np
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, prefetch
 
-from ..rows.source import BY_ID, EVERYTHING, VERTEX
+from ..rows.source import BY_ID, EDGE, EVERYTHING, VERTEX
 from ..updates.batch import Batch, endpoints
 from .events import Events
 from .word_map import home, new_map, slot_of, vacate, with_room
@@ -52,15 +52,16 @@ class LiveEdges:
             rows = slice(start, start + _STRIDE)
             is_sweeping = bool(((kinds[rows] == VERTEX) | (kinds[rows] == EVERYTHING)).any())
             self._make_room(len(keys[rows]), bool(len(ids)), is_sweeping)
-            swept = np.empty(((self._tallies[_EDGES] + _STRIDE) * is_sweeping, 3), np.int64)
+            room = (self._tallies[_EDGES] + _STRIDE) * is_sweeping + 2 * len(ids[rows])
+            swept = np.empty((room, 3), np.int64)
             tables = self._edges, self._ids, self._last_arcs, self._arcs, self._tallies
             count = _apply(
                 *tables, keys[rows], delta[rows], kinds[rows], ids[rows], self._as_set, swept
             )
             more.append(swept[:count] + np.array([start, 0, 0]))
-        if not kinds.any():
-            return Batch(events.u, events.v, delta, events.time, events.line)
         owners, swept_keys, swept_deltas = np.concatenate(more).T
+        if not kinds.any() and not len(owners):
+            return Batch(events.u, events.v, delta, events.time, events.line)
         stays = np.ones(len(events), bool)
         stays[owners] = False
         # By key too, so that the order does not depend on the tables' sizes.
@@ -183,7 +184,21 @@ def _apply(
             tallies[_STRANGE_IDS] += not is_known and change < 0
             key, change = (ids[named + 1], change) if is_known else (0, 0)
             keys[row], delta[row], low = key, change, np.int64(u64(key) >> u64(32))
-        is_known = is_known and ids[named + 1] == key
+        has_moved = is_known and not change and kinds[row] == EDGE and ids[named + 1] != key
+        if has_moved:  # An update that gives the id other ends.
+            old = slot_of(edges, ids[named + 1])
+            edges[old + 1] -= 1
+            swept[count, 0], swept[count, 1] = row, ids[named + 1]
+            swept[count, 2] = -np.int64(not as_set or edges[old + 1] == 0)
+            if not edges[old + 1]:
+                vacate(edges, old)
+                tallies[_EDGES] -= 1
+            vacate(ids, named)
+            tallies[_IDS] -= 1
+            count, change, delta[row], named = count + 1, 1, 1, slot_of(ids, name)
+        is_known = is_known and not has_moved and ids[named + 1] == key
+        if is_known and change > 0:  # The same row again, as in a second snapshot.
+            change, delta[row] = 0, 0
         if low == np.int64(np.uint32(key)) or not change:
             continue
         at = slot_of(edges, key)
@@ -208,6 +223,9 @@ def _apply(
         elif is_known:
             vacate(ids, named)
             tallies[_IDS] -= 1
+        if has_moved:
+            swept[count, 0], swept[count, 1], swept[count, 2] = row, key, delta[row]
+            count += 1
         if change > 0 and len(arcs):
             _link(last_arcs, arcs, tallies, key, name)
     return count

@@ -14,6 +14,7 @@ from ..rows.source import VERTEX, Source
 from ..updates.batch import Batch
 from ..updates.spans import Span, parse_window
 from ..updates.window import Window, no_times
+from .directions import Directions
 from .events import END_OF_INPUT, Events
 from .lifetimes import live_at, lived_through
 from .live_edges import LiveEdges
@@ -89,7 +90,11 @@ class Steps:
         # A pipe's later rows are not known, so it is ready for any, unless its column was named.
         is_ready = first.kinds is not None and (options.delta_column is None or first.kinds.any())
         has_events = survey[1] if survey else bool(is_ready) or first.ids is not None
-        self.needs_live_edges = has_events or options.repeats == "ignore"
+        # An id may come again, or move. A shard cannot know, and goes by the ends.
+        has_ids = first.ids is not None or self._source.has_ids
+        self.needs_live_edges = (
+            has_events or (has_ids and not options.is_shard) or options.repeats == "ignore"
+        )
         is_windowed = self._window is not None and not options.is_replayed
         if options.is_shard and (self.needs_live_edges or is_windowed):
             what = "--window" if is_windowed else "--repeats ignore"
@@ -130,8 +135,17 @@ class Steps:
         live = LiveEdges(self._name, as_set)
         if as_set:
             note("the edges are a set, so a repeated operation does nothing")
+        directions = Directions()
         for piece in pieces:
+            if as_set and piece.ids is None and not np.any(piece.kinds):
+                directions.follow(piece.plain())
             yield piece if piece is END_OF_INPUT else live.updates(piece)
+        if directions.has_lost_an_edge:
+            warn(
+                f"{self._name} adds a pair in both directions and deletes one, which as a set "
+                "deletes the edge. If the other should keep it, leave out --repeats ignore, or "
+                "tell the directions apart with --sql"
+            )
         if live.strange_ids and not as_set:
             warn(
                 f"{self._name}: {live.strange_ids:,} deletion(s) name an id that is not live, and "
@@ -151,5 +165,10 @@ class Steps:
             raise InputError(
                 f"{self._name} deletes a vertex, and its live edges have not been kept. Save it to "
                 "a file, leave out --delta-column, or give --repeats ignore"
+            )
+        if piece.ids is not None and not piece.delta.all():
+            warn(
+                f"{self._name} has updates, and a shard cannot know whether they move an edge. If "
+                "they may, sketch the whole stream as one source, without --dask"
             )
         return piece if piece is END_OF_INPUT else piece.plain()

@@ -23,6 +23,7 @@ def surveyed_rows(source: Source) -> Iterator[Rows]:
             if time[0] < latest or (time[1:] < time[:-1]).any():
                 lag = max(lag, (np.maximum(np.maximum.accumulate(time), latest) - time).max())
             latest = max(latest, time.max())
+        source.has_ids |= rows.ids is not None
         if rows.kinds is not None and rows.kinds.any():
             deletes = (rows.kinds != EDGE) & (np.asarray(rows.delta) < 0)
             needs_edges |= bool((deletes | (rows.kinds == BY_ID)).any())

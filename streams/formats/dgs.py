@@ -23,6 +23,9 @@ _EVENTS = {
     "ae": (EDGE, 1), "de": (BY_ID, -1), "an": (VERTEX, 1), "rn": (VERTEX, 1), "dn": (VERTEX, -1),
     "cl": (EVERYTHING, -1), "st": (_STEP, 0), **dict.fromkeys(["cn", "ce", "cg"], (_OTHER, 0)),
 }  # fmt: skip
+_TIGHT_ARROW = re.compile(rb"[<>](?:\S|(?<=\S.))")
+_UNUSUAL_LINE = re.compile(rb"(?m)^.*['\\#<>].*")
+_WORD = re.compile(rb""""((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'|(#)|([<>]|[^\s<>#]+)""")
 
 
 class Dgs(TextSource):
@@ -30,7 +33,9 @@ class Dgs(TextSource):
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        refuse_options(self.name, self.format, options, "ends", "delta_column", "time_column")
+        refuse_options(
+            self.name, self.format, options, "ends", "deletes", "delta_column", "time_column"
+        )
         if not self.recognises(text):
             raise text.error(1, "expected DGS004; is the --format right?")
         self._header = next(n for n, line in enumerate(text.sample, 1) if line.strip()) + 1
@@ -47,7 +52,7 @@ class Dgs(TextSource):
 
     def rows(self) -> Iterator[Rows]:
         now = 0.0
-        for fields in self.records(Dialect(comments="#", skip_lines=self._header), 5):
+        for fields in self.records(Dialect(None, "#", False, self._header, _requoted), 5):
             (kinds, signs), time = _meanings(fields), None
             if self.options.timed:
                 steps = fields.select(kinds == _STEP)
@@ -60,6 +65,21 @@ class Dgs(TextSource):
             yield Rows(
                 edges.labels(2), _heads(edges), signs, time, fields.line, lone, None, kinds, ids
             )
+
+
+def _requoted(lines: bytes) -> bytes:
+    """DGS has single quotes, backslashes, comments anywhere, and arrows without blanks."""
+    if not any(mark in lines for mark in b"'\\#") and not _TIGHT_ARROW.search(lines):
+        return lines
+    return _UNUSUAL_LINE.sub(lambda line: b" ".join(_plain_words(line[0])), lines)
+
+
+def _plain_words(line: bytes) -> Iterator[bytes]:
+    for double, single, comment, word in _WORD.findall(line):
+        if comment:
+            return
+        quoted = re.sub(rb"""\\(["'\\])""", rb"\1", double or single)
+        yield word or b'"%s"' % quoted.replace(b'"', b'""')
 
 
 def _meanings(fields: Fields) -> Array:

@@ -1,6 +1,6 @@
 """Edge lists: `u v [anything]`, or `+ u v` and `- u v`."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -13,8 +13,8 @@ from ..columns.column_warnings import warn_of_signs
 from ..columns.names import named_ends
 from ..files.lines import Text
 from ..options import ReadOptions
-from ..rows.conversion import rows_of
-from ..rows.source import Rows
+from ..rows.converter import NOTHING, Converter
+from ..rows.source import HowRead, Rows
 from ..text.fields import Fields
 from ..text.integer_rows import integer_rows
 from ..text.layout import Layout, find_layout
@@ -38,6 +38,8 @@ class EdgeList(TextSource):
     format = "edgelist"
     #: The roles after the ends, the delta and the time.
     _other_roles: tuple[Any, ...] = ()
+    #: Labels that stand for a missing end.
+    nothing: Collection[str] = NOTHING
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
@@ -48,7 +50,7 @@ class EdgeList(TextSource):
         is_chosen = (
             options.ends is not None or options.format is not None or named_ends(layout.names)
         )
-        if not is_chosen and options.delta_column is None and is_mostly_binary(layout.sample):
+        if not is_chosen and options.operations_column is None and is_mostly_binary(layout.sample):
             warn(
                 f"{self.name} looks like a matrix, but not a clean one, so it is read as a list of "
                 "edges. For a matrix, keep only labels and numbers; --ends 1,2 confirms the list"
@@ -72,6 +74,10 @@ class EdgeList(TextSource):
     @property
     def may_have_events(self) -> bool:
         return self.columns.end is not None or self.columns.words is not None
+
+    @property
+    def how_read(self) -> HowRead:
+        return HowRead.of(self.columns, self.layout.names)
 
     def _warn_of_lists(self) -> bool:
         sample, confirm = self.layout.sample, "--ends 1,2 confirms that only two columns are read"
@@ -99,8 +105,12 @@ class EdgeList(TextSource):
             advice = "give it its second vertex, or list vertices without edges in --vertices FILE"
         else:
             advice = "give it its second vertex, or pass --format adjlist if it has no neighbour"
+        advice += "; --incomplete skip passes it over"
         problem = f"expected a vertex in column {self.ends[1] + 1} of the row that starts"
-        raise fields.error(row, f"{problem} {excerpt(fields.field(0, row))}; {advice}")
+        raise fields.error(
+            row,
+            f"{problem} {excerpt(fields.field(0, row))}; {advice}",
+        )
 
     @staticmethod
     def recognises(text: Text) -> bool:
@@ -131,30 +141,32 @@ class EdgeList(TextSource):
         (u, v), columns = self.ends, self.columns
         third = min({0, 1, 2} - {u, v})
         only_signs, negatives = self.delta_column is None and columns.end is None, False
-        plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric
+        plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric and not columns.watched
+        converter = Converter(self.name, self.layout.names, columns, self.options, self.nothing)
 
         def shortcut(chunk: bytes) -> Rows | None:
             usable = plain and not only_signs and columns.time in (None, 2) and columns.end is None
             return integer_rows(chunk, self.layout.dialect, columns.time == 2) if usable else None
 
         seen = 0
-        reader = self.records(self.layout.dialect, max(*columns.used, third) + 1)
+        reader = self.records(self.layout.dialect, max(*columns.used, *columns.watched, third) + 1)
         for piece, chunk in reader.pieces(shortcut, (u, v)):
             if isinstance(piece, Rows):
                 seen += len(piece.u)
                 yield piece if piece.time is None else self._timed(piece)
                 continue
-            fields = self._data_only(piece, chunk)
+            fields, skipped = converter.complete(self._data_only(piece, chunk))
             if columns.words is None:
                 self._require_two_ends(fields)
             seen += len(fields)
             if only_signs and len(fields):
                 found = _signs_in(fields, third)
                 only_signs, negatives = bool(found), negatives or -1 in found
-            rows = rows_of(fields, columns, self.clock)._replace(line=fields.line)
+            rows = converter.rows(fields, self.clock)._replace(line=fields.line, skipped=skipped)
             if fields.sign.min(initial=1) < 0:
                 rows = rows._replace(delta=fields.sign * (1 if rows.delta is None else rows.delta))
             yield rows
+        converter.finish()
         if only_signs and negatives:
             warn_of_signs(self.name, third)
         if (

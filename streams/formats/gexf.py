@@ -1,4 +1,7 @@
-"""Gephi's GEXF, of any version. A vertex is its id, and an edge lives only while its nodes do.
+"""Gephi's GEXF, of any version.
+
+A vertex is its id, and an edge lives only while its nodes
+and the graph do.
 
 By the specification both `start` and `end` are inclusive; version 1.2 also has `startopen` and
 `endopen`, and 1.3 has timestamps.
@@ -57,6 +60,9 @@ class _Graph:
         #: The open nodes and edge, each with its spells.
         self._inside: list[tuple[str, list[_Spell]]] = []
         self._about_edges, self._title = False, ""
+        #: The graph's own lifetime, and whether its times are dates.
+        self.spells: list[_Spell] = []
+        self.has_dates = False
         walk_xml(text.input, "gexf", self._opened, self._closed)
 
     def _opened(self, tag: str, attributes: dict[str, str]) -> None:
@@ -83,11 +89,13 @@ class _Graph:
             title, edge = self._titles.get(key, key), self.edges[-1]
             if self._keeps(title) and edge.get(title) is self._defaults.get(title):
                 edge[title] = attributes["value"]
-        elif tag == "graph" and attributes.get("timezone", "UTC").upper() not in (
-            "UTC",
-            "GMT",
-            "Z",
-        ):
+        elif tag == "graph":
+            self._opened_graph(attributes)
+
+    def _opened_graph(self, attributes: dict[str, str]) -> None:
+        self.spells = _spells_in(attributes)
+        self.has_dates = attributes.get("timeformat", "").lower().startswith("date")
+        if attributes.get("timezone", "UTC").upper() not in ("UTC", "GMT", "Z"):
             warn(f"{self._name} names a time zone, but times without an offset are read as UTC")
 
     def _closed(self, tag: str, content: str) -> None:
@@ -103,14 +111,23 @@ class _Lifetimes(Document):
     def __init__(self, name: str, graph: _Graph, options: ReadOptions) -> None:
         pairs = [(edge["source"], edge["target"]) for edge in graph.edges]
         super().__init__(name, "gexf", graph.nodes, pairs, attrs.evolve(options, time_column=None))
-        self._times = TimeReader(name, "seconds")
+        self._times = TimeReader(name, "date" if graph.has_dates else "seconds")
         every = {
-            *(x for spells in (*graph.nodes.values(), *graph.edge_spells.values()) for x in spells)
+            *(
+                x
+                for spells in (graph.spells, *graph.nodes.values(), *graph.edge_spells.values())
+                for x in spells
+            )
         }
         bounds = self._in_seconds([_ALWAYS, *sorted(every)])
         self._lives: list[tuple[str, str, float, float]] = []
         for number, (u, v) in enumerate(pairs):
-            owners = graph.edge_spells.get(number), graph.nodes.get(u), graph.nodes.get(v)
+            owners = (
+                graph.spells,
+                graph.edge_spells.get(number),
+                graph.nodes.get(u),
+                graph.nodes.get(v),
+            )
             for spells in product(*(x or [_ALWAYS] for x in owners)):
                 starts, ends = zip(*map(bounds.__getitem__, spells), strict=True)
                 if max(starts) < min(ends):
@@ -143,8 +160,12 @@ class _Lifetimes(Document):
 
 def open_gexf(text: Text, options: ReadOptions) -> Source:
     graph = _Graph(text, options)
-    is_dynamic = bool(graph.edge_spells) or any(graph.nodes.values())
-    is_told = options.lifetime is not None or options.delta_column is not None
+    is_dynamic = (
+        bool(graph.edge_spells)
+        or any(graph.nodes.values())
+        or (bool(graph.spells) and options.follows_time)
+    )
+    is_told = options.lifetime is not None or options.operations_column is not None
     if is_dynamic and not is_told and options.time_column in (None, "start"):
         if options.follows_time:
             note("the lifetimes are those of the edges and their nodes")

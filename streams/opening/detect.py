@@ -29,14 +29,16 @@ from ..formats.matrix import Matrix
 from ..formats.metis import Metis
 from ..formats.mtx import MatrixMarket
 from ..formats.pajek import is_pajek, open_pajek
-from ..formats.parquet import is_parquet, open_folder, open_parquet
+from ..formats.parquet import is_parquet, open_parquet
 from ..formats.seq import UpdateSequence
 from ..formats.sif import Sif
 from ..formats.written import Written
 from ..formats.xlsx import is_workbook, sheet_text
+from ..formats.zeek import Zeek
 from ..options import ReadOptions
 from ..rows.source import Source, refuse_options
 from ..text.separators import is_comment, long_separator
+from .folders import open_folder
 from .format import File, Format
 from .objects import open_object
 
@@ -61,11 +63,12 @@ def _read_table(name: str, file: File) -> Source:
 
 
 def _read_graphzeppelin(file: File) -> Source:
-    refuse_options(file.name, GraphZeppelin.format, file.options, "ends")
+    refuse_options(file.name, GraphZeppelin.format, file.options, "ends", "deletes")
     return GraphZeppelin(file.input, file.options)
 
 
-_LINE_FORMATS = Dgs, MatrixMarket, Konect, Dimacs, UpdateSequence, Sif, AdjacencyList, Matrix, Metis
+_LINE_FORMATS = [Zeek, Dgs, MatrixMarket, Konect, Dimacs, UpdateSequence, Sif, AdjacencyList]
+_LINE_FORMATS += [Matrix, Metis]
 #: In the order in which they are tried. An edge list is whatever nothing else claims.
 BUILT_IN = [
     Format("parquet", lambda x: is_parquet(x.input), lambda x: open_parquet(x.input, x.options)),
@@ -130,7 +133,7 @@ def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
     if options.format not in (None, *(names := sorted([*known_formats(), "xlsx"]))):
         raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(names)}")
     if os.path.isdir(path):
-        return open_folder(os.fspath(path), options)
+        return open_folder(os.fspath(path), open_file, options)
     source = Input(path, options.progress, _shows_data if options.pace else None)
     return _open_container(source, options, is_inner=False)
 
@@ -169,7 +172,7 @@ def _open_sheet(text: Text, options: ReadOptions) -> Source:
 
 def _names_columns(options: ReadOptions) -> bool:
     lifetime = None if options.refuses_lifetimes else options.lifetime
-    given = options.ends, options.delta_column, options.time_column, lifetime
+    given = options.ends, options.operations_column, options.time_column, lifetime
     return any(x is not None for x in given)
 
 

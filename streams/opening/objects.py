@@ -1,6 +1,7 @@
 """The source for each kind of Python object."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from bisketch.core.errors import InputError
 
 from ..options import ReadOptions
-from ..rows.arrow import arrow_frame
-from ..rows.source import Rows, Source, checked_deltas
+from ..rows.arrow import arrow_frame, arrow_stream
+from ..rows.source import HowRead, Rows, Source, checked_deltas
 from ..rows.tables import ArraySource, FrameSource, IterableSource
 from ..updates.batch import BATCH_ROWS, Batch
 from ..updates.graph import DynamicGraph
 from ..vertices.labels import LEFT, RIGHT, Labels
 from ..vertices.sets import Sides, VertexRange, table_of
+from .parts import Parts
 
 
 class MatrixSource(Source):
@@ -77,6 +79,36 @@ class BatchSource(Source):
             yield Rows(Labels(piece.u), Labels(piece.v), piece.delta, piece.time)
 
 
+def _is_frame(item: Any) -> bool:
+    return hasattr(item, "columns") and not isinstance(item, tuple)
+
+
+class _RowsOrFrames(IterableSource):
+    """An iterable whose first item, once it has come, shows whether it gives rows or frames."""
+
+    _frames: Parts | None = None
+
+    @property
+    def clock(self) -> Any:
+        return self._frames.clock if self._frames else super().clock
+
+    @property
+    def how_read(self) -> HowRead:
+        return self._frames.how_read if self._frames else super().how_read
+
+    def rows(self) -> Iterator[Rows]:
+        given, items = self._rows, iter(self._rows)
+        first = list(islice(items, 1))
+        if first and _is_frame(first[0]):
+            frames = chain(first, items)
+            if self._frames is None:
+                self._frames = Parts(self.name, frames, open_object, self.options)
+            yield from self._frames.rows_of(frames)
+            return
+        self._rows = given if self.replayable else chain(first, items)
+        yield from super().rows()
+
+
 def _networkx_source(graph: Any) -> Source:
     source = IterableSource(graph.edges(), ReadOptions())
     source.name, source.format = "the graph", "networkx"
@@ -124,14 +156,19 @@ def open_object(given: Any, options: ReadOptions) -> Source:
         # After its ends, a view's row has a key or attributes, which are no delta.
         return IterableSource([row[:2] for row in given], ReadOptions())
     if libraries & {"pandas", "polars"} and type(given).__name__.endswith("Frame"):
-        is_matrix = options.ends is None and options.like is None and _is_adjacency(given)
+        is_part = options.like is not None or options.shared is not None
+        is_matrix = options.ends is None and not is_part and _is_adjacency(given)
         return _labelled_matrix(given) if is_matrix else FrameSource(given, options)
     if "dask" in libraries:
         raise InputError("pass a Dask frame to `bisketch.sketch_with_dask`")
     if hasattr(given, "__arrow_c_stream__") and hasattr(given, "columns"):
         return arrow_frame(given, options)
+    if isinstance(given, Sequence) and given and _is_frame(given[0]):
+        return Parts("the frames", given, open_object, options)
+    if hasattr(given, "__arrow_c_stream__") and not libraries & {"pandas", "polars"}:
+        return arrow_stream(given, options)
     if isinstance(given, Iterable):
-        return IterableSource(given, options)
+        return (IterableSource if isinstance(given, Sequence) else _RowsOrFrames)(given, options)
     raise InputError(
         f"cannot read edges from a {type(given).__name__}; pass a path, an array or iterable "
         "of (u, v), a sparse matrix, a NetworkX graph or a data frame"

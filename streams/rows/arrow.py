@@ -44,7 +44,9 @@ class ArrowSource(Table):
 
     def _sampled(self, column: Any) -> list[Any]:
         try:
-            return list(self._plain(column).cast(self._arrow.large_string()).to_pylist())
+            texts = self._plain(column).cast(self._arrow.large_string()).to_pylist()
+            # DuckDB writes infinity as the largest date, which Arrow cannot spell.
+            return ["infinity" if x and x.startswith("<value out of range") else x for x in texts]
         except self._arrow.ArrowException:  # Lists and structures, which are no vertices.
             return [None] * len(column)
 
@@ -55,15 +57,25 @@ class ArrowSource(Table):
             return column.dictionary.cast(self._plain(column.dictionary).type).take(column.indices)
         if types.is_string_view(column.type) or types.is_decimal(column.type):
             return column.cast(self._arrow.large_string())
+        if (
+            types.is_binary(column.type)
+            or types.is_large_binary(column.type)
+            or types.is_fixed_size_binary(column.type)
+        ):
+            compute = require_extra("pyarrow.compute", "formats")  # A label holds no zero byte.
+            return compute.replace_substring(
+                column.cast(self._arrow.large_binary()), b"\0", b"\\x00"
+            )
         if getattr(column.type, "extension_name", None) == "arrow.uuid":
             return self._arrow.array(
                 [x and str(x) for x in column.to_pylist()], self._arrow.string()
             )
         return column
 
-    def rows(self) -> Iterator[Rows]:
+    def _pieces_of_rows(self) -> Iterator[Rows]:
         done = 0
-        for batch in self._batches(sorted({self._names[i] for i in self.columns.used})):
+        wanted = [*self.columns.used, *self.columns.watched, self._signs]
+        for batch in self._batches(sorted({self._names[i] for i in wanted if i is not None})):
             places = range(done, done := done + len(batch))
             try:
                 rows = self.make_rows(partial(self._column, batch), places)
@@ -77,14 +89,16 @@ class ArrowSource(Table):
             missing = column.is_null().to_numpy(zero_copy_only=False)
             return with_gaps(column.drop_null().to_numpy(zero_copy_only=False), missing)
         is_text = types.is_string(column.type) or types.is_large_string(column.type)
-        if not (is_text and index in self.columns.ends and len(column)) or self.may_have_events:
+        if not is_text or not len(column) or index in (self.columns.time, self.columns.end):
             return column.to_numpy(zero_copy_only=False)
         column = column.cast(self._arrow.large_string())
         _, offsets, text = column.buffers()
         cuts = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]
         data = padded(b"" if text is None else text[cuts[0] : cuts[-1]].to_pybytes())
-        if not data.all() or not np.diff(cuts).all():
-            raise InputError(f"{self.name}: a vertex label is empty, or holds a NUL character")
+        if index in self.columns.ends and not data.all():
+            raise InputError(f"{self.name}: a vertex label holds a NUL character")
+        if not (lengths := np.diff(cuts)).all():
+            return np.ma.array(column.to_numpy(zero_copy_only=False), mask=lengths == 0)
         return Labels.from_bytes(data, cuts[:-1] - cuts[0], cuts[1:] - cuts[0])
 
 
@@ -99,3 +113,24 @@ def arrow_frame(frame: Any, options: ReadOptions) -> Source:
         yield from table.to_batches(BATCH_ROWS)
 
     return ArrowSource("the frame", "frame", table.column_names, batches, options)
+
+
+def arrow_stream(stream: Any, options: ReadOptions) -> Source:
+    """Anything that exports Arrow's stream of batches. It is read once."""
+    arrow = require_extra("pyarrow", "formats")
+    try:
+        reader = arrow.RecordBatchReader.from_stream(stream)
+    except arrow.ArrowException as error:
+        raise InputError(f"the Arrow stream cannot be read: {error}") from None
+    head: list[Any] = []
+
+    def batches(names: list[str] | None) -> Iterator[Any]:
+        while names is not None and head:
+            yield head.pop(0)
+        for batch in reader:
+            head.extend([batch] if names is None else [])
+            yield batch
+
+    source = ArrowSource("the Arrow stream", "arrow", reader.schema.names, batches, options)
+    source.replayable = source.clock.is_surveying = False
+    return source

@@ -47,9 +47,23 @@ def worded_deltas(piece: Piece, column: int, words: Mapping[str, int]) -> Array:
         raise piece.error(
             int(np.argmax(codes == valid.argmin())),
             "a delta is a 32-bit whole number such as -1, or a word such as add or remove, not "
-            f"{excerpt(texts[valid.argmin()])}",
+            f"{excerpt(texts[valid.argmin()])}; --deletes {column + 1}=A,B names the words that "
+            "delete",
         )
     return np.asarray(values.astype(np.int32)[codes])
+
+
+def deltas_of(piece: Piece, columns: Columns) -> Array:
+    """For a table of operations. With `deletes`, any other value inserts, and so does none."""
+    assert columns.delta is not None
+    if columns.deletes is None:
+        return worded_deltas(piece, columns.delta, columns.words or {})
+    filled = ~piece.blanks(columns.delta)
+    texts, codes = distinct(piece.select(filled).words(columns.delta))
+    signs = np.array([-1 if x.strip().lower() in columns.deletes else 1 for x in texts], np.int32)
+    deltas = np.full(len(piece), -1 if "" in columns.deletes else 1, np.int32)
+    deltas[filled] = signs[codes]
+    return deltas
 
 
 def hashed_ids(labels: Labels) -> Array:
@@ -77,6 +91,10 @@ def timing(piece: Piece, columns: Columns, clock: TimeReader) -> tuple[Array | N
     return start, np.where(end == start, np.nextafter(end, np.inf), end)
 
 
+def _is_zero(labels: Labels) -> Array:
+    return np.asarray((labels.values == 0) & (labels.tags is None or labels.tags == 0))
+
+
 def rows_of(piece: Piece, columns: Columns, clock: TimeReader) -> Rows:
     (u, v), delta = columns.ends, None
     time, end = timing(piece, columns, clock)
@@ -84,11 +102,15 @@ def rows_of(piece: Piece, columns: Columns, clock: TimeReader) -> Rows:
         ends = piece.labels(u), piece.labels(v)
         delta = None if columns.delta is None else piece.deltas(columns.delta)
         return Rows(*ends, delta, time, end=end)
-    delta, ids = worded_deltas(piece, columns.delta, columns.words), None
+    delta, ids = deltas_of(piece, columns), None
     has_u, has_v, has_id = ~piece.blanks(u), ~piece.blanks(v), np.zeros(len(piece), bool)
     if columns.ids is not None:
         has_id, ids = ~piece.blanks(columns.ids), np.zeros(len(piece), np.uint64)
         ids[has_id] = hashed_ids(piece.select(has_id).words(columns.ids))
+        # A database that logs only a deleted row's key may fill its ends with zeros.
+        doubtful = has_id & has_u & has_v & (delta < 0)
+        are_zeros = [_is_zero(piece.select(doubtful).labels(x)) for x in (u, v)]
+        has_u[doubtful] = has_v[doubtful] = ~(are_zeros[0] & are_zeros[1])
     # Any other row without both ends is about an edge, and is refused for the end that it lacks.
     kinds = np.select(
         [has_u & ~has_v, ~has_u & ~has_v & has_id & (delta <= 0)], [VERTEX, BY_ID], EDGE

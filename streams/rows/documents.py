@@ -36,7 +36,7 @@ class Document(IterableSource):
     Where no other field matters, they may all be pairs, which take a third of the memory.
     """
 
-    is_file, _unit = True, "edge"
+    is_file, _unit, nothing = True, "edge", ()
 
     def __init__(
         self,
@@ -69,7 +69,7 @@ class Document(IterableSource):
 
 
 def wants_attributes(options: ReadOptions) -> bool:
-    given = options.delta_column, options.time_column, options.lifetime
+    given = options.operations_column, options.time_column, options.lifetime
     return options.timed or any(column is not None for column in given)
 
 

@@ -10,6 +10,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 
 from ..columns.choosing import Columns
+from ..options import ReadOptions
 from ..vertices.labels import Labels, is_missing
 from .conversion import worded_deltas
 from .source import checked_deltas
@@ -27,6 +28,7 @@ def with_gaps(present: Any, missing: Array) -> Any:
 class Owner(Protocol):
     is_file: bool
     columns: Columns
+    options: ReadOptions
 
     def place(self, row: int) -> str: ...
     def missing(self, column: int) -> str: ...
@@ -83,17 +85,22 @@ class TablePiece:
         if self._table.is_file and isinstance(values, list | tuple) and "" in values:
             raise self.error(values.index(""), self._table.missing(column))
         # Among operations an end may be left out, and pandas then makes floats of the others.
-        is_lenient = self._table.columns.words is not None
+        is_lenient = (
+            self._table.columns.words is not None or self._table.options.incomplete == "skip"
+        )
         return self._checked(Labels.from_objects, _unfloated(values) if is_lenient else values)
 
     def words(self, column: int) -> Labels:
         values = self._whole(column)
+        if isinstance(values, Labels):
+            return values
         if isinstance(values, np.ndarray) and values.dtype.kind in "iu":
             return Labels.from_objects(values)
         return self._checked(lambda cells: Labels.from_texts(list(map(_word, cells))), values)
 
     def deltas(self, column: int) -> Array:
-        values = self._whole(column)
+        if isinstance(values := self._whole(column), Labels):
+            return worded_deltas(self, column, {"+": 1, "-": -1})
         try:
             return self._checked(checked_deltas, values)
         except InputError:

@@ -1,7 +1,7 @@
 """What every reader produces: rows of labels, before they are numbered."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import THREADED_ROWS
 
+from ..columns.choosing import Columns
 from ..columns.times import TimeReader
 from ..options import ReadOptions
 from ..updates.batch import MAX_DELTA
@@ -36,10 +37,46 @@ class Rows(NamedTuple):
     kinds: Array | None = None
     #: A hash of each row's edge id, or 0.
     ids: Array | None = None
+    #: How many rows were passed over for lack of an end.
+    skipped: int = 0
+    #: The name of the file or frame that they are from, in a source of several.
+    part: str | None = None
 
     @property
     def size(self) -> int:
         return len(self.u if self.kinds is None else self.kinds)
+
+
+class HowRead(dict[str, Any]):
+    """How a source was read. Its keys are attributes too.
+
+    `ends`, `time`, `operations` and `lifetime` give the columns by name or, without a header, by
+    their number from 1. `skipped` counts the rows that lacked an end.
+    """
+
+    @classmethod
+    def of(cls, columns: Columns | None = None, names: Sequence[str] = ()) -> "HowRead":
+        def shown(index: int | None) -> str | int | None:
+            return None if index is None else "".join(names[index : index + 1]) or index + 1
+
+        _, delta, time, end = columns[:4] if columns else (None,) * 4
+        return cls(
+            ends=columns and list(map(shown, columns.ends)),
+            time=shown(time) if end is None else None,
+            operations=shown(delta),
+            lifetime=None if end is None else [shown(time), shown(end)],
+            skipped=0,
+        )
+
+    def joined(self, other: "HowRead") -> "HowRead":
+        """Each role as the first of the two has it."""
+        return HowRead({role: value or other[role] for role, value in self.items()})
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
 
 
 class Source(ABC):
@@ -57,6 +94,8 @@ class Source(ABC):
     #: Once all its rows have been seen: how far its times run backwards, and whether any row
     #: deletes a vertex or names an edge by its id alone.
     survey: tuple[float, bool] | None = None
+    #: Whether the survey saw any id of an edge.
+    has_ids = False
 
     @property
     def clock(self) -> TimeReader | None:
@@ -72,6 +111,10 @@ class Source(ABC):
     def is_torn(self) -> bool:
         """Whether the last line that was read lacks its end, and so may be half written."""
         return False
+
+    @property
+    def how_read(self) -> HowRead:
+        return HowRead.of()
 
     @abstractmethod
     def rows(self) -> Iterator[Rows]:
@@ -121,7 +164,7 @@ def _narrow(deltas: Array, narrow: Array) -> bool:
 
 def refuse_options(name: str, format: str, options: ReadOptions, *unused: str) -> None:
     for option in unused:
-        if getattr(options, option) is not None:
+        if getattr(options, option) not in (None, "error"):
             raise InputError(
                 f"{name} is read as {format}, where --{option.replace('_', '-')} has no meaning"
             )

@@ -2,7 +2,8 @@
 
 import copy
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import Any
@@ -12,16 +13,17 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..columns.choosing import Columns, choose_columns
-from ..columns.column_warnings import warn_of_signs
+from ..columns.choosing import Columns, choose_columns, clock_for
+from ..columns.column_warnings import warn_of_changes, warn_of_ends_of_life, warn_of_signs
 from ..columns.names import named_ends
+from ..columns.sampled import Column
 from ..columns.times import TimeReader, quick_seconds
 from ..options import SAMPLE_ROWS, ReadOptions
 from ..updates.batch import BATCH_ROWS
 from ..vertices.labels import is_missing
-from .conversion import rows_of
+from .converter import NOTHING, Converter
 from .pieces import TablePiece, with_gaps
-from .source import Rows, Source
+from .source import HowRead, Rows, Source
 
 _ROWS_AT_A_TIME = 1 << 16
 _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])
@@ -37,6 +39,11 @@ class Table(Source):
     _headings: Sequence[str] = ()
     #: What a message calls one of its rows.
     _unit = "row"
+    #: Labels that stand for a missing end.
+    nothing: Collection[str] = NOTHING
+    _converter: Converter | None = None
+    #: The column after the ends while it has held only +1, if nothing else watches it.
+    _signs: int | None = None
 
     def __init__(self, name: str, format: str, options: ReadOptions) -> None:
         self.name, self.format, self.options = name, format, options
@@ -52,11 +59,25 @@ class Table(Source):
     def may_have_events(self) -> bool:
         return self.columns.end is not None or self.columns.words is not None
 
+    @property
+    def how_read(self) -> HowRead:
+        return HowRead.of(self.columns, self._headings)
+
+    def rows(self) -> Iterator[Rows]:
+        self._converter = None
+        yield from self._pieces_of_rows()
+        if self._converter:
+            self._converter.finish()
+
+    @abstractmethod
+    def _pieces_of_rows(self) -> Iterator[Rows]:
+        """One pass, by `make_rows`."""
+
     def choose(
         self, names: list[str], rows: Sequence[Sequence[Any]], *, bare: bool = False
     ) -> None:
         options, width = self.options, max(len(names), len(rows[0]) if len(rows) else 0)
-        are_given = options.delta_column is not None or options.time_column is not None
+        are_given = options.operations_column is not None or options.time_column is not None
         implied, self._headings = bare and not are_given and options.lifetime is None, names
         if implied and width > 3 and options.ends is None and not named_ends(names):
             raise InputError(
@@ -80,11 +101,13 @@ class Table(Source):
             signs = {row[third] for row in sample}
             if signs <= _UNITS and signs & {"-1", "-1.0"}:
                 warn_of_signs(self.name, third)
+            elif signs <= _UNITS and signs:
+                self._signs = third
         if options.like is not None:
             self._times = copy.deepcopy(options.like[1])
         elif columns.time is not None and self._times.first == math.inf:
             name = "".join(names[columns.time :][:1])
-            self._times = TimeReader(self.name, name, options.in_days, self.replayable)
+            self._times = clock_for(self.name, name, options, self.replayable)
 
     def warn_if_transposed(self, rows: Any) -> None:
         if (
@@ -99,8 +122,13 @@ class Table(Source):
 
     def make_rows(self, column: Callable[[int], Any], rows: range) -> Rows:
         """`rows` are the piece's places in the whole, from 0."""
-        piece = TablePiece(column, rows, self)
-        made = rows_of(piece, self.columns, self._times)
+        if self._converter is None or self._converter.columns is not self.columns:
+            facts = self.name, self._headings, self.columns, self.options
+            self._converter = Converter(*facts, self.nothing)
+        piece, skipped = self._converter.complete(TablePiece(column, rows, self))
+        made = self._converter.rows(piece, self._times)._replace(skipped=skipped)
+        if self._signs is not None:
+            self._watch_signs(piece, self._signs)
         if self._delta_is_implied and made.delta is not None and not made.delta.all():
             warn(
                 f"{self.name}: a delta is 0, so that row adds no edge. If the third column is a "
@@ -108,12 +136,22 @@ class Table(Source):
             )
         return made
 
+    def _watch_signs(self, piece: TablePiece, column: int) -> None:
+        try:
+            found = set(np.unique(piece.deltas(column)).tolist())
+        except InputError:
+            found = {0}
+        if found - {1}:
+            self._signs = None
+        if -1 in found and found <= {1, -1}:
+            warn_of_signs(self.name, column)
+
     def place(self, row: int) -> str:
         return f"{self.name}, {self._unit} {row + 1}"
 
     def missing(self, column: int) -> str:
         name = excerpt(self._headings[column]) if column < len(self._headings) else column + 1
-        return f"the column {name} has missing values; drop those rows"
+        return f"the column {name} has missing values; drop those rows, or pass --incomplete skip"
 
 
 class ArraySource(Table):
@@ -129,7 +167,7 @@ class ArraySource(Table):
             self.choose(self._names, self._array[:SAMPLE_ROWS].tolist(), bare=not self._names)
             self.warn_if_transposed(self._array)
 
-    def rows(self) -> Iterator[Rows]:
+    def _pieces_of_rows(self) -> Iterator[Rows]:
         for start in range(0, len(self._array) if self._array.size else 0, BATCH_ROWS):
             piece = self._array[start : start + BATCH_ROWS]
             columns = [piece[name] for name in self._names] or list(piece.T)
@@ -157,10 +195,10 @@ class IterableSource(Table):
         """Its columns are chosen as it is read, and bare rows have no names to go by."""
         if not isinstance(self._rows, Sequence) or not self._rows or self._width or self._keys:
             return super().may_have_events or not (self._width or self._keys)
-        are_given = self.options.delta_column is not None or self.options.lifetime is not None
+        are_given = self.options.operations_column is not None or self.options.lifetime is not None
         return are_given or type(self._rows[0]) not in (tuple, list)
 
-    def rows(self) -> Iterator[Rows]:
+    def _pieces_of_rows(self) -> Iterator[Rows]:
         done = 0
         for piece in self.pieces():
             kinds, places = set(map(type, piece)), range(done, done := done + len(piece))
@@ -206,7 +244,9 @@ class IterableSource(Table):
     def _from_sequences(self, piece: list[Any], places: range) -> Rows:
         widths, options = set(map(len, piece)), self.options
         is_plain = (
-            options.delta_column is None and options.time_column is None and options.ends is None
+            options.operations_column is None
+            and options.time_column is None
+            and options.ends is None
         )
         if widths <= {2, 3} and is_plain and (len(widths) > 1 or self._delta_is_implied):
             piece = [(*row, 1)[:3] for row in piece] if 2 in widths else piece
@@ -234,14 +274,22 @@ class IterableSource(Table):
         if self._keys is None:
             sample = piece[:SAMPLE_ROWS]
             # The first edge with an end may come late.
-            has_late_keys = self.replayable and self.options.follows_time
+            named = self.options.operations_column
+            is_late = (
+                isinstance(named, str)
+                and not named.isdecimal()
+                and not any(named in x for x in sample)
+            )
+            has_late_keys = self.replayable and (self.options.follows_time or is_late)
             records = chain.from_iterable(self.pieces()) if has_late_keys else sample
             found = list({key: None for x in records if isinstance(x, Mapping) for key in x})
+            found += [named] * (is_late and not self.replayable)
             if len(found) < 2:
                 raise InputError(f"{self.name}: a record needs two fields, for the two ends")
             self.choose(_texts(found), [list(map(record.get, found)) for record in sample])
             self._keys = found
         keys = self._keys
+        self._meet_late_keys(piece, keys)
 
         def column(index: int) -> Any:
             try:
@@ -251,6 +299,16 @@ class IterableSource(Table):
                 return np.ma.array(cells, mask=[keys[index] not in record for record in piece])
 
         return self.make_rows(column, places)
+
+    def _meet_late_keys(self, piece: list[Mapping[Any, Any]], keys: list[Any]) -> None:
+        """The first records chose the columns, so a later one can only be warned of."""
+        for key in sorted(set().union(*piece).difference(keys), key=str):
+            cells = list(dict.fromkeys(_texts(record[key] for record in piece if key in record)))
+            column = Column(len(keys), str(key), list(filter(None, cells)), is_late=True)
+            if self.options.operations_column is None:
+                warn_of_changes(self.name, column, is_third=False)
+            if self.options.lifetime is None:
+                warn_of_ends_of_life(self.name, [column])
 
     def missing(self, column: int) -> str:
         return f"a record has no {excerpt(self._keys[column]) if self._keys else 'vertex'}"
@@ -268,7 +326,7 @@ class FrameSource(Table):
         )
         self.choose(_texts(self._frame.columns), rows)
 
-    def rows(self) -> Iterator[Rows]:
+    def _pieces_of_rows(self) -> Iterator[Rows]:
         for start in range(0, len(self._frame), BATCH_ROWS):
             rows = range(start, min(start + BATCH_ROWS, len(self._frame)))
             yield self.make_rows(partial(self._column, slice(rows.start, rows.stop)), rows)

@@ -29,6 +29,8 @@ class Dialect:
     #: Edge-list leniency; see `tokenizer.split`.
     loose: bool = False
     skip_lines: int = 0
+    #: Brings whole lines of another syntax into this one.
+    rewrite: Callable[[bytes], bytes] | None = None
 
 
 @attrs.frozen(eq=False)
@@ -85,7 +87,8 @@ class Fields:
             raise self.error(
                 row,
                 f"expected {what} in column {column + 1} of the row that starts "
-                f"{excerpt(self.field(0, row))}; mend the line, or name the --format",
+                f"{excerpt(self.field(0, row))}; mend the line, or name the --format"
+                + ("; --incomplete skip passes it over" if what == "a vertex" else ""),
             )
 
     def labels(self, column: int) -> Labels:
@@ -197,7 +200,8 @@ class FieldReader:
             if skip:
                 *skipped, chunk = chunk.split(b"\n", skip)
                 skip -= len(skipped)
-            yield chunk
+            rewrite = getattr(self._dialect, "rewrite", None)  # A released pickle lacks it.
+            yield rewrite(chunk) if rewrite else chunk
 
     def _cut(self, chunk: bytes, label_columns: tuple[int, ...]) -> _Cut:
         data, dialect = padded(chunk), self._dialect

@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 
 import attrs
 
 from bisketch.core.errors import excerpt, warn
 
 from ..columns.choosing import parse_ends
-from ..columns.dynamics import lifetime_by_name, operation_words
-from ..columns.names import named_ends, names_attribute, plain
+from ..columns.dynamics import lifetime_by_name, names_deletion, operation_words
+from ..columns.names import ends_on_one_stem, named_ends, names_attribute, plain
 from ..columns.sampled import NUMBER
 from ..columns.times import looks_like_time
 from ..files.lines import Text
@@ -18,7 +19,7 @@ from .fields import Dialect
 from .separators import cut, is_comment, mostly_numbers, unsigned
 from .shapes import is_size_line
 
-_MOST_TITLE_LINES = 20
+_MOST_TITLE_LINES, _MOST_BREAKS = 20, 50
 #: Title lines that have the shape of an edge.
 _MOST_DOUBTFUL_TITLES = 3
 _DIGITS = re.compile(r"\d+")
@@ -87,12 +88,28 @@ def _is_title(row: list[str], below: list[list[str]]) -> bool:
     )
 
 
+def _records(lines: list[str], delimiter: str | None) -> Iterator[tuple[int, str]]:
+    """Each record with its first line's number. A quoted field may hold line breaks."""
+    mark = re.escape(delimiter or ",")
+    whole_fields = rf'(?: *"(?:[^"]|"")*"[^{mark}]*{mark}|(?! *")[^{mark}]*{mark})*+'
+    is_open, at = re.compile(rf'{whole_fields} *"(?:[^"]|"")*+').fullmatch, 0
+    while at < len(lines):
+        record, size = lines[at], 1
+        while '"' in record and is_open(record) and size < _MOST_BREAKS and at + size < len(lines):
+            record, size = f"{record}\n{lines[at + size]}", size + 1
+        record, size = (lines[at], 1) if size > 1 and is_open(record) else (record, size)
+        yield at + 1, record
+        at += size
+
+
 def find_layout(text: Text, delimiter: str | None, options: ReadOptions, loose: bool) -> Layout:
     header = options.header
+    if header is None and options.deletes and not str(options.operations_column).isdecimal():
+        header = True  # The option names a column.
     lines = text.sample[:SAMPLE_ROWS]
     rows = [
         (number, cut(unsigned(line) if loose else line, delimiter), is_comment(line))
-        for number, line in enumerate(lines, 1)
+        for number, line in (enumerate(lines, 1) if loose else _records(lines, delimiter))
         if number > 1 or not line.strip(' "').startswith("sep=")
     ]
     rows = [(number, row, comment) for number, row, comment in rows if any(row)]
@@ -197,10 +214,10 @@ def _skip_preamble(
 
 def _names_columns(row: list[str], below: list[list[str]]) -> bool:
     """Whether the row has words that columns are named by."""
-    if all(_COLUMN_WORD.fullmatch(plain(field)) for field in row[:2]):
+    if all(_COLUMN_WORD.fullmatch(plain(field)) for field in row[:2]) or ends_on_one_stem(row):
         return True
     names_attributes = (
-        any(map(names_attribute, row))
+        any(names_attribute(x) or names_deletion(x) for x in row)
         and not any(map(_is_value, row))
         and not any(names_attribute(x) for other in below for x in other)
     )

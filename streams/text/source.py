@@ -9,12 +9,12 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 from bisketch.core.threads import thread_count
 
-from ..columns.choosing import Columns, given_columns, refuse_as_ends
+from ..columns.choosing import Columns, clock_for, given_columns, refuse_as_ends
 from ..columns.times import TimeReader
 from ..files.lines import Text
 from ..options import ReadOptions
 from ..rows.conversion import timing
-from ..rows.source import Rows, Source, refuse_options
+from ..rows.source import HowRead, Rows, Source, refuse_options
 from ..vertices.labels import Labels
 from ..vertices.sets import Sides, VertexRange
 from .fields import Dialect, FieldReader, Fields
@@ -38,15 +38,20 @@ class TextSource(Source):
 
     @cached_property
     def clock(self) -> TimeReader:
-        return TimeReader(self.name, self.time_name, self.options.in_days, self.replayable)
+        return clock_for(self.name, self.time_name, self.options, self.replayable)
 
     @property
     def is_torn(self) -> bool:
         return self.text.is_torn
 
+    @property
+    def how_read(self) -> HowRead:
+        time = self.time_column if self.options.timed else None
+        return HowRead(HowRead.of(Columns((0, 1), self.delta_column, time)), ends=None)
+
     def fix_columns(self, ends: tuple[int, ...]) -> None:
         """Apply --delta-column and --time-column, in a format that says where its ends are."""
-        refuse_options(self.name, self.format, self.options, "ends")
+        refuse_options(self.name, self.format, self.options, "ends", "deletes", "incomplete")
         taken = delta, time = given_columns(self.name, [], self.options)
         refuse_as_ends(self.name, ends, taken, self.options)
         self.delta_column = self.delta_column if delta is None else delta

@@ -58,7 +58,8 @@ class Batch:
         if len(batches) == 1:
             return batches[0]
         columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)
-        joined: list[Any] = [None if c[0] is None else np.concatenate(c) for c in columns]
+        lengths = list(map(len, batches))
+        joined: list[Any] = [_joined(column, lengths) for column in columns]
         return type(batches[0])(*joined)
 
     def split(self, parts: int) -> list["Batch"]:
@@ -75,6 +76,14 @@ class Batch:
     def weight(self) -> int:
         """The most that this batch can move any one counter."""
         return int(_absolute_sum(self.delta))
+
+
+def _joined(pieces: Sequence[Array | None], lengths: list[int]) -> Array | None:
+    """A column that only some parts of a source have is 0 in the others."""
+    if (some := next((piece for piece in pieces if piece is not None), None)) is None:
+        return None
+    sized = zip(pieces, lengths, strict=True)
+    return np.concatenate([np.zeros(n, some.dtype) if x is None else x for x, n in sized])
 
 
 def edge_keys(u: Array, v: Array) -> Array:

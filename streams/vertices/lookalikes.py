@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
 from bisketch.core.errors import excerpt, warn
 
 _EXPONENT = re.compile(r"\0-?\d+(?:(?:[.,]\d+)?[eE][-+]|[.,]\d+[eE])\d+(?=\0)")
@@ -40,6 +42,17 @@ def warn_of_lookalikes(joined: str, name: str, has_integer: bool = True) -> None
 
 def warn_of_labels(labels: Iterable[Any], name: str) -> None:
     warn_of_lookalikes("".join(f"{x}\0" for x in labels if isinstance(x, str | int)), name)
+
+
+def warn_of_first_labels(rows: Any, name: str) -> None:
+    """For labels that are never listed, and so may be spelled otherwise in another shard."""
+    labels = {x for end in (rows.u, rows.v) for x in end.originals(np.arange(min(len(end), 500)))}
+    if labels and all(re.fullmatch(r"\d+\.0", str(x)) for x in labels):
+        warn(
+            f"{name}: ids such as {excerpt(min(labels))} are other vertices than the integers that "
+            "they stand for; export the ids as whole numbers"
+        )
+    warn_of_labels(labels, name)
 
 
 def _warn_of_strays(labels: list[str], name: str) -> None:

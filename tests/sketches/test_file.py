@@ -66,8 +66,8 @@ def test_foreign_and_newer_files(saved, write):
         with pytest.raises(SketchFileError, match="not a bisketch file"):
             Sketch.load(write(content))
     whole = saved.read_bytes()
-    with pytest.raises(SketchFileError, match="format version 3, newer"):
-        Sketch.load(write(whole[:8] + b"\x03" + whole[9:]))
+    with pytest.raises(SketchFileError, match="format version 4, newer"):
+        Sketch.load(write(whole[:8] + b"\x04" + whole[9:]))
 
 
 @pytest.mark.parametrize(

@@ -251,8 +251,12 @@ def test_memory_follows_the_live_edges(monkeypatch):
 
 def test_shards_refuse_what_they_cannot_know(run, write):
     write("a b\n", "a.txt"), write("op,src,dst\nadd,a,b\ndelete,a,\n", "b.csv")
-    for more in (["a.txt", "--repeats", "ignore"], ["b.csv"]):
-        assert "a shard knows only its own" in run("sketch", "a.txt", *more, "-o", "s").err
+    (sketch := bisketch.Sketch("count", vertices=["a", "b"])).update("a", "b")
+    for source, options in (("a.txt", {"repeats": "ignore"}), ("b.csv", {})):
+        with pytest.raises(bisketch.InputError, match="a shard knows only its own"):
+            sketch.update_from(source, **options)
+    run("sketch", "a.txt", "b.csv", "-o", "s")  # Several files are one stream.
+    assert run("query", "s", "--json").records[0]["estimate"] == 0
     run("sketch", "a.txt", "--repeats", "ignore", "-o", "s")
     assert "--repeats ignore" in run("merge", "s", "s", "-o", "t").err
 

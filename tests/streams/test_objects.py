@@ -45,7 +45,7 @@ def test_generator_is_read_once():
     assert figures(edge for edge in EDGES) == (5, 3, 2)
     assert bisketch.count_edges((edge for edge in EDGES), oracle="or").estimate == 3
     with pytest.raises(InputError, match="--vertices"):
-        bisketch.sample_edges((edge for edge in EDGES), 1)
+        bisketch.sample_edges((edge for edge in EDGES), 1, oracle="bis")
 
 
 def test_networkx_keeps_isolated_vertices_and_their_labels():

@@ -1,0 +1,105 @@
+"""Several files or frames as one source, in their order."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from bisketch.core.errors import InputError
+
+from ..columns.choosing import SharedChoices
+from ..columns.times import TimeReader
+from ..options import ReadOptions
+from ..rows.source import HowRead, Rows, Source
+from ..vertices.sets import VertexSet, union_of
+
+Opener = Callable[[Any, ReadOptions], Source]
+
+
+class Parts(Source):
+    """Each part is opened when its turn comes, so that thousands take no more memory than one.
+
+    An iterator of parts is read once.
+    """
+
+    def __init__(
+        self, name: str, parts: Iterable[Any], opener: Opener, options: ReadOptions
+    ) -> None:
+        self.name, self._parts, self._opener = name, parts, opener
+        self._shared = SharedChoices(is_replayable=isinstance(parts, Sequence))
+        self._options = attrs.evolve(options, shared=self._shared)
+        #: By their place: the parts that can be opened only once.
+        self._pipes: dict[int, Source] = {}
+        self._how_read, self._has_events, self._is_torn = HowRead.of(), True, False
+        self.format, self.replayable = "frame", isinstance(parts, Sequence)
+        #: The parts' formats, in their order.
+        self.formats: dict[str, None] = {}
+        if isinstance(parts, Sequence):
+            self._look_at(parts)
+
+    def _look_at(self, parts: Sequence[Any]) -> None:
+        declared: list[VertexSet | None] = []
+        self._has_events = False
+        for place, part in enumerate(parts):
+            source = self._opener(part, self._options)
+            if not source.replayable:
+                self._pipes[place] = source
+            if source.declared not in declared:
+                declared.append(source.declared)
+            self.formats[source.format], self.is_file = None, source.is_file
+            self._has_events |= source.may_have_events
+            self.threads = max(self.threads, source.threads)
+            self._how_read = self._how_read.joined(source.how_read)
+        self.format, self.replayable = ", ".join(self.formats), not self._pipes
+        if self._pipes and self._shared.clock:
+            self._shared.clock.is_surveying = False
+        self._shared.is_replayable = self.replayable
+        stated = [x for x in declared if x is not None]
+        if len(stated) == len(declared):
+            self.declared = stated[0] if len(stated) == 1 else union_of(stated, self.is_file)
+
+    @property
+    def clock(self) -> TimeReader | None:
+        return self._shared.clock
+
+    @property
+    def may_have_events(self) -> bool:
+        return self._has_events
+
+    @property
+    def is_torn(self) -> bool:
+        return self._is_torn
+
+    @property
+    def how_read(self) -> HowRead:
+        return self._how_read
+
+    def rows(self) -> Iterator[Rows]:
+        return self.rows_of(self._parts)
+
+    def rows_of(self, parts: Iterable[Any]) -> Iterator[Rows]:
+        first: tuple[bool, bool] | None = None
+        for place, part in enumerate(parts):
+            source = self._pipes.get(place) or self._opener(part, self._options)
+            for rows in source.rows():
+                timing = rows.time is not None, rows.end is not None
+                if rows.size and timing != (first := first or timing):
+                    raise InputError(
+                        f"{source.name} differs from the parts before it in having times or "
+                        "lifetimes; give every part those columns, or read them apart"
+                    )
+                yield rows._replace(part=source.name)
+            self._how_read, self._is_torn = self._how_read.joined(source.how_read), source.is_torn
+
+
+def shared_edges(first: Source, second: Source) -> float:
+    """Of the first edges of the smaller of two sources, the share that the other has too."""
+
+    def keys(source: Source) -> Any:
+        rows = next((x for x in source.rows() if len(x.u)), None)
+        u, v = (rows.u.values, rows.v.values) if rows else (np.empty(0, np.int64),) * 2
+        return np.unique(np.minimum(u, v).astype(np.int64) * 0x9E3779B1 + np.maximum(u, v))
+
+    ours, theirs = keys(first), keys(second)
+    return len(np.intersect1d(ours, theirs)) / max(min(len(ours), len(theirs)), 1)

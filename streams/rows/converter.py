@@ -1,0 +1,117 @@
+"""Turns each piece of a table into rows, and holds every piece to what its first rows suggested."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+
+from bisketch.core.errors import excerpt, warn
+from bisketch.core.jit import Array, kernel
+
+from ..columns import column_warnings
+from ..columns.choosing import Columns
+from ..columns.sampled import Column
+from ..columns.times import TimeReader
+from ..options import ReadOptions
+from ..vertices.labels import Labels
+from .conversion import Piece, deltas_of, distinct, rows_of
+from .source import Rows
+
+#: What exports write for a missing end. NA, None, null and nan may well be names.
+NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
+_MOST_WORDS = 1000
+
+
+class Converter:
+    """One pass over one table."""
+
+    def __init__(
+        self,
+        table: str,
+        names: Sequence[str],
+        columns: Columns,
+        options: ReadOptions,
+        nothing: Collection[str] = NOTHING,
+    ) -> None:
+        self._table, self._names, self.columns, self._options = table, names, columns, options
+        self._nothing = Labels.from_texts(list(nothing))
+        self._watched = list(columns.watched)
+        self._has_warned_of_nothing = False
+        #: The operations so far, where they must show what r means or that --deletes is right.
+        is_open = columns.words is not None and "r" in columns.words and "a" not in columns.words
+        self._operations: set[str] | None = set() if is_open or columns.deletes else None
+
+    def complete(self, piece: Any) -> tuple[Any, int]:
+        """With `incomplete="skip"`: the rows that have both ends, and how many do not."""
+        if self._options.incomplete != "skip" or not len(piece):
+            return piece, 0
+        columns, is_whole = self.columns, np.ones(len(piece), bool)
+        for end in columns.ends:
+            filled = ~piece.blanks(end)
+            filled[filled] = ~self._is_nothing(piece.select(filled.copy()).labels(end))
+            is_whole &= filled
+        if columns.ids is not None and columns.delta is not None:  # An id can stand for the ends.
+            by_id = piece.blanks(columns.ends[0]) & piece.blanks(columns.ends[1])
+            by_id &= ~piece.blanks(columns.ids) & ~piece.blanks(columns.delta)
+            is_whole[by_id] = deltas_of(piece.select(by_id), columns) < 0
+        return piece.select(is_whole), int(np.count_nonzero(~is_whole))
+
+    def rows(self, piece: Piece, clock: TimeReader) -> Rows:
+        rows = rows_of(piece, self.columns, clock)
+        if not self._has_warned_of_nothing and len(self._nothing):
+            self._warn_of_nothing(rows)
+        self._watched = [x for x in self._watched if not self._warn_of_changes(piece, x)]
+        if self._operations is not None and len(self._operations) < _MOST_WORDS:
+            self._operations.update(_texts(piece, self.columns.delta))
+        return rows
+
+    def finish(self) -> None:
+        """Warn of what only the whole table shows."""
+        seen, deletes = {x.strip().lower() for x in self._operations or ()}, self.columns.deletes
+        name = column_warnings.option_name(self._column(self.columns.delta or 0, []))
+        if deletes is None and seen == {"r"}:
+            warn(
+                f"{self._table}: every operation is r, which is read as a row of a snapshot. If it "
+                f"removes, pass --deletes {name}=r; --deletes {name}=d confirms this reading"
+            )
+        elif deletes and (missed := column_warnings.deleting_words(seen - deletes)):
+            warn(
+                f"{self._table}: rows with {excerpt(missed[0])} are read as insertions. If they "
+                f"delete, pass --deletes {name}={','.join([*sorted(deletes), *missed])}"
+            )
+
+    def _column(self, index: int, cells: list[str]) -> Column:
+        return Column(index, "".join(self._names[index : index + 1]), cells)
+
+    def _is_nothing(self, labels: Labels) -> Array:
+        if labels.tags is None:
+            return np.zeros(len(labels), bool)
+        return np.asarray(_among(labels.values, self._nothing.values) & (labels.tags != 0))
+
+    def _warn_of_nothing(self, rows: Rows) -> None:
+        for labels in (rows.u, rows.v):
+            if len(found := np.flatnonzero(self._is_nothing(labels))):
+                self._has_warned_of_nothing, [label] = True, labels.originals(found[:1])
+                warn(
+                    f"{self._table}: {f'the label {label}' if label else 'an empty label'} is read "
+                    "as a vertex. If it stands for a missing end, pass --incomplete skip"
+                )
+                return
+
+    def _warn_of_changes(self, piece: Piece, index: int) -> bool:
+        column = self._column(index, _texts(piece, index))
+        return column_warnings.warn_of_changes(self._table, column, is_third=not column.name)
+
+
+def _texts(piece: Piece, column: Any) -> list[str]:
+    """The different cells of a column."""
+    return distinct(piece.select(~piece.blanks(column)).words(column))[0][:_MOST_WORDS]
+
+
+@kernel
+def _among(values: Array, few: Array) -> Array:
+    found = np.zeros(len(values), np.bool_)
+    for one in few:
+        for i in range(len(values)):
+            found[i] |= values[i] == one
+    return found
