@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 SOURCE_DIRS := $(shell find app core streams oracles algorithms zoo sketches -type d -not -name __pycache__)
 
-.PHONY: setup demo test test-long test-lowest lint bench
+.PHONY: setup demo test test-long test-lowest lint signatures bench
 
 setup: $(VENV)/.linked
 
@@ -41,6 +41,12 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p bisketch
 	$(BIN)/lint-imports
+
+# The kernels' argument types, for `bisketch warm`. Run it after adding a kernel or changing one's.
+signatures: setup
+	rm -rf build/kernels
+	-NUMBA_CACHE_DIR=$(CURDIR)/build/kernels $(BIN)/pytest -n auto
+	$(BIN)/python tests/record_signatures.py build/kernels
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ARGS)

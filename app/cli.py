@@ -1,9 +1,11 @@
 """The command line. Commands import the library only when they run."""
 
+import copy
 import gc
 import logging
 import os
 import sys
+import time
 import warnings
 from inspect import cleandoc
 from typing import Annotated, Any, cast
@@ -13,7 +15,7 @@ import typer
 from bisketch.core.notes import keep_notes
 
 from . import __version__
-from .commands import compare, diff, generate, inspect, replay, sketches, sweep, tasks, zoo
+from .commands import compare, diff, generate, inspect, replay, sketches, sweep, tasks, warm, zoo
 from .commands.help import Command
 
 app = typer.Typer(
@@ -42,6 +44,7 @@ for command in (
     compare.compare,
     sweep.sweep,
     generate.generate,
+    warm.warm,
 ):
     description, _, examples = cleandoc(command.__doc__ or "").partition("\n\nExamples:\n")
     app.command(cls=Command, help=description, epilog="\n" + examples)(command)
@@ -82,15 +85,28 @@ def _explanation(error: Exception) -> str | None:
 
 
 class _CompileNotice(logging.Filter):
-    """Explains the first pause, once."""
+    """Explains the first pause and, at a terminal, shows every few seconds that it goes on."""
 
-    shown = False
+    _kernels, _last_shown = 0, 0.0
 
     def filter(self, record: logging.LogRecord) -> bool:
-        if not self.shown:
-            self.shown = True
+        self._kernels += 1
+        if self._kernels == 1:
             print("note: compiling for this machine; later runs start at once", file=sys.stderr)
+        elif sys.stderr.isatty() and time.monotonic() > self._last_shown + 2:
+            print(f"note: still at work, on kernel {self._kernels}", file=sys.stderr)
+        else:
+            return False
+        self._last_shown = time.monotonic()
         return False
+
+
+def _narrowed(named: list[str]) -> typer.Typer:
+    """The program with only the command that is named, since building each one takes time."""
+    twin = copy.copy(app)
+    wanted = [x for x in app.registered_commands if x.callback and x.callback.__name__ in named]
+    twin.registered_commands = wanted or app.registered_commands
+    return twin
 
 
 def main() -> None:
@@ -110,7 +126,7 @@ def main() -> None:
     with warnings.catch_warnings():
         warnings.showwarning = cast(Any, show_once)
         try:
-            app(prog_name="bisketch")
+            _narrowed(sys.argv[1:2])(prog_name="bisketch")
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         except Exception as error:
@@ -123,6 +139,8 @@ def main() -> None:
 
 
 def run_and_exit() -> None:
+    # Imports and the compiler make many lasting objects, which it would walk again and again.
+    gc.set_threshold(200_000)
     try:
         main()
     finally:

@@ -11,6 +11,8 @@ from .common import Options
 BENCHMARKS = [
     "exact_tools",
     "stream_questions",
+    "names",
+    "first_run",
     "own_sketch",
     "linear_speed",
     "memory",
@@ -43,13 +45,18 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="a tenth of the seeds and updates")
     parser.add_argument("--graphzeppelin", type=Path, help="its process_stream program")
     parser.add_argument("--raphtory", type=Path, help="a Python that has raphtory and pandas")
+    parser.add_argument("--baseline", type=Path, help="a folder with another bisketch installed")
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {unknown.pop()}")
     warnings.simplefilter("ignore", InputWarning)
     with tempfile.TemporaryDirectory() as scratch:
         options = Options(
-            arguments.quick, arguments.graphzeppelin, Path(scratch), arguments.raphtory
+            arguments.quick,
+            arguments.graphzeppelin,
+            Path(scratch),
+            arguments.raphtory,
+            arguments.baseline,
         )
         for name in arguments.names or BENCHMARKS:
             import_module(f".{name}", __package__).run(options)

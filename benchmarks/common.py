@@ -28,6 +28,7 @@ class Options:
     graphzeppelin: Path | None
     scratch: Path
     raphtory: Path | None = None
+    baseline: Path | None = None
 
     def scaled(self, count: int) -> int:
         return max(count // 10, 2) if self.quick else count

@@ -10,6 +10,7 @@ from contextlib import suppress
 from typing import Any
 
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 from .code_digest import code_digest
 
@@ -53,13 +54,20 @@ class KernelCache(caching.FunctionCache):  # type: ignore[misc]
     def load_overload(self, signature: Any, context: Any) -> Any:
         loaded = None
         try:
-            loaded = super().load_overload(signature, context)
+            loaded = self._load_quickly(signature, context)
         except Exception:  # A damaged pickle can raise anything.
             with suppress(OSError):
                 self.flush()
         if loaded is None:
             log.info("compiling %s", self._py_func.__name__)
         return loaded
+
+    def _load_quickly(self, signature: Any, context: Any) -> Any:
+        """numba would first import all that it needs to compile, SciPy's BLAS included."""
+        if not hasattr(self, "_load_overload"):
+            return super().load_overload(signature, context)
+        rtsys.initialize(context)
+        return self._load_overload(signature, context)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(Exception):  # The kernel runs all the same, and is compiled again next time.

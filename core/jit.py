@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import cached_property, update_wrapper
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
@@ -22,25 +23,90 @@ Word: TypeAlias = Any
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+class _Helper:
+    """A compiled function for kernels to call. Nothing is built until it is used.
+
+    Kernels get a version without numba's wrappers for Python and C, which take a quarter of the
+    time to compile.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.py_func = function
+        update_wrapper(self, function)
+
+    def _compiled(self, **options: Any) -> Any:
+        # Without `_nrt=False`, each call would count references to its arrays, atomically.
+        options |= {"forceinline": True, "_nrt": False, "no_cfunc_wrapper": True}
+        return numba.njit(error_model="numpy", **options)(self.py_func)
+
+    @cached_property
+    def _for_kernels(self) -> Any:
+        return self._compiled(no_cpython_wrapper=True)
+
+    @cached_property
+    def _for_python(self) -> Any:
+        return self._compiled()
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self._for_kernels)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._for_python(*arguments)
+
+    def __reduce__(self) -> str:
+        return self.py_func.__name__
+
+
+class _Kernel:
+    """A compiled function for Python to call. Its cache is not touched until it is used."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.py_func = function
+        update_wrapper(self, function)
+
+    @cached_property
+    def dispatcher(self) -> Any:
+        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(self.py_func)
+        try:
+            compiled._cache = KernelCache(self.py_func)
+        except (RuntimeError, OSError):  # Neither the install nor the home folder is writable.
+            compiled._cache = NoCache()
+        except (AttributeError, TypeError):  # numba has changed, so each run compiles anew.
+            pass
+        return compiled
+
+    @property
+    def _numba_type_(self) -> Any:
+        return numba.typeof(self.dispatcher)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.dispatcher(*arguments)
+
+    @property
+    def is_cached(self) -> bool:
+        return type(self.dispatcher._cache) is KernelCache
+
+    @property
+    def stats(self) -> Any:
+        """numba's counts of the cache's hits and misses."""
+        return self.dispatcher.stats
+
+    def __reduce__(self) -> str:
+        return self.py_func.__name__
+
+
 def kernel(function: _Function) -> _Function:
     """Compile on first use, without the GIL, and cache on disk where that is possible."""
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    try:
-        compiled._cache = KernelCache(function)
-    except (RuntimeError, OSError):  # Neither the install nor the home folder is writable.
-        compiled._cache = NoCache()
-    except (AttributeError, TypeError):  # numba has changed, so each run compiles anew.
-        pass
-    return cast(_Function, compiled)
+    return cast(_Function, _Kernel(function))
 
 
 def inline(function: _Function) -> _Function:
     """Compile a helper into the kernels that call it. It must not allocate."""
-    # Without `_nrt=False`, each call would count references to its arrays, atomically.
-    return cast(_Function, numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
+    return cast(_Function, _Helper(function))
 
 
-def padded(text: bytes) -> Array:
+def padded(text: bytes | memoryview) -> Array:
     """A writable copy with zeros beyond its end, so that `load_word` may overshoot."""
     data = np.empty(len(text) + 32, np.uint8)
     data[: len(text)], data[len(text) :] = np.frombuffer(text, np.uint8), 0

@@ -1,5 +1,7 @@
 """Choices that a reader made without doubt. A command's summary repeats them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 
 _notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
@@ -12,6 +14,15 @@ def note(message: str) -> None:
 
 def keep_notes() -> None:
     _notes.set([])
+
+
+@contextmanager
+def without_notes() -> Iterator[None]:
+    token = _notes.set(None)
+    try:
+        yield
+    finally:
+        _notes.reset(token)
 
 
 def kept_notes() -> list[str]:

@@ -144,7 +144,8 @@ class Sketch(Generic[_Result]):
 
         If any row is refused, or Ctrl-C interrupts, none is applied.
         """
-        if self._buffer.offer(u, v, delta):
+        offer = self._buffer.offer_lists if type(u) is list else self._buffer.offer
+        if offer(u, v, delta):
             return
         state = self._state
         is_one = state.vertex_set.is_one_label

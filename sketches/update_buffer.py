@@ -16,6 +16,8 @@ from .state import SketchState
 #: Three entries to an update.
 _BUFFER_ENTRIES = 3 * 4096
 _HEAVIEST_BUFFER = _BUFFER_ENTRIES * MAX_DELTA
+#: Longer lists are quicker as columns.
+_LONGEST_LIST = 1000
 _PLAIN = frozenset({int, str})
 _NUMPY = np.integer, np.str_
 
@@ -39,12 +41,37 @@ class UpdateBuffer:
         holds, entries = self._state.vertex_set.surely_holds, self.entries
         if not (-MAX_DELTA <= delta <= MAX_DELTA and holds(u) and holds(v)):
             return False
-        if not 0 < len(entries) < _BUFFER_ENTRIES:
-            self.flush()
-            if not self._state.counters.has_room_for(_HEAVIEST_BUFFER):
-                return False
+        if not 0 < len(entries) < _BUFFER_ENTRIES and not self._has_room():
+            return False
         entries += u, v, delta
         return True
+
+    def offer_lists(self, u: Any, v: Any, delta: Any) -> bool:
+        """The same for short lists: all of their rows, or none."""
+        if type(u) is not list or type(v) is not list or not 0 < len(u) == len(v) <= _LONGEST_LIST:
+            return False
+        deltas = delta if type(delta) is list else [delta] * len(u)
+        if len(deltas) != len(u):
+            return False
+        if len(u) == 1:
+            return self.offer(u[0], v[0], deltas[0])
+        holds, rows = self._state.vertex_set.surely_holds, list[Any]()
+        for row in zip(u, v, deltas, strict=True):
+            a, b, change = row
+            if type(change) is not int or type(a) not in _PLAIN or type(b) not in _PLAIN:
+                return False
+            if not (-MAX_DELTA <= change <= MAX_DELTA and holds(a) and holds(b)):
+                return False
+            rows += row
+        if not 0 < len(self.entries) <= _BUFFER_ENTRIES - len(rows) and not self._has_room():
+            return False
+        self.entries += rows
+        return True
+
+    def _has_room(self) -> bool:
+        """Empty the buffer, and say whether the counters could take a full one."""
+        self.flush()
+        return self._state.counters.has_room_for(_HEAVIEST_BUFFER)
 
     def flush(self) -> None:
         if self.entries:

@@ -18,6 +18,7 @@ from .columns.times import TimeReader
 from .events.events import Events
 from .events.steps import Steps, has_steps
 from .events.survey import complete_survey, needs_survey, surveyed_rows
+from .numbered_scan import NumberedScan
 from .opening.detect import open_file
 from .opening.given_vertices import vertex_set
 from .opening.objects import open_object
@@ -29,7 +30,7 @@ from .updates.batch import BATCH_ROWS, Batch
 from .updates.spans import is_in_days
 from .vertices.growing import GrowingLabels
 from .vertices.lookalikes import warn_of_first_labels
-from .vertices.scan import scan_labels
+from .vertices.scan import LabelScan, scan_labels
 from .vertices.sets import HashedLabels, VertexRange, VertexSet
 
 #: What to do with a pipe whose vertices are unknown.
@@ -43,9 +44,17 @@ class EdgeStream:
     steps: Steps | None = None
     #: How many rows that pass has passed over.
     _skipped = 0
+    #: The scan's rows, until the first pass has used them.
+    _scanned: NumberedScan | None = None
 
-    def __init__(self, source: Source, vertex_set: VertexSet, passes: int = 0) -> None:
-        self.source = source
+    def __init__(
+        self,
+        source: Source,
+        vertex_set: VertexSet,
+        passes: int = 0,
+        scanned: NumberedScan | None = None,
+    ) -> None:
+        self.source, self._scanned = source, scanned
         self.vertex_set = vertex_set
         #: How many times the source has been read, a scan for its labels included.
         self.passes = passes
@@ -68,6 +77,10 @@ class EdgeStream:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
         surveys = complete_survey(self.source)
         self.passes += 0 if isinstance(self.source, _Held) else 1 + surveys
+        if self._scanned is not None and self._scanned.is_whole:
+            self._skipped = self._scanned.skipped
+            self._note_skipped()
+            return _gathered(self._scanned.batches())
         if not has_steps(self.source):
             return self._batches(Batch)
         self.steps = Steps(self.source)
@@ -95,6 +108,9 @@ class EdgeStream:
             self._skipped += rows.skipped
             yield before, rows
             before += rows.size + rows.skipped
+        self._note_skipped()
+
+    def _note_skipped(self) -> None:
         if self._skipped:
             note(f"{plural(self._skipped, 'row')} without an end skipped")
 
@@ -220,8 +236,28 @@ def attach_vertices(
             sources = [_Held(source) for source in sources]
     if given is not None:
         return [EdgeStream(source, given) for source in sources]
+    if len(sources) == 1 and _is_plain(sources[0]):
+        return [_scanned_stream(sources[0])]
     found = scan_sources(sources)
     return [EdgeStream(source, found, passes=1) for source in sources]
+
+
+def _is_plain(source: Source) -> bool:
+    """Whether its batches need neither times nor line numbers."""
+    options = source.reading
+    return source.is_file and not (has_steps(source) or options.timed or options.is_replayed)
+
+
+def _scanned_stream(source: Source) -> EdgeStream:
+    scan, kept = LabelScan(as_text=True), NumberedScan()
+    for rows in source.rows():
+        ends = scan.add(rows.u), scan.add(rows.v)
+        if rows.lone is not None:
+            scan.add(rows.lone)
+        kept.keep(*ends if rows.kinds is None else (None, None), rows.delta)
+        kept.skipped += rows.skipped
+    vertices, kept.final_numbers = scan.finished(source.name), scan.final_numbers
+    return EdgeStream(source, vertices, 1, kept if kept.is_whole else None)
 
 
 def scan_sources(sources: Sequence[Source]) -> VertexSet:

@@ -10,9 +10,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
 from typing import Any
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
-
 from bisketch.core.atomic import atomic_write, is_open_as, require_writable
 from bisketch.core.cells import as_cell, quoted
 from bisketch.core.errors import InputError
@@ -142,19 +139,22 @@ def _regular_file(name: str, dash: int) -> tuple[int, int] | None:
 @contextmanager
 def progress_bar(title: str, shown: bool = True) -> Iterator[Callable[..., None]]:
     """Yield `advance(done, total, title=None)`. The bar shows only on a terminal."""
+    if not (shown and (sys.stderr.isatty() or "FORCE_COLOR" in os.environ)):
+        yield lambda *_: None
+        return
+    # Only now, since importing these takes a twentieth of a second.
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
     console = Console(stderr=True)
     label = TextColumn("{task.description}", markup=False)
     columns = SpinnerColumn(), label, BarColumn(), TimeElapsedColumn()
-    hidden = not (shown and console.is_terminal)
-    bar = Progress(*columns, console=console, transient=True, disable=hidden, redirect_stdout=False)
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     job = bar.add_task(title, total=None)
 
     def advance(done: int, total: int | None, title: str | None = None) -> None:
         # One short of the total, or the bar would stop while the answers are decoded.
         bar.update(job, completed=done, total=total and total + 1, description=title)
 
-    if hidden:
-        yield advance
-        return
     with bar:
         yield advance

@@ -17,6 +17,7 @@ from bisketch.core.errors import (
     collecting_warnings,
 )
 from bisketch.core.jit import Array
+from bisketch.core.notes import without_notes
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.models.noise import Noisy
 from bisketch.oracles.protocol import Oracle
@@ -63,7 +64,7 @@ def forget_graph() -> None:
 
 def measure(job: Job, threads: int | None) -> Run:
     try:
-        with collecting_warnings():
+        with collecting_warnings(), without_notes():
             return _measured(job, threads)
     except PluginError:
         raise

@@ -9,7 +9,6 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 import numpy as np
-from dateutil import parser
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
@@ -191,6 +190,8 @@ class TimeReader:
                 self._day_first = day_first if day_first or int(match[3]) > 12 else None
 
     def _read_one(self, text: str) -> float:
+        from dateutil import parser  # Few sources need it, and it is slow to import.
+
         try:
             if match := _DAY_AND_MONTH.match(text):
                 day, month = (match[1], match[3]) if self._day_first else (match[3], match[1])

@@ -140,7 +140,9 @@ class EdgeList(TextSource):
     def rows(self) -> Iterator[Rows]:
         (u, v), columns = self.ends, self.columns
         third = min({0, 1, 2} - {u, v})
-        only_signs, negatives = self.delta_column is None and columns.end is None, False
+        thirds = (row[third:][:1] for row in self.layout.sample[:10])
+        only_signs = self.delta_column is None and columns.end is None and all(thirds)
+        negatives = False
         plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric and not columns.watched
         converter = Converter(self.name, self.layout.names, columns, self.options, self.nothing)
 

@@ -2,26 +2,32 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
-from functools import cache, lru_cache
 from itertools import chain
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.memory import require_room
 
 from ..columns.choosing import choose_columns
 from ..columns.column_warnings import refuse_envelope
-from ..columns.dynamics import is_mere_kind
 from ..columns.names import named_ends
 from ..files.lines import Text
 from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.documents import Document, kept_attributes, names_if_distinct, wants_attributes
+from ..rows.documents import (
+    Document,
+    declared_vertices,
+    kept_attributes,
+    names_if_distinct,
+    wants_attributes,
+)
 from ..rows.source import Source
 from ..rows.tables import IterableSource
+from .json_links import Links, LinkSource
 
 _EDGE_KEYS = ("links", "edges")
 _VALUE_BYTES = 120
@@ -101,34 +107,6 @@ class _Records(IterableSource):
         self.format = "json"
 
 
-def _compacting(options: ReadOptions) -> Callable[[dict[str, Any]], Any]:
-    """Makes a pair of each link as it is parsed, if its other fields cannot matter."""
-    keeps, labels = kept_attributes(options), dict[Any, Any]()
-
-    is_mere, wants_all = lru_cache(1024)(is_mere_kind), wants_attributes(options)
-
-    @cache
-    def roles(keys: tuple[str, ...]) -> tuple[list[str], list[str]]:
-        """The two ends, and the other fields that may matter."""
-        ends = [keys[at] for at in named_ends(keys) or ()]
-        return ends, [
-            x for x in keys if x not in ends and (keeps(x) or x in ("data", "attributes"))
-        ]
-
-    def compacted(item: dict[str, Any]) -> Any:
-        ends, others = roles(tuple(item))
-        if not ends:
-            return item["data"] if type(item.get("data")) is tuple else item
-        if others and (wants_all or not all(is_mere(x, str(item[x])) for x in others)):
-            return item
-        u, v = item[ends[0]], item[ends[1]]
-        if type(u) not in (int, str) or type(v) not in (int, str):
-            return item
-        return labels.setdefault(u, u), labels.setdefault(v, v)
-
-    return compacted
-
-
 def _unwrapped(item: Any) -> Any:
     """Cytoscape keeps an element's fields under `data`, and graphology under `attributes`."""
     if not isinstance(item, dict):
@@ -146,7 +124,7 @@ def _label(value: Any) -> Any:
 
 def _pairs(text: Text, links: list[Any], options: ReadOptions) -> tuple[list[Any], list[Any]]:
     """Each link's ends, and its other fields if any of them may matter."""
-    if not links or type(links[0]) is tuple:
+    if not links:
         return links, []
     u: Any
     v: Any
@@ -171,22 +149,29 @@ def _pairs(text: Text, links: list[Any], options: ReadOptions) -> tuple[list[Any
     return pairs, fields
 
 
-def _node_link(text: Text, nodes: Any, links: list[Any], options: ReadOptions) -> Source:
+def _node_ids(text: Text, nodes: Any, ends: set[Any]) -> tuple[list[Any], dict[int, Any] | None]:
+    """The nodes' labels and, if the links name nodes by their place, the label for each place."""
     nodes = list(nodes) if isinstance(nodes, dict) else list(map(_unwrapped, nodes))
-    ids, (edges, fields) = list(map(_label, nodes)), _pairs(text, links, options)
-    ends = set(chain.from_iterable(edges)) - {"", None}
+    ids = list(map(_label, nodes))
     known, named = {str(x) for x in ids if not isinstance(x, dict)}, set(map(str, ends))
     have_ids = all(isinstance(node, dict) and "id" in node for node in nodes)
     are_ids = len(known) == len(ids) and (named <= known or (have_ids and bool(named & known)))
     if not are_ids and all(type(end) is int and 0 <= end < len(ids) for end in ends):
-        # Older D3 files name a node by its place in the list.
-        names = names_if_distinct(dict(enumerate(ids)))
-        ids, edges = list(names.values()), [(names.get(u), names.get(v)) for u, v in edges]
-    elif strangers := named - known:
+        names = names_if_distinct(dict(enumerate(ids)))  # As in older D3 files.
+        return list(names.values()), names
+    if strangers := named - known:
         warn(
             f"{text.name}: {len(strangers):,} ends such as {excerpt(min(strangers))} are not "
             "among its nodes, and are added"
         )
+    return ids, None
+
+
+def _node_link(text: Text, nodes: Any, links: list[Any], options: ReadOptions) -> Source:
+    edges, fields = _pairs(text, links, options)
+    ids, names = _node_ids(text, nodes, set(chain.from_iterable(edges)) - {"", None})
+    if names is not None:
+        edges = [(names.get(u), names.get(v)) for u, v in edges]
     if fields:
         edges = [{"source": u, "target": v} | x for (u, v), x in zip(edges, fields, strict=True)]
     return Document(text.name, "json", ids, edges, attrs.evolve(options, ends=None))
@@ -281,19 +266,21 @@ def _neighbour_lists(text: Text, top: dict[str, Any], options: ReadOptions) -> S
     return Document(text.name, "json", top, edges, options)
 
 
-def _is_compact(top: Any) -> bool:
-    """Whether all the links became pairs, and none of the nodes."""
+def _plain_node_link(text: Text, content: str) -> Source | None:
+    """The quick way, if the document has nodes and links that are no more than their two ends."""
+    top = _parsed(text, content, hook=(links := Links()).take)
     for wrapper in ("graph", "elements"):
         if isinstance(top, dict) and "nodes" not in top:
             top = top.get(wrapper, top)
-    if (
-        not isinstance(top, dict)
-        or not isinstance(top.get("nodes"), list | dict)
-        or "adjacency" in top
-    ):
-        return False
-    links = next((top[key] for key in _EDGE_KEYS if isinstance(top.get(key), list)), [None])
-    return set(map(type, links)) <= {tuple} and tuple not in set(map(type, top["nodes"]))
+    if not isinstance(top, dict) or "adjacency" in top:
+        return None
+    listed = next((top[key] for key in _EDGE_KEYS if isinstance(top.get(key), list)), None)
+    if not listed or not isinstance(top.get("nodes"), list | dict) or not links.are_just(listed):
+        return None
+    ends = links.labels.labels(np.arange(links.labels.size))
+    ids, names = _node_ids(text, top["nodes"], set(ends))
+    ends = ends if names is None else [names[end] for end in ends]
+    return LinkSource(text.name, links, ends, declared_vertices(text.name, ids, ends))
 
 
 def open_json(text: Text, options: ReadOptions) -> Source:
@@ -303,13 +290,12 @@ def open_json(text: Text, options: ReadOptions) -> Source:
     require_room(
         _VALUE_BYTES * content.count(","), f"reading {text.name}", "Write one record a line"
     )
-    is_node_link = options.ends is None and '"nodes"' in content
-    top = _parsed(text, content, hook=_compacting(options) if is_node_link else None)
-    if is_node_link and not _is_compact(top):
-        top = None  # Freed before it is parsed again.
-        top = _parsed(text, content)
-    del content
+    may_be_plain = options.ends is None and not wants_attributes(options) and '"nodes"' in content
     try:
+        if may_be_plain and (source := _plain_node_link(text, content)):
+            return source
+        top = _parsed(text, content)
+        del content
         return _document(text, top, options)
     except InputError:
         raise

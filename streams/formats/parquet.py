@@ -6,6 +6,7 @@ from typing import Any
 
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
+from bisketch.core.threads import read_ahead, thread_count
 
 from ..files.raw import Input
 from ..options import SAMPLE_ROWS, ReadOptions
@@ -42,13 +43,17 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
         stored = file.schema_arrow.names
     keys = {name: value for name, value in options.keys.items() if name not in stored}
 
+    threads = thread_count(options.threads)
+
     def batches(names: list[str] | None) -> Iterator[Any]:
+        return read_ahead(read(names)) if names and threads > 1 else read(names)
+
+    def read(names: list[str] | None) -> Iterator[Any]:
         wanted = names and ([name for name in names if name in stored] or stored[:1])
         with opened() as file:
             for group in range(file.num_row_groups):
                 size = SAMPLE_ROWS if names is None else _ROWS
-                for batch in file.iter_batches(size, [group], wanted, use_threads=False):
-                    batch.validate(full=True)
+                for batch in file.iter_batches(size, [group], wanted, use_threads=threads > 1):
                     for name in (x for x in keys if names is None or x in names):
                         value = arrow.scalar(keys[name], arrow.string())
                         batch = batch.append_column(name, arrow.repeat(value, len(batch)))

@@ -44,6 +44,7 @@ class ArrowSource(Table):
 
     def _sampled(self, column: Any) -> list[Any]:
         try:
+            column.validate(full=True)
             texts = self._plain(column).cast(self._arrow.large_string()).to_pylist()
             # DuckDB writes infinity as the largest date, which Arrow cannot spell.
             return ["infinity" if x and x.startswith("<value out of range") else x for x in texts]
@@ -79,26 +80,49 @@ class ArrowSource(Table):
             places = range(done, done := done + len(batch))
             try:
                 rows = self.make_rows(partial(self._column, batch), places)
-            except self._arrow.ArrowException as error:
+            except (self._arrow.ArrowException, UnicodeError) as error:
                 raise InputError(f"{self.name} has a column that cannot be read: {error}") from None
             yield rows
 
     def _column(self, batch: Any, index: int) -> Any:
-        column, types = self._plain(batch.column(self._names[index])), self._arrow.types
+        column, types = batch.column(self._names[index]), self._arrow.types
+        is_time = index in (self.columns.time, self.columns.end)
+        if types.is_dictionary(column.type) and not (is_time or column.null_count):
+            # Each entry of a dictionary is hashed once.
+            entries = (
+                self._labels(column.dictionary) if len(column.dictionary) < len(column) else None
+            )
+            if entries is not None:
+                column.validate(full=True)
+                return entries.take(column.indices.to_numpy())
+        column = self._plain(column)
+        if not is_time and (labels := self._labels(column)) is not None:
+            return labels
+        column.validate(full=True)
         if column.null_count:
             missing = column.is_null().to_numpy(zero_copy_only=False)
             return with_gaps(column.drop_null().to_numpy(zero_copy_only=False), missing)
-        is_text = types.is_string(column.type) or types.is_large_string(column.type)
-        if not is_text or not len(column) or index in (self.columns.time, self.columns.end):
-            return column.to_numpy(zero_copy_only=False)
-        column = column.cast(self._arrow.large_string())
+        cells = column.to_numpy(zero_copy_only=False)
+        return np.ma.array(cells, mask=cells == "") if self._is_text(column) else cells
+
+    def _is_text(self, column: Any) -> bool:
+        types = self._arrow.types
+        return bool(types.is_string(column.type) or types.is_large_string(column.type))
+
+    def _labels(self, column: Any) -> Labels | None:
+        """Straight from its buffers. None unless every cell has some text, and no NUL."""
+        if not self._is_text(column) or column.null_count or not len(column):
+            return None
         _, offsets, text = column.buffers()
-        cuts = np.frombuffer(offsets, np.int64)[column.offset :][: len(column) + 1]
-        data = padded(b"" if text is None else text[cuts[0] : cuts[-1]].to_pybytes())
-        if index in self.columns.ends and not data.all():
-            raise InputError(f"{self.name}: a vertex label holds a NUL character")
-        if not (lengths := np.diff(cuts)).all():
-            return np.ma.array(column.to_numpy(zero_copy_only=False), mask=lengths == 0)
+        kind = np.int32 if self._arrow.types.is_string(column.type) else np.int64
+        cuts = np.frombuffer(offsets, kind)[column.offset :][: len(column) + 1]
+        if text is None or np.diff(cuts).min() <= 0:
+            return None
+        data = padded(memoryview(text)[cuts[0] : cuts[-1]])
+        if data.view(np.int8).min() <= 0:  # It is not all ASCII.
+            column.validate(full=True)
+            if not data.all():
+                return None
         return Labels.from_bytes(data, cuts[:-1] - cuts[0], cuts[1:] - cuts[0])
 
 

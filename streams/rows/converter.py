@@ -1,6 +1,7 @@
 """Turns each piece of a table into rows, and holds every piece to what its first rows suggested."""
 
 from collections.abc import Collection, Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,7 @@ class Converter:
         nothing: Collection[str] = NOTHING,
     ) -> None:
         self._table, self._names, self.columns, self._options = table, names, columns, options
-        self._nothing = Labels.from_texts(list(nothing))
+        self._nothing = tuple(nothing)
         self._watched = list(columns.watched)
         self._has_warned_of_nothing = False
         #: The operations so far, where they must show what r means or that --deletes is right.
@@ -86,7 +87,7 @@ class Converter:
     def _is_nothing(self, labels: Labels) -> Array:
         if labels.tags is None:
             return np.zeros(len(labels), bool)
-        return np.asarray(_among(labels.values, self._nothing.values) & (labels.tags != 0))
+        return np.asarray(_among(labels.values, _keys_of(self._nothing)) & (labels.tags != 0))
 
     def _warn_of_nothing(self, rows: Rows) -> None:
         for labels in (rows.u, rows.v):
@@ -101,6 +102,11 @@ class Converter:
     def _warn_of_changes(self, piece: Piece, index: int) -> bool:
         column = self._column(index, _texts(piece, index))
         return column_warnings.warn_of_changes(self._table, column, is_third=not column.name)
+
+
+@cache
+def _keys_of(words: tuple[str, ...]) -> Array:
+    return Labels.from_texts(words).values
 
 
 def _texts(piece: Piece, column: Any) -> list[str]:

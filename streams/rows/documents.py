@@ -55,17 +55,23 @@ class Document(IterableSource):
         if isinstance(vertices, VertexSet):
             self.declared = vertices
             return
-        pairs = edges if are_pairs else map(itemgetter(*ends), edges)
-        try:
-            labels = list(map(label_text, vertices))
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-        # An end that is no label is refused when the edges are read, which can say where it is.
-        with suppress(InputError, TypeError):
+        pairs, named = edges if are_pairs else map(itemgetter(*ends), edges), set()
+        with suppress(TypeError):
             named = {*chain.from_iterable(pairs)} - {"", None}
-            labels = list(dict.fromkeys([*labels, *sorted(map(label_text, named))]))
-        warn_of_labels(labels, name)
-        self.declared = table_of(natural(labels))
+        self.declared = declared_vertices(name, vertices, named)
+
+
+def declared_vertices(name: str, vertices: Iterable[Any], ends: Iterable[Any]) -> VertexSet:
+    """A document's vertices, and any other `ends` of its edges."""
+    try:
+        labels = list(map(label_text, vertices))
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    # An end that is no label is refused when the edges are read, which can say where it is.
+    with suppress(InputError):
+        labels = list(dict.fromkeys([*labels, *sorted(set(map(label_text, ends)) - {*labels})]))
+    warn_of_labels(labels, name)
+    return table_of(natural(labels))
 
 
 def wants_attributes(options: ReadOptions) -> bool:

@@ -8,7 +8,7 @@ from bisketch.core.jit import Array, Word, inline, kernel, leading_zeros, prefet
 from .labels import Labels
 
 _NO_TAGS = np.empty(0, np.uint32)
-_LOOKAHEAD = 48
+_LOOKAHEAD, _LARGE = 48, 1 << 22
 
 
 class KeyTable:
@@ -19,15 +19,20 @@ class KeyTable:
 
     def insert(self, labels: Labels) -> Array:
         """Number the labels not seen before, and return the rows where they first appear."""
+        return self.numbered(labels)[1]
+
+    def numbered(self, labels: Labels) -> tuple[Array, Array]:
+        """The same, after each label's number."""
         values, tags = _columns(labels)
-        fresh = np.zeros(len(labels), bool)
+        numbers, fresh = np.empty(len(labels), np.uint32), np.zeros(len(labels), bool)
         row = 0
         while True:
-            row, self.size = _insert(self._slots, self.size, values, tags, row, fresh)
+            row, self.size = _insert(self._slots, self.size, values, tags, row, numbers, fresh)
             if row == len(labels):
-                return np.flatnonzero(fresh)
-            # NumPy allocates, because it asks for huge pages.
-            self._slots = _rehashed(self._slots, np.zeros(2 * len(self._slots), np.uint64))
+                return numbers, np.flatnonzero(fresh)
+            # NumPy allocates, because it asks for huge pages. A small table grows by more.
+            factor = 4 if len(self._slots) < _LARGE else 2
+            self._slots = _rehashed(self._slots, np.zeros(factor * len(self._slots), np.uint64))
 
     def renumber(self, numbers: Array) -> None:
         """Give the key that has the number i the number `numbers[i]`."""
@@ -59,7 +64,7 @@ def _probe(slots: Array, at: Word, value: Word, tag: Word) -> Word:
 
 @kernel
 def _insert(
-    slots: Array, size: int, values: Array, tags: Array, first: int, fresh: Array
+    slots: Array, size: int, values: Array, tags: Array, first: int, numbers: Array, fresh: Array
 ) -> tuple[int, int]:
     """Insert from row `first` until done or two fifths full; return the next row and the size."""
     for row in range(first, len(values)):
@@ -72,6 +77,7 @@ def _insert(
             size += 1
             slots[at], slots[at + u64(1)] = u64(values[row]), tag << u64(32) | u64(size)
             fresh[row] = True
+        numbers[row] = np.uint32(slots[at + u64(1)] - u64(1))
     return len(values), size
 
 

@@ -107,6 +107,8 @@ class Labels:
 
 
 def label_text(label: object) -> str:
+    if type(label) is str or type(label) is int:
+        return str(label)
     is_label = isinstance(label, Hashable) and not isinstance(label, Iterator)
     if (
         not is_label

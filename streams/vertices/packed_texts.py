@@ -5,7 +5,7 @@ from typing import Self
 import numpy as np
 
 from bisketch.core.hashing import u64
-from bisketch.core.jit import Array, kernel, load_word, prefetch, trailing_zeros
+from bisketch.core.jit import Array, Word, inline, kernel, load_word, prefetch, trailing_zeros
 
 
 class PackedTexts:
@@ -18,7 +18,7 @@ class PackedTexts:
     def joined(cls, pieces: list[Array]) -> Self:
         """From pieces that `gathered` gave."""
         data = np.concatenate([*pieces, np.zeros(8, np.uint8)])
-        return cls(data, np.r_[0, np.flatnonzero(data[:-8] == 0) + 1][:-1])
+        return cls(data, _starts(data, len(data) - 8 - int(np.count_nonzero(data))))
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -73,6 +73,24 @@ def gathered(data: Array, starts: Array, stops: Array) -> Array:
 
 
 @kernel
+def _starts(data: Array, count: int) -> Array:
+    starts, at = np.empty(count, np.int64), 0
+    for i in range(count):
+        starts[i], zeros = at, u64(0)
+        while not zeros:
+            zeros = _zero_bytes(load_word(data, at))
+            at += int(np.int64(trailing_zeros(zeros) >> u64(3)))
+        at += 1
+    return starts
+
+
+@inline
+def _zero_bytes(word: Word) -> Word:
+    """A word whose lowest set bit is in the first byte that is 0."""
+    return (word - u64(0x0101010101010101)) & ~word & u64(0x8080808080808080)
+
+
+@kernel
 def _stops(data: Array, starts: Array) -> Array:
     stops = starts.copy()
     for i in range(len(stops)):
@@ -105,7 +123,7 @@ def _next_bytes(data: Array, cursors: Array, groups: Array, width: int) -> Array
             stop, common = stop + 1, equal
         for i in range(first, stop):
             word = load_word(data, cursors[i] + common)
-            zeros = (word - u64(0x0101010101010101)) & ~word & u64(0x8080808080808080)
+            zeros = _zero_bytes(word)
             length, key = min(int(np.int64(trailing_zeros(zeros) >> u64(3))), width), u64(groups[i])
             for byte in range(width):
                 key = key << u64(8) | (word >> u64(8 * byte) & u64(0xFF)) * u64(byte < length)

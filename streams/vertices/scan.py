@@ -17,36 +17,59 @@ from .sets import LabelTable, VertexSet, table_of
 _BITMAP_BITS = 1 << 27
 
 
-def scan_labels(columns: Iterable[Labels], name: str, as_text: bool) -> VertexSet:
-    """With `as_text`, as for a file, labels are integers if all spell integers, else all text."""
-    bitmap = np.zeros(_BITMAP_BITS // 8, np.uint8)
-    seen, large, integers = KeyTable(), KeyTable(), [np.empty(0, np.int64)]
-    others: list[Any] = []
-    for labels in columns:
+class LabelScan:
+    """The labels seen so far.
+
+    With `as_text`, as for a file, labels are integers if all spell integers, and else all text.
+    """
+
+    #: Once it is finished: the final number for each that `add` gave, if those still hold.
+    final_numbers: Array | None = None
+
+    def __init__(self, as_text: bool) -> None:
+        self._as_text, self._bitmap = as_text, np.zeros(_BITMAP_BITS // 8, np.uint8)
+        self._seen, self._large, self._integers = KeyTable(), KeyTable(), [np.empty(0, np.int64)]
+        self._others: list[Any] = []
+
+    def add(self, labels: Labels) -> Array | None:
+        """For a column with text, return each label's number in the order of arrival."""
         if labels.tags is not None or labels.spell is not None:
-            fresh = seen.insert(labels)
-            others += [_texts(labels, fresh)] if as_text else labels.originals(fresh)
-        elif not _mark(bitmap, values := np.require(labels.values, np.int64, ["C", "A", "W"])):
-            integers.append(values[large.insert(Labels(values))])
-    in_use = bitmap[: 8 * np.flatnonzero(bitmap.view(np.uint64) != 0).max(initial=0) + 8]
-    numbers = np.concatenate([_marked(in_use), *integers])
-    if not seen.size:
-        return table_of(numbers)
-    unseen = seen.insert(Labels(numbers))
-    if not as_text:
-        found = [*numbers[unseen].tolist(), *others]
-        warn_of_labels(found, name)
-        return table_of(found)
-    texts = PackedTexts.joined([*others, _texts(Labels(numbers), unseen)])
-    has_integer = texts.has_integer()
-    if has_integer and not isinstance((spelled := natural(texts.tolist()))[0], str):
-        return table_of(spelled)
-    warn_of_lookalikes(texts.all_text(), name, has_integer)
-    order = texts.argsort()
-    ranks = np.empty_like(order)
-    ranks[order] = np.arange(len(order))
-    seen.renumber(ranks)
-    return LabelTable(texts[order], seen)
+            numbers, fresh = self._seen.numbered(labels)
+            self._others += [_texts(labels, fresh)] if self._as_text else labels.originals(fresh)
+            return numbers
+        if not _mark(self._bitmap, values := np.require(labels.values, np.int64, ["C", "A", "W"])):
+            self._integers.append(values[self._large.insert(Labels(values))])
+        return None if len(labels) else np.empty(0, np.uint32)
+
+    def finished(self, name: str) -> VertexSet:
+        bitmap, seen = self._bitmap, self._seen
+        in_use = bitmap[: 8 * np.flatnonzero(bitmap.view(np.uint64) != 0).max(initial=0) + 8]
+        numbers = np.concatenate([_marked(in_use), *self._integers])
+        if not seen.size:
+            return table_of(numbers)
+        unseen = seen.insert(Labels(numbers))
+        if not self._as_text:
+            found = [*numbers[unseen].tolist(), *self._others]
+            warn_of_labels(found, name)
+            return table_of(found)
+        texts = PackedTexts.joined([*self._others, _texts(Labels(numbers), unseen)])
+        self._others = []
+        has_integer = texts.has_integer()
+        if has_integer and not isinstance((spelled := natural(texts.tolist()))[0], str):
+            return table_of(spelled)
+        warn_of_lookalikes(texts.all_text(), name, has_integer)
+        order = texts.argsort()
+        self.final_numbers = ranks = np.empty_like(order)
+        ranks[order] = np.arange(len(order))
+        seen.renumber(ranks)
+        return LabelTable(texts[order], seen)
+
+
+def scan_labels(columns: Iterable[Labels], name: str, as_text: bool) -> VertexSet:
+    scan = LabelScan(as_text)
+    for labels in columns:
+        scan.add(labels)
+    return scan.finished(name)
 
 
 def _texts(labels: Labels, rows: Array) -> Array:
