@@ -68,7 +68,10 @@ class ReadOptions(Restorable):
     def deleting_values(self) -> frozenset[str] | None:
         if self.deletes is None:
             return None
-        return frozenset(x.strip().lower() for x in self.deletes.partition("=")[2].split(","))
+        values = {x.strip().lower() for x in self.deletes.partition("=")[2].split(",")}
+        # One table's flags are 1 and 0 in a CSV, and true and false in Parquet.
+        flags = [pair for pair in ({"1", "true"}, {"0", "false"}) if values & pair]
+        return frozenset(values.union(*flags))
 
     @property
     def is_replayed(self) -> bool:

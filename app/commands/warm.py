@@ -16,7 +16,7 @@ def warm(**options: Any) -> None:
     be written, in the user's cache folder. NUMBA_CACHE_DIR names another place.
 
     Examples:
-        bisketch warm --help
+        bisketch warm
     """
     import joblib
 

@@ -31,7 +31,8 @@ _DELETION = re.compile(
 )
 _END_OF_LIFE = re.compile(
     r"(abcdc|sdc|cdc|dbt|row)?((deleted|removed|revoked|expired|expires|ended)(at|on|time|date|ts)"
-    r"|(deletion|removal|expiry|expiration)(time|date)|valid(to|until)|effective(to|until))"
+    r"|(deletion|removal|expiry|expiration)(time|date)|valid(to|until)|effective(to|until)"
+    r"|end(time|date|ts)|until|terminus)"
 )
 #: These name other things as often, so a letter or a digit under them is no operation.
 _PERHAPS_OPERATION = re.compile(r"event(type)?|type|kind|update(type)?|delta|diff|sign")

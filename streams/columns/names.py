@@ -19,7 +19,14 @@ _TWINS = [
     ("start", "end"), ("left", "right"), ("first", "second"), ("citing", "cited"),
     ("winner", "loser"), ("subject", "object"), ("caller", "callee"), ("bait", "prey"),
 ]  # fmt: skip
-_DIRECTIONS = [*_ENDS[:11], ("orig", "resp"), ("orig", "dest"), ("s", "d"), ("payer", "payee")]
+_DIRECTIONS = [
+    *_ENDS[:11],
+    ("orig", "resp"),
+    ("orig", "dest"),
+    ("s", "d"),
+    ("payer", "payee"),
+    ("start", "end"),
+]
 _VERTEX_STEM = re.compile(
     r"(id)?(addr(ess)?|ip(v[46])?(addr(ess)?)?|host(name)?|h|account|acct|wallet|user|node|vertex"
     r"|station|stop|airport|email|url|page|domain)(id|name|code|number)?"

@@ -3,12 +3,13 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import attrs
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import BisketchError, InputError, PluginError, excerpt
 
 from ..columns.names import named_ends, names_attribute
 from ..files.archives import is_tar, is_zip, tar_member, zip_member
@@ -201,7 +202,23 @@ def _format_of(file: File) -> Format:
     if file.options.ends is not None:
         passed_over = passed_over | {"metis"}
     formats = sorted(known_formats().values(), key=BUILT_IN.__contains__)
-    return next(x for x in formats if x.name not in passed_over and x.recognises(file))
+    return next(x for x in formats if x.name not in passed_over and _recognises(x, file))
+
+
+def _recognises(format: Format, file: File) -> bool:
+    with _blaming(format, file):
+        return format.recognises(file)
+
+
+@contextmanager
+def _blaming(format: Format, file: File) -> Iterator[None]:
+    """Name a user's format in any error that is not one of ours."""
+    try:
+        yield
+    except Exception as error:
+        if format in BUILT_IN or isinstance(error, BisketchError | MemoryError):
+            raise
+        raise PluginError(f"the format {format.name} raised {error!r} on {file.name}") from error
 
 
 def _refuse_unsupported(text: Text) -> None:
@@ -212,13 +229,20 @@ def _refuse_unsupported(text: Text) -> None:
 
 
 def _read(format: Format, file: File) -> Source:
-    if isinstance(made := format.read(file), Source):
+    with _blaming(format, file):
+        made = format.read(file)
+    if isinstance(made, Source):
         return made
-    if isinstance(made, Iterator) and file.input.replayable:
-        made = _ReadAgain(format, file)
+    if isinstance(made, Iterator):
+        made = _ReadAgain(format, file) if file.input.replayable else _blamed(made, format, file)
     source = open_object(made, file.options)
     source.name, source.format, source.is_file = file.name, format.name, True
     return source
+
+
+def _blamed(rows: Iterator[Any], format: Format, file: File) -> Iterator[Any]:
+    with _blaming(format, file):
+        yield from rows
 
 
 @attrs.frozen
@@ -229,4 +253,4 @@ class _ReadAgain:
     file: File
 
     def __iter__(self) -> Iterator[Any]:
-        yield from self.format.read(self.file)
+        return _blamed(self.format.read(self.file), self.format, self.file)

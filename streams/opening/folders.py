@@ -20,6 +20,7 @@ from .parts import Opener, Parts, shared_edges
 _TABLE_FORMATS = {"_delta_log": "Delta", ".hoodie": "Hudi", "metadata/*.metadata.json": "Iceberg"}
 _NO_PART = re.compile(r"[._].*|(readme|licen[sc]e)(\..*)?", re.IGNORECASE)
 _SNAPSHOT = re.compile(r"snap|as_?of", re.IGNORECASE)
+_DATED = re.compile(r"\D*(19|20)\d\d([-_]?\d\d){0,2}\.\D.*")
 #: Parts that share more of their edges look like states of one graph, and not like its updates.
 _MOST_SHARED, _PAIRS_COMPARED = 0.4, 3
 _IF_SNAPSHOTS = (
@@ -92,6 +93,8 @@ def _are_snapshots(
     if len(files) < 2 or (options.timed and whole.how_read["time"]):
         return False
     if whole.declared is not None or _SNAPSHOT.search(" ".join([root.name, *names])):
+        return True
+    if whole.format != "parquet" and all(_DATED.fullmatch(path.name) for path in files):
         return True
     if len({os.path.dirname(x) for x in names}) == 1 and all(x.startswith("part") for x in names):
         return False  # One table, as Spark or Dask wrote it.

@@ -12,6 +12,7 @@ from ..columns.choosing import SharedChoices
 from ..columns.times import TimeReader
 from ..options import ReadOptions
 from ..rows.source import HowRead, Rows, Source
+from ..rows.tables import IterableSource
 from ..vertices.sets import VertexSet, union_of
 
 Opener = Callable[[Any, ReadOptions], Source]
@@ -45,6 +46,8 @@ class Parts(Source):
             source = self._opener(part, self._options)
             if not source.replayable:
                 self._pipes[place] = source
+            elif isinstance(source, IterableSource):  # Its first rows choose its columns.
+                next(source.rows(), None)
             if source.declared not in declared:
                 declared.append(source.declared)
             self.formats[source.format], self.is_file = None, source.is_file

@@ -1,6 +1,7 @@
 """Turns each piece of a table into rows, and holds every piece to what its first rows suggested."""
 
 from collections.abc import Collection, Sequence
+from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
@@ -80,6 +81,9 @@ class Converter:
                 f"{self._table}: rows with {excerpt(missed[0])} are read as insertions. If they "
                 f"delete, pass --deletes {name}={','.join([*sorted(deletes), *missed])}"
             )
+        for value in sorted(deletes - seen) if deletes else ():
+            if close := get_close_matches(value, seen - set(deletes or ()), 1, 0.9):
+                warn(f"{self._table}: --deletes has {value!r}, but the rows have {close[0]!r}")
 
     def _column(self, index: int, cells: list[str]) -> Column:
         return Column(index, "".join(self._names[index : index + 1]), cells)

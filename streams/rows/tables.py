@@ -13,8 +13,9 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 
-from ..columns.choosing import Columns, choose_columns, clock_for
+from ..columns.choosing import Columns, choose_columns, clock_for, warn_of_lifetimes
 from ..columns.column_warnings import warn_of_changes, warn_of_ends_of_life, warn_of_signs
+from ..columns.dynamics import lifetime_by_name
 from ..columns.names import named_ends
 from ..columns.sampled import Column
 from ..columns.times import TimeReader, quick_seconds
@@ -302,7 +303,12 @@ class IterableSource(Table):
 
     def _meet_late_keys(self, piece: list[Mapping[Any, Any]], keys: list[Any]) -> None:
         """The first records chose the columns, so a later one can only be warned of."""
-        for key in sorted(set().union(*piece).difference(keys), key=str):
+        late = sorted(set().union(*piece).difference(keys), key=str)
+        if late and self.options.lifetime is None:
+            names = _texts([*keys, *late])
+            for start, end in (x for x in lifetime_by_name(names) if max(x) >= len(keys)):
+                warn_of_lifetimes(self.name, f"{names[start]!r} and {names[end]!r} are lifetimes")
+        for key in late:
             cells = list(dict.fromkeys(_texts(record[key] for record in piece if key in record)))
             column = Column(len(keys), str(key), list(filter(None, cells)), is_late=True)
             if self.options.operations_column is None:

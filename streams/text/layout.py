@@ -148,7 +148,7 @@ def _find_named_header(
     doubtful: list[int] = []
     for index, (number, row, comment) in enumerate(rows):
         below = [other for _, other, remark in rows[index + 1 :] if not remark]
-        if comment and row[0] in ("#", "%"):
+        if comment and re.fullmatch(r"[#%]\s*((fields|columns):?)?", row[0], re.IGNORECASE):
             row[:] = row[1:]
         endpoints = named_ends(row) or _asked_for(row, options)
         if endpoints and (_asked_for(row, options) or _heads(row, below, endpoints, comment)):

@@ -40,6 +40,8 @@ FEED = "op,id,src,dst\nc,1,a,b\nc,2,b,c\n"
         (ZEEK + "#close\t2024\n", {}, 2),
         (ZEEK + "2e9\tC\t-\t1\t192.0.2.9\n", {"incomplete": "skip"}, 2),
         ("tx,gas,from_wallet,to_wallet\nt1,5,x,y\nt2,6,x,y\nt3,7,z,y\n", {}, 2),
+        ("#Fields: day client server\n1 a b\n2 a b\n", {"ends": "client,server"}, 1),
+        ("src,dst,gone\na,b,false\na,b,true\n", {"deletes": "gone=1"}, 0),
         ("target_label,source,target\nP,1,2\nQ,1,2\n", {}, 1),
         ("op,u,v\n+I,1,2\n-U,1,2\n+U,1,3\n+I,4,5\n-D,4,5\n", {}, 1),
         ('op,src,dst\nadd,"two\nlines",b\nadd,b,c\nremove,b,c\n', {}, 1),

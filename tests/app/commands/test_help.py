@@ -26,7 +26,8 @@ def test_the_help_has_sections_and_ends_with_examples_that_run(command, run, wri
         for seen, name in enumerate(["monday", "tuesday"], 1):
             run("sketch", "graph.csv", "--at", f"2024-01-0{seen}", "-o", f"{name}.bsk")
         run("sketch", "graph.csv", "--task", "components", "-o", "parts.bsk")
-    for line in text.partition("Examples:\n")[2].splitlines():
+    examples = text.partition("Examples:\n")[2].splitlines()
+    for line in examples if command != "warm" else ():  # That takes minutes, and has its own test.
         done = run(*shlex.split(line.partition("bisketch ")[2]), stdin=GRAPH)
         assert (done.code, done.err) == (3 if "--sheet" in line else 0, ""), line
 

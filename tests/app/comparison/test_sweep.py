@@ -153,3 +153,10 @@ def test_the_page_in_a_browser_at_a_phones_width(tmp_path):
             assert len(images) == 2
             assert all(natural > 0 and 300 <= shown <= width for natural, shown in images)
             assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+def test_a_file_of_version_2_opens():
+    runs = Sweep.load(FIXTURES / "v2-sweep.csv").runs
+    assert [(x.value, x.grid, x.truth, x.is_covered) for x in runs] == [
+        (budget, f"vertices={n}", 2 * n, True) for budget in (500, 2000) for n in (200, 400)
+    ]
