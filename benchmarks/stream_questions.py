@@ -63,7 +63,46 @@ def _rows(options: Options) -> Iterator[list[Any]]:
     yield _connected_row(options)
 
 
+def _listed_exactly(options: Options) -> list[Any]:
+    edges = generators.gnm(200_000, options.scaled(1_000_000) + 200, seed=FIRST_SEED)
+    first, second, seeds = edges[200:], edges[:-200], options.scaled(100)
+    right = {(*pair, -1) for pair in np.sort(edges[-200:]).tolist()}
+    right |= {(*pair, 1) for pair in np.sort(edges[:200]).tolist()}
+    streams = [generators.with_churn(x, 0.2, vertices=200_000) for x in (first, second)]
+
+    def is_right(seed: int) -> bool:
+        a, b = (bisketch.Sketch("changes", vertices=200_000, seed=seed) for _ in streams)
+        for sketch, stream in zip((a, b), streams, strict=True):
+            sketch.update_from(stream)
+        found = (b - a).result()
+        assert not found.complete or set(found.edges) == right
+        return found.complete
+
+    share = np.mean([is_right(FIRST_SEED + seed) for seed in range(seeds)])
+    return [
+        f"400 changes between graphs of {len(first):,} edges",
+        f"Listed on {share:.0%} of {seeds} seeds",
+    ]
+
+
+def _merged_days(options: Options) -> list[Any]:
+    labels = options.scaled(1_000_000)
+    edges, start = np.sort(generators.gnm(labels, 2 * labels, seed=FIRST_SEED)), time.perf_counter()
+    days = [bisketch.Sketch("components") for _ in range(14)]
+    # By their higher end, so that each day brings new labels.
+    for sketch, rows in zip(days, np.array_split(edges[edges[:, 1].argsort()], 14), strict=True):
+        sketch.update(*rows.T)
+    found, seconds = sum(days[::-1]).result(), time.perf_counter() - start
+    assert found.components == bisketch.info(edges).components
+    return [
+        f"14 growing components sketches of {found.vertices:,} labels, made, merged and decoded",
+        f"{seconds:.1f} s",
+    ]
+
+
 def run(options: Options) -> None:
     print_table(
         "A stream's questions", ["Work", "Seconds", "Tool", "Its seconds", "Ratio"], _rows(options)
     )
+    rows = (row(options) for row in (_listed_exactly, _merged_days))
+    print_table("At full size", ["Work", "Figure"], rows)

@@ -4,16 +4,24 @@ import json
 from importlib import import_module, resources
 from typing import Any
 
-from numba import types
+import numpy as np
+from numba import from_dtype, types
 
 #: A line for each kernel and its types. `make signatures` writes it.
 FILE_NAME = "signatures.jsonl"
 
 
 def as_plain(kind: Any) -> Any:
-    """Text for a number or an array, and a list for a tuple. Raises `ValueError` for any other."""
-    if isinstance(kind, types.Array) and kind.aligned:
-        return f"{kind.dtype} {kind.ndim} {kind.layout}" + " readonly" * (not kind.mutable)
+    """Text for a number or an array, a dict for records, and a list for a tuple.
+
+    Any other type raises `ValueError`.
+    """
+    if isinstance(kind, types.Array):
+        shape = f"{kind.ndim} {kind.layout}" + " readonly" * (not kind.mutable)
+        shape += " unaligned" * (not kind.aligned)
+        if isinstance(kind.dtype, types.Record):
+            return {"fields": list(map(list, kind.dtype.dtype.descr)), "shape": shape}
+        return f"{kind.dtype} {shape}"
     if isinstance(kind, types.BaseNamedTuple):
         owner = kind.instance_class
         return [f"{owner.__module__}:{owner.__name__}", *map(as_plain, kind)]
@@ -28,10 +36,17 @@ def from_plain(plain: Any) -> Any:
     if isinstance(plain, list):
         members = list(map(from_plain, plain[1:]))
         return types.BaseTuple.from_types(members, named(plain[0]) if plain[0] else None)
+    if isinstance(plain, dict):
+        return _array(
+            from_dtype(np.dtype(list(map(tuple, plain["fields"])))), *plain["shape"].split()
+        )
     name, *shape = plain.split()
-    if not shape:
-        return getattr(types, name)
-    return types.Array(getattr(types, name), int(shape[0]), shape[1], readonly=len(shape) > 2)
+    return _array(getattr(types, name), *shape) if shape else getattr(types, name)
+
+
+def _array(cell: Any, dimensions: str, layout: str, *flags: str) -> Any:
+    readonly, aligned = "readonly" in flags, "unaligned" not in flags
+    return types.Array(cell, int(dimensions), layout, readonly=readonly, aligned=aligned)
 
 
 def named(path: str) -> Any:

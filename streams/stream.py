@@ -243,7 +243,7 @@ def attach_vertices(
 
 
 def _is_plain(source: Source) -> bool:
-    """Whether its batches need neither times nor line numbers."""
+    """Whether its batches are just its rows, without times."""
     options = source.reading
     return source.is_file and not (has_steps(source) or options.timed or options.is_replayed)
 
@@ -254,7 +254,7 @@ def _scanned_stream(source: Source) -> EdgeStream:
         ends = scan.add(rows.u), scan.add(rows.v)
         if rows.lone is not None:
             scan.add(rows.lone)
-        kept.keep(*ends if rows.kinds is None else (None, None), rows.delta)
+        kept.keep(*ends if rows.kinds is None else (None, None), rows.delta, rows.line)
         kept.skipped += rows.skipped
     vertices, kept.final_numbers = scan.finished(source.name), scan.final_numbers
     return EdgeStream(source, vertices, 1, kept if kept.is_whole else None)

@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from bisketch.core.signatures import FILE_NAME, as_plain
+from bisketch.core.signatures import FILE_NAME, as_plain, from_plain
 
 
 def lines_from(folder):
@@ -15,7 +15,9 @@ def lines_from(folder):
         if function.modname.startswith("bisketch."):
             with suppress(ValueError):
                 name = f"{function.modname}:{function.qualname}"
-                yield json.dumps([name, *map(as_plain, function.argtypes)])
+                plain = list(map(as_plain, function.argtypes))
+                assert tuple(map(from_plain, plain)) == function.argtypes, name
+                yield json.dumps([name, *plain])
 
 
 if __name__ == "__main__":

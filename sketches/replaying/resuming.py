@@ -127,7 +127,7 @@ class Resumption:
 
     def _may_have_become_recast(self) -> bool:
         lag, needs_live_edges = self.stream.source.survey or (0, self.stream.source.may_have_events)
-        return bool(lag or needs_live_edges)
+        return bool(lag or needs_live_edges or self.stream.source.ids_recur)
 
     def _starts_again(self, differs: bool, is_torn: bool) -> bool:
         """Where rows are not applied as they stand, a difference need not mean another source."""

@@ -14,6 +14,8 @@ from .word_map import home, new_map, slot_of, vacate, with_room
 _STRIDE, _LOOKAHEAD = 1 << 15, 16
 #: Places in the array of tallies.
 _EDGES, _IDS, _ARCS, _STRANGE_IDS, _ABSENT = range(5)
+#: Stands for the loop at vertex 0, since a table cannot hold its key.
+_ZERO_LOOP = -1
 _NONE = np.empty(0, np.int64)
 
 
@@ -67,6 +69,7 @@ class LiveEdges:
         # By key too, so that the order does not depend on the tables' sizes.
         sources, keys = np.r_[np.flatnonzero(stays), owners], np.r_[keys[stays], swept_keys]
         order = np.lexsort((keys, sources)) if len(owners) else sources
+        keys[keys == _ZERO_LOOP] = 0
         ends = endpoints(keys[order].view(np.uint64))
         time, line = (x if x is None else x[sources[order]] for x in (events.time, events.line))
         return Batch(*ends, np.r_[delta[stays], swept_deltas][order], time, line)
@@ -170,6 +173,7 @@ def _apply(
         prefetch(edges, home(edges, keys[min(row + _LOOKAHEAD, len(keys) - 1)]))
         change: Word = np.int64(delta[row])
         key, name = keys[row], names[row] if len(names) else 0
+        key = _ZERO_LOOP if name and not key and kinds[row] == EDGE else key
         low = np.int64(u64(key) >> u64(32))
         if kinds[row] == VERTEX or kinds[row] == EVERYTHING:
             vertex = low if kinds[row] == VERTEX else -1
@@ -199,7 +203,8 @@ def _apply(
         is_known = is_known and not has_moved and ids[named + 1] == key
         if is_known and change > 0:  # The same row again, as in a second snapshot.
             change, delta[row] = 0, 0
-        if low == np.int64(np.uint32(key)) or not change:
+        is_loop = low == np.int64(np.uint32(key))
+        if (is_loop and not name) or not change:  # A loop with an id may yet become an edge.
             continue
         at = slot_of(edges, key)
         before = edges[at + 1]
@@ -210,7 +215,7 @@ def _apply(
             else:
                 after = before - 1 if is_known else 0
             delta[row] = np.int64(after > 0) - np.int64(before > 0)
-        elif after < 0 and change < 0 and not tallies[_ABSENT]:
+        elif after < 0 and change < 0 and not is_loop and not tallies[_ABSENT]:
             tallies[_ABSENT] = key
         if after:
             edges[at], edges[at + 1] = key, after

@@ -90,11 +90,9 @@ class Steps:
         # A pipe's later rows are not known, so it is ready for any, unless its column was named.
         is_ready = first.kinds is not None and (options.delta_column is None or first.kinds.any())
         has_events = survey[1] if survey else bool(is_ready) or first.ids is not None
-        # An id may come again, or move. A shard cannot know, and goes by the ends.
-        has_ids = first.ids is not None or self._source.has_ids
-        self.needs_live_edges = (
-            has_events or (has_ids and not options.is_shard) or options.repeats == "ignore"
-        )
+        # A shard cannot follow an id that comes again, and goes by the ends.
+        follows_ids = self._source.ids_recur and not options.is_shard
+        self.needs_live_edges = has_events or follows_ids or options.repeats == "ignore"
         is_windowed = self._window is not None and not options.is_replayed
         if options.is_shard and (self.needs_live_edges or is_windowed):
             what = "--window" if is_windowed else "--repeats ignore"

@@ -94,8 +94,8 @@ class Source(ABC):
     #: Once all its rows have been seen: how far its times run backwards, and whether any row
     #: deletes a vertex or names an edge by its id alone.
     survey: tuple[float, bool] | None = None
-    #: Whether the survey saw any id of an edge.
-    has_ids = False
+    #: Whether the survey saw an id that may be inserted twice, or updated.
+    ids_recur = False
 
     @property
     def clock(self) -> TimeReader | None:

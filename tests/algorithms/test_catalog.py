@@ -15,7 +15,7 @@ each_algorithm = partial(
 
 @each_algorithm(ALGORITHMS)
 def test_on_small_graphs(algorithm):
-    few = algorithm.method == "paper"
+    few = algorithm.method == "paper" or algorithm.task == "hubs"  # Their plans are large.
     check_algorithm(
         algorithm, graphs=graphs(max_vertices=16 if few else 48), examples=8 if few else 40
     )

@@ -7,6 +7,7 @@ import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -197,3 +198,17 @@ def test_a_users_own_format(write):
         "likes",
         1,
     )
+
+
+@pytest.mark.parametrize("repeats", ["add", "ignore"])
+def test_a_long_feed_with_ids_ends_as_its_table_does(repeats):
+    rng, table, rows = np.random.default_rng(0), {}, []
+    for key, choice, *ends in rng.integers(1, (3000, 4, 60, 60), (40_000, 4)).tolist():
+        op = "rud"[choice - 1] if key in table else "c"
+        if op in "cu":
+            table[key] = ends
+        rows.append((op, key, *(table.pop(key) if op == "d" else table[key])))
+    found = bisketch.list_edges(
+        pd.DataFrame(rows, columns=["op", "id", "src", "dst"]), repeats=repeats
+    )
+    assert set(found.edges) == {(min(x), max(x)) for x in table.values() if x[0] != x[1]}

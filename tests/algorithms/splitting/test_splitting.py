@@ -1,5 +1,6 @@
 """The count and the sample in three rounds or more."""
 
+import attrs
 import numpy as np
 import pytest
 
@@ -71,7 +72,7 @@ def test_a_file_with_deletions_takes_a_pass_a_round_and_gives_the_graphs_result(
     streamed = bisketch.run(task, path, form="dense", **options)
     assert (streamed.method, streamed.rounds, streamed.passes) == ("splitting", 4, 4)
     held = bisketch.run(task, edges, via="graph", **options)
-    assert streamed.to_dict() | {"passes": 1} == held.to_dict()
+    assert attrs.evolve(streamed, passes=1) == held
 
 
 @pytest.mark.parametrize("task", ["count", "sample"])
