@@ -214,18 +214,15 @@ def open_stream(
             return source
         return EdgeStream(source.source, given, source.passes)
     given = None if vertices is None else vertex_set(vertices)
-    return attach_vertices([open_source(source, ReadOptions(**options))], given, pipe)[0]
+    return _with_vertices(open_source(source, ReadOptions(**options)), given, pipe)
 
 
-def attach_vertices(
-    sources: Sequence[Source], given: VertexSet | None, pipe: PipePolicy
-) -> list[EdgeStream]:
-    """Streams that share one vertex set."""
-    given = given or shared_declaration([source.declared for source in sources])
-    if given is None and (once := [source.name for source in sources if not source.replayable]):
+def _with_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) -> EdgeStream:
+    given = given or source.declared
+    if given is None and not source.replayable:
         if pipe == "refuse":
             raise InputError(
-                f"{once[0]} can be read only once, so its vertices must be known first; "
+                f"{source.name} can be read only once, so its vertices must be known first; "
                 "pass --vertices N, or --vertices FILE with one label a line"
             )
         if pipe == "hash":
@@ -233,13 +230,12 @@ def attach_vertices(
         elif pipe == "grow":
             given = GrowingLabels()
         else:
-            sources = [_Held(source) for source in sources]
+            source = _Held(source)
     if given is not None:
-        return [EdgeStream(source, given) for source in sources]
-    if len(sources) == 1 and _is_plain(sources[0]):
-        return [_scanned_stream(sources[0])]
-    found = scan_sources(sources)
-    return [EdgeStream(source, found, passes=1) for source in sources]
+        return EdgeStream(source, given)
+    if _is_plain(source):
+        return _scanned_stream(source)
+    return EdgeStream(source, scan_source(source), passes=1)
 
 
 def _is_plain(source: Source) -> bool:
@@ -260,12 +256,11 @@ def _scanned_stream(source: Source) -> EdgeStream:
     return EdgeStream(source, vertices, 1, kept if kept.is_whole else None)
 
 
-def scan_sources(sources: Sequence[Source]) -> VertexSet:
-    """The labels that appear, from one pass over each source."""
-    passes = (surveyed_rows(x) if needs_survey(x) else x.rows() for x in sources)
-    pieces = (rows for one in passes for rows in one)
+def scan_source(source: Source) -> VertexSet:
+    """The labels that appear, from one pass."""
+    pieces = surveyed_rows(source) if needs_survey(source) else source.rows()
     columns = (x for rows in pieces for x in (rows.u, rows.v, rows.lone) if x is not None)
-    return scan_labels(columns, sources[0].name, all(source.is_file for source in sources))
+    return scan_labels(columns, source.name, source.is_file)
 
 
 def shared_declaration(declared: Sequence[VertexSet | None]) -> VertexSet | None:

@@ -14,7 +14,7 @@ from bisketch.core.atomic import is_stream
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
-from bisketch.streams.stream import open_source, scan_sources
+from bisketch.streams.stream import open_source, scan_source
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
 from bisketch.zoo.request import Request
@@ -75,7 +75,7 @@ def vertices_in(reading: dict[str, Any], part: Any) -> tuple[VertexSet, bool]:
     """A part's vertices, and whether it declares them."""
     with collecting_warnings():  # The second pass repeats them.
         source = _opened(reading, part)
-        return source.declared or scan_sources([source]), source.declared is not None
+        return source.declared or scan_source(source), source.declared is not None
 
 
 def sketch_of(
