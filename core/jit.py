@@ -20,6 +20,9 @@ Array: TypeAlias = NDArray[Any]
 #: A machine integer inside a kernel, where numba rather than mypy decides its width.
 Word: TypeAlias = Any
 
+#: How many bytes `bytes_equal` and `bytes_below` compare at once.
+MASK_BYTES = 32
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -107,8 +110,8 @@ def inline(function: _Function) -> _Function:
 
 
 def padded(text: bytes | memoryview) -> Array:
-    """A writable copy with zeros beyond its end, so that `load_word` may overshoot."""
-    data = np.empty(len(text) + 32, np.uint8)
+    """A writable copy with zeros beyond its end, so that wide loads may overshoot."""
+    data = np.empty(len(text) + MASK_BYTES, np.uint8)
     data[: len(text)], data[len(text) :] = np.frombuffer(text, np.uint8), 0
     return data[: len(text)]
 
@@ -135,6 +138,24 @@ def _load_word(_typing: Any, array: Any, index: Any) -> Any:
         return word if sys.byteorder == "little" else builder.bswap(word)
 
     return numba.uint64(array, numba.int64), emit
+
+
+def _byte_mask(comparison: str) -> Callable[[Array, Word, Word], Word]:
+    def typed(_typing: Any, array: Any, index: Any, byte: Any) -> Any:
+        def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            data = context.make_array(array)(context, builder, arguments[0]).data
+            lanes = ir.VectorType(ir.IntType(8), MASK_BYTES)
+            address = builder.bitcast(builder.gep(data, [arguments[1]]), lanes.as_pointer())
+            first = builder.insert_element(lanes(None), arguments[2], ir.IntType(32)(0))
+            each = ir.VectorType(ir.IntType(32), MASK_BYTES)(None)
+            copies = builder.shuffle_vector(first, first, each)
+            flags = builder.icmp_unsigned(comparison, builder.load(address, align=1), copies)
+            mask = builder.bitcast(flags, ir.IntType(MASK_BYTES))
+            return mask if sys.byteorder == "little" else builder.bitreverse(mask)
+
+        return numba.uint32(array, numba.int64, numba.uint8), emit
+
+    return cast(Callable[[Array, Word, Word], Word], intrinsic(typed))
 
 
 def _count_ones(_typing: Any, word: Any) -> Any:
@@ -222,6 +243,9 @@ leading_zeros: Callable[[Word], Word] = intrinsic(_leading_zeros)
 trailing_zeros: Callable[[Word], Word] = intrinsic(_trailing_zeros)
 #: Eight bytes from any offset, the first in the low bits. The array must be `padded`.
 load_word: Callable[[Array, Word], Word] = intrinsic(_load_word)
+#: A bit for each byte from an offset on that equals, or is below, a given byte. The first is the
+#: lowest bit. The array must be `padded`.
+bytes_equal, bytes_below = _byte_mask("=="), _byte_mask("<")
 count_ones: Callable[[Word], Word] = intrinsic(_count_ones)
 prefetch: Callable[[Array, Word], None] = intrinsic(_prefetch)
 #: The bits of the float32 nearest to a number below 2^31: a logarithm in one vector instruction.

@@ -80,7 +80,7 @@ class EdgeStream:
         if self._scanned is not None and self._scanned.is_whole:
             self._skipped = self._scanned.skipped
             self._note_skipped()
-            return _gathered(self._scanned.batches())
+            return self._gathered_ahead(self._scanned.batches())
         if not has_steps(self.source):
             return self._batches(Batch)
         self.steps = Steps(self.source)
@@ -92,8 +92,9 @@ class EdgeStream:
         is_serial = isinstance(self.vertex_set, VertexRange | GrowingLabels)
         threads = 1 if is_serial else self.source.threads
         batches = map_ahead(partial(self._numbered, kind), self._with_offsets(), threads)
-        if not self.source.replayable:
-            return batches
+        return self._gathered_ahead(batches) if self.source.replayable else batches
+
+    def _gathered_ahead(self, batches: Iterator[Batch]) -> Iterator[Batch]:
         return read_ahead(_gathered(batches)) if self.source.threads > 1 else _gathered(batches)
 
     def _with_offsets(self) -> Iterator[tuple[int, Rows]]:

@@ -122,6 +122,10 @@ def _texts(piece: Piece, column: Any) -> list[str]:
 def _among(values: Array, few: Array) -> Array:
     found = np.zeros(len(values), np.bool_)
     for one in few:
+        # Counting is done in vector registers, and most often finds none.
+        count = 0
         for i in range(len(values)):
+            count += values[i] == one
+        for i in range(len(values) if count else 0):
             found[i] |= values[i] == one
     return found

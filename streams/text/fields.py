@@ -205,7 +205,7 @@ class FieldReader:
 
     def _cut(self, chunk: bytes, label_columns: tuple[int, ...]) -> _Cut:
         data, dialect = padded(chunk), self._dialect
-        room = int(np.count_nonzero(data == ord("\n")))
+        room = tokenizer.count_lines(data)
         starts, stops = np.empty((2, self._width, room), np.int32)
         records = np.empty((3, room), np.int64)
         delimiter = ord(dialect.delimiter) if dialect.delimiter else tokenizer.BLANKS

@@ -8,6 +8,7 @@ from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded, tr
 from ..rows.source import Rows
 from ..vertices.labels import Labels
 from .fields import Dialect
+from .tokenizer import count_lines
 
 _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
 _POWERS = 10 ** np.arange(9, dtype=np.uint64)
@@ -19,7 +20,7 @@ def integer_rows(chunk: bytes, dialect: Dialect, is_timed: bool = False) -> Rows
     If it `is_timed`, the third column is an integer too, and is given as it stands.
     """
     data = padded(chunk)
-    room = int(np.count_nonzero(data == _LF))
+    room = count_lines(data)
     u, v = np.empty((2, room), np.int64)
     delta, time = np.empty(room, np.int32), np.empty(room * is_timed, np.int64)
     separators = (ord(dialect.delimiter),) * 2 if dialect.delimiter else (_SPACE, _TAB)

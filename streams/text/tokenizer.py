@@ -3,7 +3,17 @@
 import numpy as np
 
 from bisketch.core.hashing import u64
-from bisketch.core.jit import Array, Word, inline, kernel, load_word, trailing_zeros
+from bisketch.core.jit import (
+    MASK_BYTES,
+    Array,
+    Word,
+    bytes_below,
+    bytes_equal,
+    count_ones,
+    inline,
+    kernel,
+    trailing_zeros,
+)
 
 BLANKS = 0
 #: Rows of the `records` table that `split` fills.
@@ -11,7 +21,6 @@ LINE, FIELDS, SIGN = 0, 1, 2
 COMPLETE, OPEN_QUOTE, STRAY_QUOTE = 0, 1, 2
 
 _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
-_EACH_BYTE = u64(0x0101010101010101)
 
 
 @inline
@@ -46,25 +55,19 @@ def _trim(data: Array, start: Word, stop: Word) -> Word:
 
 
 @inline
-def _bytes_below(word: Word, limit: Word) -> Word:
-    """A word whose lowest set bit is in the first byte of `word` that is below `limit`."""
-    return (word - _EACH_BYTE * u64(limit)) & ~word & _EACH_BYTE * u64(0x80)
-
-
-@inline
 def _field_end(data: Array, at: Word, delimiter: Word) -> Word:
     while True:
-        word = load_word(data, at)
         if delimiter == BLANKS:
-            ends = _bytes_below(word, _SPACE + 1)
+            ends = bytes_below(data, at, _SPACE + 1)
         else:
-            ends = _bytes_below(word ^ _EACH_BYTE * u64(delimiter), 1)
-            ends |= _bytes_below(word ^ _EACH_BYTE * u64(_LF), 1)
-        at += np.int64(trailing_zeros(ends) >> u64(3))
-        if ends:
-            if delimiter != BLANKS or data[u64(at)] == _LF or _is_blank(data[u64(at)]):
-                return at
-            at += 1  # A control code inside a label.
+            ends = bytes_equal(data, at, delimiter) | bytes_equal(data, at, _LF)
+        if not ends:
+            at += MASK_BYTES
+            continue
+        at += np.int64(trailing_zeros(ends))
+        if delimiter != BLANKS or data[u64(at)] == _LF or _is_blank(data[u64(at)]):
+            return at
+        at += 1  # A control code inside a label.
 
 
 @inline
@@ -72,7 +75,7 @@ def _line_end(data: Array, at: Word) -> Word:
     return _field_end(data, at, _LF)
 
 
-@kernel
+@inline
 def _quoted(data: Array, opening: int, delimiter: int) -> tuple[int, int, int, int]:
     """(status, end of the unquoted text, end of the field, line ends inside).
 
@@ -98,13 +101,18 @@ def _quoted(data: Array, opening: int, delimiter: int) -> tuple[int, int, int, i
     return COMPLETE, write, end, breaks
 
 
-@kernel
-def _holds(data: Array, at: int, delimiter: int) -> bool:
+@inline
+def _holds(data: Array, at: Word, delimiter: Word) -> bool:
     """Whether the delimiter stands between two pieces of text on this line."""
-    for i in range(at, _trim(data, at, _line_end(data, at))):
-        if data[i] == delimiter:
-            return True
-    return False
+    return bool(_field_end(data, at, delimiter) < _trim(data, at, _line_end(data, at)))
+
+
+@kernel
+def count_lines(data: Array) -> int:
+    lines = 0
+    for at in range(0, len(data), MASK_BYTES):
+        lines += count_ones(bytes_equal(data, at, _LF))
+    return lines
 
 
 @kernel
@@ -148,15 +156,15 @@ def split(
                 at = stop = _field_end(data, at, cut)
             stop = _trim(data, start, stop)
             if fields < len(starts):
-                starts[fields, size], stops[fields, size] = start, stop
+                starts[u64(fields), u64(size)], stops[u64(fields), u64(size)] = start, stop
             fields += 1
             filled |= stop > start
             at = _skip_blanks(data, at + (data[u64(at)] == cut), cut)
         if filled:
             for missing in range(fields, len(starts)):
                 starts[missing, size] = stops[missing, size] = 0
-            records[LINE, size], records[FIELDS, size] = first_line, fields
-            records[SIGN, size] = sign
+            records[LINE, u64(size)], records[FIELDS, u64(size)] = first_line, fields
+            records[SIGN, u64(size)] = sign
             size += 1
         at += 1
         line += 1

@@ -63,16 +63,26 @@ def _probe(slots: Array, at: Word, value: Word, tag: Word) -> Word:
 
 
 @kernel
+def _homes(slots: Array, values: Array) -> Array:
+    """All at once, in vector registers, so that a loop that waits on memory does little else."""
+    homes = np.zeros(len(values) + _LOOKAHEAD, np.int64)
+    for row in range(len(values)):
+        homes[row] = _home(slots, values[row])
+    return homes
+
+
+@kernel
 def _insert(
     slots: Array, size: int, values: Array, tags: Array, first: int, numbers: Array, fresh: Array
 ) -> tuple[int, int]:
     """Insert from row `first` until done or two fifths full; return the next row and the size."""
+    homes = _homes(slots, values)
     for row in range(first, len(values)):
         if 5 * size >= len(slots):
             return row, size
-        prefetch(slots, _home(slots, values[min(row + _LOOKAHEAD, len(values) - 1)]))
+        prefetch(slots, u64(homes[row + _LOOKAHEAD]))
         tag = u64(tags[row]) if len(tags) else u64(0)
-        at = _probe(slots, _home(slots, values[row]), values[row], tag)
+        at = _probe(slots, u64(homes[row]), values[row], tag)
         if not slots[at + u64(1)]:
             size += 1
             slots[at], slots[at + u64(1)] = u64(values[row]), tag << u64(32) | u64(size)
@@ -92,10 +102,7 @@ def _rehashed(slots: Array, larger: Array) -> Array:
 
 @kernel
 def _find(slots: Array, values: Array, tags: Array) -> Array:
-    # Homes first, in vector registers. Then the loop that waits on memory has little else to do.
-    numbers = np.zeros(len(values) + _LOOKAHEAD, np.int64)
-    for row in range(len(values)):
-        numbers[row] = _home(slots, values[row])
+    numbers = _homes(slots, values)
     for row in range(len(values)):
         prefetch(slots, u64(numbers[row + _LOOKAHEAD]))
         at = _probe(slots, u64(numbers[row]), values[row], u64(tags[row]) if len(tags) else u64(0))

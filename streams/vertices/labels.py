@@ -170,22 +170,24 @@ def _load(data: Array, start: Word, stop: Word) -> Word:
 
 
 @inline
+def _scrambled(low: Word, high: Word) -> tuple[Word, Word]:
+    c1, c2 = u64(0x87C37B91114253D5), u64(0x4CF5AD432745937F)
+    return _rotate(low * c1, 31) * c2, _rotate(high * c2, 33) * c1
+
+
+@inline
 def _murmur3(data: Array, start: Word, stop: Word) -> tuple[Word, Word]:
     """`mmh3.hash64` of a slice, without a Python call for each label."""
-    c1, c2 = u64(0x87C37B91114253D5), u64(0x4CF5AD432745937F)
     h1 = h2 = u64(0)
     at = start
-    while at < stop:
-        whole = at + 16 <= stop
-        h1 ^= _rotate(_load(data, at, stop) * c1, 31) * c2
-        if whole:
-            h1 = (_rotate(h1, 27) + h2) * u64(5) + u64(0x52DCE729)
-        h2 ^= _rotate(_load(data, at + 8, stop) * c2, 33) * c1
-        if whole:
-            h2 = (_rotate(h2, 31) + h1) * u64(5) + u64(0x38495AB5)
+    while at + 16 <= stop:
+        k1, k2 = _scrambled(load_word(data, at), load_word(data, at + 8))
+        h1 = (_rotate(h1 ^ k1, 27) + h2) * u64(5) + u64(0x52DCE729)
+        h2 = (_rotate(h2 ^ k2, 31) + h1) * u64(5) + u64(0x38495AB5)
         at += 16
-    h1 ^= u64(stop - start)
-    h2 ^= u64(stop - start)
+    k1, k2 = _scrambled(_load(data, at, stop), _load(data, at + 8, stop))
+    h1 ^= k1 ^ u64(stop - start)
+    h2 ^= k2 ^ u64(stop - start)
     h1 += h2
     h2 = mix64(h2 + h1)
     h1 = mix64(h1) + h2

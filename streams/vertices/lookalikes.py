@@ -9,24 +9,29 @@ import numpy as np
 
 from bisketch.core.errors import excerpt, warn
 
-_EXPONENT = re.compile(r"\0-?\d+(?:(?:[.,]\d+)?[eE][-+]|[.,]\d+[eE])\d+(?=\0)")
+_EXPONENT = re.compile(rb"\0-?\d+(?:(?:[.,]\d+)?[eE][-+]|[.,]\d+[eE])\d+(?=\0)")
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060\ufeff]")
 
 
-def warn_of_lookalikes(joined: str, name: str, has_integer: bool = True) -> None:
-    """`joined` is the distinct labels, each followed by a NUL."""
-    if ("+" in joined or "." in joined or "," in joined or "-" in joined) and (
-        found := _EXPONENT.search("\0" + joined)
-    ):
+def warn_of_lookalikes(text: bytes | bytearray, name: str, has_integer: bool = True) -> None:
+    """`text` is the distinct labels in UTF-8, each followed by a NUL. More NULs may end it."""
+    if any(mark in text for mark in b"+.,-") and (found := _EXPONENT.search(b"\0" + text)):
         warn(
-            f"{name}: the id {excerpt(found[0][1:])} is in scientific notation, and is a vertex "
-            "apart from the integer that it stands for; export the ids as whole numbers"
+            f"{name}: the id {excerpt(found[0][1:].decode())} is in scientific notation, and is a "
+            "vertex apart from the integer that it stands for; export the ids as whole numbers"
         )
     elif has_integer:
-        _warn_of_strays(joined.split("\0")[:-1], name)
-    if joined.isascii() or (
-        unicodedata.is_normalized("NFKC", joined) and not _INVISIBLE.search(joined)
-    ):
+        _warn_of_strays(_decoded(text).split("\0"), name)
+    if not text.isascii():
+        _warn_of_unicode_forms(_decoded(text), name)
+
+
+def _decoded(text: bytes | bytearray) -> str:
+    return text.decode("utf-8", "surrogatepass").rstrip("\0")
+
+
+def _warn_of_unicode_forms(joined: str, name: str) -> None:
+    if unicodedata.is_normalized("NFKC", joined) and not _INVISIBLE.search(joined):
         return
     seen: dict[str, str] = {}
     for label in joined.split("\0"):
@@ -34,14 +39,14 @@ def warn_of_lookalikes(joined: str, name: str, has_integer: bool = True) -> None
         if seen.setdefault(look, label) != label:
             warn(
                 f"{name}: the labels {seen[look][:60]!a} and {label[:60]!a} differ only in the "
-                "form "
-                "of a space, digit or accent, and are two vertices; spell them alike"
+                "form of a space, digit or accent, and are two vertices; spell them alike"
             )
             return
 
 
 def warn_of_labels(labels: Iterable[Any], name: str) -> None:
-    warn_of_lookalikes("".join(f"{x}\0" for x in labels if isinstance(x, str | int)), name)
+    joined = "".join(f"{x}\0" for x in labels if isinstance(x, str | int))
+    warn_of_lookalikes(joined.encode("utf-8", "surrogatepass"), name)
 
 
 def warn_of_first_labels(rows: Any, name: str) -> None:

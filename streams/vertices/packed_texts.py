@@ -15,10 +15,11 @@ class PackedTexts:
         self._data, self._starts = data, starts
 
     @classmethod
-    def joined(cls, pieces: list[Array]) -> Self:
-        """From pieces that `gathered` gave."""
-        data = np.concatenate([*pieces, np.zeros(8, np.uint8)])
-        return cls(data, _starts(data, len(data) - 8 - int(np.count_nonzero(data))))
+    def of(cls, text: bytearray, count: int) -> Self:
+        """From `count` labels, each followed by a NUL. It pads the text, and keeps it."""
+        text += bytes(8)
+        data = np.frombuffer(text, np.uint8)
+        return cls(data, _starts(data, count))
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -29,10 +30,6 @@ class PackedTexts:
     def tolist(self) -> list[str]:
         text = gathered(self._data, self._starts, _stops(self._data, self._starts))
         return str(text.data, "utf-8", "surrogatepass").split("\0")[:-1]
-
-    def all_text(self) -> str:
-        """Every label that was packed, each followed by a NUL."""
-        return str(self._data[:-8].data, "utf-8", "surrogatepass")
 
     def has_integer(self) -> bool:
         """Whether any label is made of digits and minus signs alone."""
@@ -50,10 +47,10 @@ class PackedTexts:
             keys = _next_bytes(self._data, cursors, groups, width)
             by_key = np.argsort(keys)
             order[tied] = order[tied][by_key]
-            keys, cursors = keys[by_key], cursors[by_key]
+            keys = keys[by_key]
             same = np.r_[False, keys[1:] == keys[:-1]]
             still = np.flatnonzero(same | np.roll(same, -1))
-            tied, cursors, groups = tied[still], cursors[still], np.cumsum(~same[still])
+            tied, cursors, groups = tied[still], cursors[by_key[still]], np.cumsum(~same[still])
         return order
 
 
@@ -65,10 +62,10 @@ def gathered(data: Array, starts: Array, stops: Array) -> Array:
         size += stops[i] - starts[i]
     out, at = np.zeros(size, np.uint8), 0
     for i in range(len(starts)):
-        for source in range(starts[i], stops[i]):
-            out[u64(at)] = data[u64(source)]
-            at += 1
-        at += 1
+        start, length = starts[i], stops[i] - starts[i]
+        for offset in range(length):
+            out[u64(at + offset)] = data[u64(start + offset)]
+        at += length + 1
     return out
 
 

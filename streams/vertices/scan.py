@@ -29,13 +29,18 @@ class LabelScan:
     def __init__(self, as_text: bool) -> None:
         self._as_text, self._bitmap = as_text, np.zeros(_BITMAP_BITS // 8, np.uint8)
         self._seen, self._large, self._integers = KeyTable(), KeyTable(), [np.empty(0, np.int64)]
+        # The labels of columns with text: as they came or, with `as_text`, each before a NUL.
         self._others: list[Any] = []
+        self._text = bytearray()
 
     def add(self, labels: Labels) -> Array | None:
         """For a column with text, return each label's number in the order of arrival."""
         if labels.tags is not None or labels.spell is not None:
             numbers, fresh = self._seen.numbered(labels)
-            self._others += [_texts(labels, fresh)] if self._as_text else labels.originals(fresh)
+            if self._as_text:
+                self._text += _texts(labels, fresh)
+            else:
+                self._others += labels.originals(fresh)
             return numbers
         if not _mark(self._bitmap, values := np.require(labels.values, np.int64, ["C", "A", "W"])):
             self._integers.append(values[self._large.insert(Labels(values))])
@@ -52,12 +57,12 @@ class LabelScan:
             found = [*numbers[unseen].tolist(), *self._others]
             warn_of_labels(found, name)
             return table_of(found)
-        texts = PackedTexts.joined([*self._others, _texts(Labels(numbers), unseen)])
-        self._others = []
+        self._text += _texts(Labels(numbers), unseen)
+        texts = PackedTexts.of(self._text, seen.size)
         has_integer = texts.has_integer()
         if has_integer and not isinstance((spelled := natural(texts.tolist()))[0], str):
             return table_of(spelled)
-        warn_of_lookalikes(texts.all_text(), name, has_integer)
+        warn_of_lookalikes(self._text, name, has_integer)
         order = texts.argsort()
         self.final_numbers = ranks = np.empty_like(order)
         ranks[order] = np.arange(len(order))
@@ -72,12 +77,12 @@ def scan_labels(columns: Iterable[Labels], name: str, as_text: bool) -> VertexSe
     return scan.finished(name)
 
 
-def _texts(labels: Labels, rows: Array) -> Array:
+def _texts(labels: Labels, rows: Array) -> bytes:
     if labels.slices is not None:
         data, starts, stops = labels.slices
-        return gathered(data, starts[rows], stops[rows])
+        return gathered(data, starts[rows], stops[rows]).tobytes()
     text = "".join(f"{label_text(label)}\0" for label in labels.originals(rows))
-    return np.frombuffer(text.encode("utf-8", "surrogatepass"), np.uint8)
+    return text.encode("utf-8", "surrogatepass")
 
 
 @kernel

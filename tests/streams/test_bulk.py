@@ -17,7 +17,7 @@ word = st.text("ab\u00e9\U0001f600-1", min_size=1, max_size=4)
 @given(st.sets(st.tuples(st.sampled_from(["", "x" * 7, "https://example/"]), word, word)))
 def test_packed_texts_sort_as_python_does(parts):
     texts = list({a + b * 3 + c for a, b, c in parts})
-    packed = PackedTexts.joined([np.frombuffer(f"{x}\0".encode(), np.uint8) for x in texts])
+    packed = PackedTexts.of(bytearray("".join(f"{x}\0" for x in texts).encode()), len(texts))
     assert packed[packed.argsort()].tolist() == sorted(texts)
 
 
@@ -40,3 +40,13 @@ def test_threads_read_a_quote_that_spans_chunks(write):
     one, many = (Batch.join(list(open_stream(path, threads=threads))) for threads in (1, 4))
     assert np.array_equal([one.u, one.v, one.line], [many.u, many.v, many.line])
     assert many.line.tolist() == list(range(2, 600_002, 3))
+
+
+@pytest.mark.parametrize("separator", [",", " ", "\t"])
+def test_fields_of_every_length_are_cut_as_python_cuts_them(write, separator):
+    """The tokenizer looks at many bytes at once, so a field may end at any place among them."""
+    pairs = [("a" * left, "b" * right) for left in range(1, 70) for right in range(1, 70)]
+    path = write("".join(f"{u}{separator}{v}\n" for u, v in pairs))
+    stream = open_stream(path, header=False)
+    batch = Batch.join(list(stream))
+    assert list(zip(*map(stream.vertex_set.labels, (batch.u, batch.v)), strict=True)) == pairs
