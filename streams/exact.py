@@ -4,26 +4,23 @@ from contextlib import suppress
 
 from bisketch.core.errors import TooLargeError, excerpt, warn
 
-from .events.directions import followed_rows
+from .events.directions import FOLLOWED_IN_FULL, followed_rows
 from .events.events import Events
 from .events.live_edges import LiveEdges
 from .stream import EdgeStream
 from .updates.batch import Batch, endpoints
 from .updates.graph import DynamicGraph
 
-#: Sums show an edge that ends below 0. One that only dips below needs each update in its order,
-#: which takes twice as long as the graph does. So after this many, one edge in 64 is followed.
-_FOLLOWED_IN_FULL = 1 << 17
-
 
 def exact_graph(stream: EdgeStream) -> DynamicGraph:
     graph, source = DynamicGraph(stream.vertices), stream.source
+    # Sums show an edge that ends below 0. One that only dips below needs each update in its order.
     followed: LiveEdges | None = None
     for batch in stream:
         # Up to a moment, a file's rows may come in any order, so only their sums can tell.
         is_in_order = batch.time is None or not (source.survey or (1,))[0]
         if is_in_order and (followed or batch.delta.min(initial=0) < 0):
-            in_full = max(_FOLLOWED_IN_FULL - graph.updates, 0)
+            in_full = max(FOLLOWED_IN_FULL - graph.updates, 0)
             with suppress(TooLargeError):
                 if followed is None:
                     followed, (keys, counts) = LiveEdges(source.name, False), graph.multiplicities()

@@ -7,8 +7,8 @@ from bisketch.core.jit import Array, kernel
 from ..updates.batch import Batch
 from .word_map import new_map, slot_of, vacate, with_room
 
-#: After so many updates, one pair in 64 is followed.
-_FOLLOWED_IN_FULL = 1 << 17
+#: Following each update in its order is slow, so after this many, one pair in 64 is followed.
+FOLLOWED_IN_FULL = 1 << 17
 #: A pair's state has a bit for each live direction, and this one if the other was deleted.
 _LOST_ITS_TWIN = 4
 
@@ -20,7 +20,7 @@ class Directions:
         self._states, self._size, self._rows = new_map(), 0, 0
 
     def follow(self, batch: Batch) -> None:
-        rows = followed_rows(batch.u, batch.v, max(_FOLLOWED_IN_FULL - self._rows, 0))
+        rows = followed_rows(batch.u, batch.v, max(FOLLOWED_IN_FULL - self._rows, 0))
         some, self._rows = batch[rows], self._rows + len(batch)
         self._states = with_room(self._states, self._size + len(rows), "following directions")
         self._size += _follow(self._states, some.keys().view(np.int64), some.u < some.v, some.delta)
@@ -29,7 +29,7 @@ class Directions:
     def has_lost_an_edge(self) -> bool:
         """Whether some pair was added both ways, and then deleted only one way."""
         keys = self._states[::2][self._states[1::2] > _LOST_ITS_TWIN]
-        if self._rows <= _FOLLOWED_IN_FULL:
+        if self._rows <= FOLLOWED_IN_FULL:
             return bool(len(keys))
         ends = (keys >> 32).astype(np.uint32), keys.astype(np.uint32)
         return bool(len(followed_rows(*ends, 0)))  # Only these were followed to the end.
