@@ -1,5 +1,6 @@
 """Edge lists: `u v [anything]`, or `+ u v` and `- u v`."""
 
+import sys
 from collections.abc import Collection, Iterator
 from itertools import pairwise
 from typing import Any
@@ -144,14 +145,17 @@ class EdgeList(TextSource):
         only_signs = self.delta_column is None and columns.end is None and all(thirds)
         negatives = False
         plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric and not columns.watched
-        converter = Converter(self.name, self.layout.names, columns, self.options, self.nothing)
+        # An edge list may have anything after its ends, but a table's header says how wide it is.
+        dialect, names = self.layout.dialect, self.layout.names
+        width = len(names) if len(names) > 1 and not dialect.loose else sys.maxsize
+        converter = Converter(self.name, names, columns, self.options, self.nothing)
 
         def shortcut(chunk: bytes) -> Rows | None:
             usable = plain and not only_signs and columns.time in (None, 2) and columns.end is None
-            return integer_rows(chunk, self.layout.dialect, columns.time == 2) if usable else None
+            return integer_rows(chunk, dialect, width, columns.time == 2) if usable else None
 
         seen = 0
-        reader = self.records(self.layout.dialect, max(*columns.used, *columns.watched, third) + 1)
+        reader = self.records(dialect, max(*columns.used, *columns.watched, third) + 1)
         for piece, chunk in reader.pieces(shortcut, (u, v)):
             if isinstance(piece, Rows):
                 seen += len(piece.u)
@@ -160,6 +164,9 @@ class EdgeList(TextSource):
             fields, skipped = converter.complete(self._data_only(piece, chunk))
             if columns.words is None:
                 self._require_two_ends(fields)
+            if fields.widths.max(initial=0) > width:
+                self._warn_of_width(fields, width)
+                width = sys.maxsize
             seen += len(fields)
             if only_signs and len(fields):
                 found = _signs_in(fields, third)
@@ -181,6 +188,14 @@ class EdgeList(TextSource):
                 "read as an edge; --header skips it, --format mtx reads a matrix, and --no-header "
                 "confirms it"
             )
+
+    def _warn_of_width(self, fields: Fields, width: int) -> None:
+        row = int((fields.widths > width).argmax())
+        warn(
+            f"{self.name}, line {fields.line[row]}: the row has {fields.widths[row]} cells and the "
+            f"header names {width}, so its ends may be misread. Put quotes around a cell that "
+            "holds the separator, or name every column in the header"
+        )
 
     def _timed(self, rows: Rows) -> Rows:
         def error(row: int, problem: str) -> InputError:

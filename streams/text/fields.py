@@ -54,6 +54,11 @@ class Fields:
     def sign(self) -> Array:
         return np.asarray(self.records[tokenizer.SIGN])
 
+    @property
+    def widths(self) -> Array:
+        """How many fields each record has, up to the last that is not empty."""
+        return np.asarray(self.records[tokenizer.FIELDS])
+
     def select(self, rows: Array) -> "Fields":
         if rows.all():
             return self

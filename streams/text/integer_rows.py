@@ -14,17 +14,19 @@ _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
 _POWERS = 10 ** np.arange(9, dtype=np.uint64)
 
 
-def integer_rows(chunk: bytes, dialect: Dialect, is_timed: bool = False) -> Rows | None:
+def integer_rows(chunk: bytes, dialect: Dialect, width: int, is_timed: bool) -> Rows | None:
     """One row for each line, or None if any line needs the general tokenizer.
 
-    If it `is_timed`, the third column is an integer too, and is given as it stands.
+    A line with more than `width` fields does. If it `is_timed`, the third column is an integer
+    too, and is given as it stands.
     """
     data = padded(chunk)
     room = count_lines(data)
     u, v = np.empty((2, room), np.int64)
     delta, time = np.empty(room, np.int32), np.empty(room * is_timed, np.int64)
     separators = (ord(dialect.delimiter),) * 2 if dialect.delimiter else (_SPACE, _TAB)
-    if not room or not _parse(data, *separators, dialect.loose, u, v, delta, time):
+    spare = width - 2 - is_timed
+    if not room or not _parse(data, *separators, dialect.loose, spare, u, v, delta, time):
         return None
     return Rows(Labels(u), Labels(v), delta, time if is_timed else None)
 
@@ -58,6 +60,7 @@ def _parse(
     separator: int,
     other: int,
     signed: bool,
+    spare: int,
     u: Array,
     v: Array,
     delta: Array,
@@ -88,8 +91,10 @@ def _parse(
             byte = data[u64(at)]
         if (length == 0) | ((byte != _LF) & (byte != separator) & (byte != other)):
             return False
+        further = 0
         while data[u64(at)] != _LF:
-            if data[u64(at)] == _QUOTE:  # It may hide a line end.
+            further += data[u64(at)] == separator
+            if data[u64(at)] == _QUOTE or further > spare:  # A quote may hide a line end.
                 return False
             at += 1
         at += 1

@@ -16,7 +16,7 @@ from bisketch.core.jit import (
 )
 
 BLANKS = 0
-#: Rows of the `records` table that `split` fills.
+#: Rows of the `records` table that `split` fills. Empty fields at a record's end are not counted.
 LINE, FIELDS, SIGN = 0, 1, 2
 COMPLETE, OPEN_QUOTE, STRAY_QUOTE = 0, 1, 2
 
@@ -133,14 +133,14 @@ def split(
     """
     at = size = 0
     while at < len(data):
-        opening, first_line, fields, sign, filled = at, line, 0, 1, False
+        opening, first_line, fields, filled, sign, is_signed = at, line, 0, 0, 1, False
         at = _skip_blanks(data, at, BLANKS if loose else delimiter)
         byte = data[u64(at)]
         if comments[byte]:
             at = _line_end(data, at)
         elif loose and (byte == _PLUS or byte == _MINUS) and _is_blank(data[u64(at + 1)]):
             sign = 1 if byte == _PLUS else -1
-            at, filled = _skip_blanks(data, at + 1, BLANKS), True
+            at, is_signed = _skip_blanks(data, at + 1, BLANKS), True
         cut = BLANKS if loose and delimiter and not _holds(data, at, delimiter) else delimiter
         while data[u64(at)] != _LF:
             start, stop, end = at, -1, 0
@@ -158,12 +158,12 @@ def split(
             if fields < len(starts):
                 starts[u64(fields), u64(size)], stops[u64(fields), u64(size)] = start, stop
             fields += 1
-            filled |= stop > start
+            filled = fields if stop > start else filled
             at = _skip_blanks(data, at + (data[u64(at)] == cut), cut)
-        if filled:
+        if filled or is_signed:
             for missing in range(fields, len(starts)):
                 starts[missing, size] = stops[missing, size] = 0
-            records[LINE, u64(size)], records[FIELDS, u64(size)] = first_line, fields
+            records[LINE, u64(size)], records[FIELDS, u64(size)] = first_line, filled
             records[SIGN, u64(size)] = sign
             size += 1
         at += 1

@@ -172,3 +172,16 @@ def test_an_empty_remark_may_follow_a_title(remark, write):
     with pytest.warns(bisketch.InputWarning, match="title"):
         found = bisketch.info(write(f"Friends\n{remark}\n1 2\n2 3\n3 4\n"))
     assert (found.vertices, found.edges) == (4, 3)
+
+
+@pytest.mark.parametrize("header", ["from,to", "source,target"])
+@pytest.mark.parametrize(
+    ("plain", "wide", "mended"),
+    [("ann,bob", "Lee, Cy,bob", '"Lee, Cy",bob'), ("1,2", "1,234,5", "1234,5")],
+)
+@pytest.mark.parametrize("before", [3, 400_000])
+def test_a_row_wider_than_its_header_is_reported(write, header, plain, wide, mended, before):
+    start = f"{header}\n" + f"{plain}\n" * before
+    with pytest.warns(InputWarning, match=f"line {before + 2}: the row has 3 cells"):
+        bisketch.info(write(f"{start}{wide}\n", "edges.csv"))
+    assert bisketch.info(write(f"{start}{mended}\n{plain},,\n", "edges.csv")).edges == 2
