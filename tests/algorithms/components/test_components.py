@@ -113,9 +113,9 @@ def test_budgets_of_the_plans():
 
 @pytest.mark.parametrize("copies", [1, 2])
 def test_the_compact_sketch_certifies_vertices_of_high_degree(copies):
-    """Without guessing, each of these vertices is stuck with chance 1 in 4,000."""
-    graph = graph_of(np.tile(generators.biclique(60, 8000), (copies, 1)))
+    """Without guessing, a vertex of this graph is stuck on about a third of the seeds."""
+    graph = graph_of(np.tile(generators.biclique(200, 2000), (copies, 1)))
     oracle = bisketch.oracles.LinearOracle(graph)
-    found = [bisketch.connected_components(oracle, method="compact", seed=x) for x in range(6)]
-    assert sum(not x.certified for x in found) <= most_failures(6, 0.01)
+    found = [bisketch.connected_components(oracle, method="compact", seed=x) for x in range(24)]
+    assert sum(not x.certified for x in found) <= most_failures(24, 0.005)
     assert all(graph.multiplicity(*np.array(x.forest).T).all() for x in found)
