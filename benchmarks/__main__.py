@@ -1,5 +1,6 @@
 import argparse
 import tempfile
+import time
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -59,7 +60,9 @@ def main() -> None:
             arguments.baseline,
         )
         for name in arguments.names or BENCHMARKS:
+            start = time.perf_counter()
             import_module(f".{name}", __package__).run(options)
+            print(f"\n(`{name}` took {time.perf_counter() - start:.0f} s)", flush=True)
 
 
 if __name__ == "__main__":

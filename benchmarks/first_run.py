@@ -1,4 +1,4 @@
-"""A command's time on an empty cache and on a full one, beside another installed version."""
+"""A command's time on an empty cache and on a full one, and what `bisketch warm` leaves undone."""
 
 import os
 import subprocess
@@ -6,9 +6,18 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from .common import Options, best_seconds, print_table
+
+_ROOT = Path(__file__).parents[1]
+#: The tests that run the commands of the README, the guides and the help.
+_DOCUMENTED = [
+    "tests/test_docs.py::test_commands_run",
+    "tests/test_docs.py::test_the_readme_shows_what_its_commands_print",
+    "tests/app/commands/test_help.py::test_the_help_has_sections_and_ends_with_examples_that_run",
+]
 
 
 def _command(arguments: str, cache: str, package: Any = None) -> None:
@@ -38,5 +47,18 @@ def _rows(options: Options) -> Iterator[list[Any]]:
         yield [work, f"{ours:.2f}", *beside]
 
 
+def _warming_rows(options: Options) -> Iterator[list[Any]]:
+    cache = options.scratch / "warmed"
+    seconds = best_seconds(partial(_command, "warm", str(cache)), 1)
+    warmed = set(cache.rglob("*.nbc"))  # numba writes one such file for each signature.
+    tests = [sys.executable, "-m", "pytest", "-n", "auto", *_DOCUMENTED]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(cache)}
+    subprocess.run(tests, cwd=_ROOT, env=environment, check=True, capture_output=True)
+    later = sorted(path.name for path in set(cache.rglob("*.nbc")) - warmed)
+    yield [f"{seconds:.0f}", len(warmed), ", ".join(later) or "nothing"]
+
+
 def run(options: Options) -> None:
     print_table("Starting", ["Work", "Seconds", "The baseline's", "Share"], _rows(options))
+    headings = ["Seconds", "Signatures compiled", "What the documented commands compile afterwards"]
+    print_table("`bisketch warm`", headings, _warming_rows(options))

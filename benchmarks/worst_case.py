@@ -128,7 +128,8 @@ def worst_cases(method: dict[str, Any], options: Options) -> list[Case]:
     rng = np.random.default_rng(FIRST_SEED)
     safety = dict[Case, float]()
     for step in range(options.scaled(STARTS) + options.scaled(STEPS)):
-        is_start = step < options.scaled(STARTS)
+        # An exact count gives no slope to climb, so the starts go on until one is not exact.
+        is_start = step < options.scaled(STARTS) or min(safety.values()) == math.inf
         worst = sorted(safety, key=safety.__getitem__)[:3]
         case = _random_case(rng) if is_start else _neighbour(worst[step % len(worst)], rng)
         safety[case] = _safety(case, method, 1000 * step)
@@ -158,12 +159,13 @@ def _rows(options: Options) -> Iterator[list[Any]]:
         # A second look chooses among the three, and a third measures without that choice's bias.
         cases = worst_cases(method, options)
         looks = {x: _margins(x, method, options.scaled(30), 10**6) for x in cases}
+        name = [method["oracle"], method["method"], method["rounds"] or ""]
         if not cases:
+            yield [*name, "none: each count was exact", "-", "-", "-", "-"]
             continue
         case = min(cases, key=lambda x: np.quantile(looks[x].min(axis=1), 0.1) / x.epsilon)
         margins = _margins(case, method, options.scaled(FRESH_SEEDS), 2 * 10**6)
         held, width = (margins >= -1e-9).all(axis=1).mean(), np.median(margins.sum(axis=1)) / 2
-        name = [method["oracle"], method["method"], method["rounds"] or ""]
         yield [*name, case, f"2^{case.bits}", case.epsilon, f"{held:.1%}", f"{width:.1%}"]
 
 
