@@ -1,11 +1,12 @@
 import argparse
+import compileall
 import tempfile
 import time
 import warnings
 from importlib import import_module
 from pathlib import Path
 
-from bisketch import InputWarning
+import bisketch
 
 from .common import Options
 
@@ -50,7 +51,10 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(BENCHMARKS):
         parser.error(f"unknown benchmark {unknown.pop()}")
-    warnings.simplefilter("ignore", InputWarning)
+    warnings.simplefilter("ignore", bisketch.InputWarning)
+    # pip gives an installed package its bytecode. Under PYTHONDONTWRITEBYTECODE, a checkout
+    # would have none, and each timed command would parse the source again.
+    compileall.compile_dir(Path(bisketch.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         options = Options(
             arguments.quick,
