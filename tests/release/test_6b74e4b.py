@@ -26,6 +26,13 @@ def shared_part(result, released):
     return {name: found[name] for name in released}
 
 
+def up_to_rounding(value):
+    """NumPy's results differ in their last digit between processors with and without AVX-512."""
+    if isinstance(value, dict):
+        return {name: up_to_rounding(part) for name, part in value.items()}
+    return pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+
+
 @pytest.fixture
 def samples(run, write):
     write("\n".join(programs.SAMPLES), "v.txt")
@@ -37,13 +44,13 @@ def test_a_seeded_result_is_unchanged(name):
     task, oracle, method, *rounds = name.split()
     released = RESULTS["seeded"][name]
     found = programs.seeded_result(task, oracle, method, *map(int, rounds))
-    assert shared_part(found, released) == released
+    assert shared_part(found, released) == up_to_rounding(released)
 
 
 @pytest.mark.parametrize("name", programs.SKETCHES)
 def test_a_saved_sketch_opens_and_equals_a_new_one(name):
     old, released = bisketch.Sketch.load(STORED / f"{name}.bsk"), RESULTS["sketches"][name]
-    assert shared_part(old.result().to_dict(), released) == released
+    assert shared_part(old.result().to_dict(), released) == up_to_rounding(released)
     assert old == programs.new_sketch(name)
 
 
@@ -73,7 +80,7 @@ def test_a_journal_goes_on_and_asks_nothing_twice(name, run, samples):
     line = task, "--ask", command, *options.split(), "--oracle", "is", "--journal", "log"
     [found], released = run(*line, *samples).records, RESULTS["journals"][name]
     for key in {"edges", "complete", "estimate", "exact", "method"} & released.keys():
-        assert found[key] == released[key]
+        assert found[key] == up_to_rounding(released[key])
     with open("log") as file:
         new_answers = len(file.readlines()) - (STORED / f"{name}.journal").read_text().count("\n")
     assert new_answers == found["queries"] - released["queries"]
