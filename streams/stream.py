@@ -264,12 +264,6 @@ def scan_source(source: Source) -> VertexSet:
     return scan_labels(columns, source.name, source.is_file)
 
 
-def shared_declaration(declared: Sequence[VertexSet | None]) -> VertexSet | None:
-    if any(other != declared[0] for other in declared):
-        raise InputError("the sources declare different vertices; pass --vertices")
-    return declared[0]
-
-
 class _Held(Source):
     """A pipe kept in memory, for callers that hold the whole graph anyway."""
 

@@ -18,7 +18,7 @@ from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
-from bisketch.streams.stream import open_source, shared_declaration, warn_of_repeats
+from bisketch.streams.stream import open_source, warn_of_repeats
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
@@ -102,6 +102,12 @@ def _understood(client: Any, frame: Any, options: ReadOptions) -> tuple[Any, Any
     return columns, clock
 
 
+def _shared_declaration(declared: list[VertexSet | None]) -> VertexSet | None:
+    if any(other != declared[0] for other in declared):
+        raise InputError("the sources declare different vertices; pass --vertices")
+    return declared[0]
+
+
 def _sketch_parts(
     client: Any,
     request: Request,
@@ -113,7 +119,7 @@ def _sketch_parts(
     scanned, are_files = False, isinstance(parts[0], FilePart)
     if vertices is None:
         found = _values(client, _tasks(partial(vertices_in, reading), parts))
-        vertices = shared_declaration([v if stated else None for v, stated in found])
+        vertices = _shared_declaration([v if stated else None for v, stated in found])
         scanned = vertices is None
         vertices = vertices or union_of([v for v, _ in found], as_text=are_files)
     options = {"vertices": vertices, "form": form, "plugins": registry.plugged_in()}
