@@ -1,20 +1,14 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-SOURCE_DIRS := $(shell find app core streams oracles algorithms zoo sketches -type d -not -name __pycache__)
 
 .PHONY: setup demo test test-long test-lowest lint signatures bench
 
-setup: $(VENV)/.linked
+setup: $(VENV)/.installed
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet -e ".[dev]" --config-settings editable_mode=strict
-	touch $@ $(VENV)/.linked
-
-# A strict editable install links file by file, so it is repeated when a folder changes.
-$(VENV)/.linked: $(VENV)/.installed $(SOURCE_DIRS)
-	$(BIN)/pip install --quiet --no-deps -e . --config-settings editable_mode=strict
+	$(BIN)/pip install --quiet -e ".[dev]"
 	touch $@
 
 demo: setup

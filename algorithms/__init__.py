@@ -1,13 +1,18 @@
 """Planners and decoders. They learn about a graph through an oracle, and never see an edge."""
 
-from . import paper
-from .algorithm import Price
-from .bipartite import Bipartiteness
-from .degrees import Degrees
-from .edge_connectivity import Connectivity
-from .element_recovery import Recovered, recover_element, recover_nonzero, uniform_neighbor
-from .outcomes import Components, Count, EdgeListing, OneRound, Sample
-from .settings import Settings
+from bisketch.algorithms import paper
+from bisketch.algorithms.algorithm import Price
+from bisketch.algorithms.element_recovery import (
+    Recovered,
+    recover_element,
+    recover_nonzero,
+    uniform_neighbor,
+)
+from bisketch.algorithms.methods.bipartite import Bipartiteness
+from bisketch.algorithms.methods.degrees import Degrees
+from bisketch.algorithms.methods.edge_connectivity import Connectivity
+from bisketch.algorithms.outcomes import Components, Count, EdgeListing, OneRound, Sample
+from bisketch.algorithms.settings import Settings
 
 __all__ = [
     "Bipartiteness",

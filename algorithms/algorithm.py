@@ -8,12 +8,11 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import attrs
 
+from bisketch.algorithms.outcomes import OneRound
+from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError, PluginError, excerpt
-from bisketch.core.records import Restorable
+from bisketch.core.pickles import Restorable
 from bisketch.oracles.protocol import Oracle
-
-from .outcomes import OneRound
-from .settings import Settings
 
 Design: TypeAlias = Callable[[int, Settings], OneRound[Any]]
 RunFunction: TypeAlias = Callable[[Oracle, Settings], Any]

@@ -6,6 +6,7 @@ from typing import Any, Literal
 import attrs
 import numpy as np
 
+from bisketch.algorithms.helpers import draws
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
@@ -13,8 +14,6 @@ from bisketch.oracles.models.vectors import LinearVector, Neighborhood, ORVector
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.fingerprints import Fingerprinted
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
-
-from . import draws
 
 #: One repetition fails most often on two elements, which share a level one time in three.
 REPETITION_FAILURE = 1 / 3

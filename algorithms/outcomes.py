@@ -9,7 +9,7 @@ import numpy as np
 
 from bisketch.core.errors import warn
 from bisketch.core.jit import Array
-from bisketch.core.records import Restorable
+from bisketch.core.pickles import Restorable
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 

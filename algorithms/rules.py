@@ -8,8 +8,8 @@ from typing import Self
 import attrs
 import numpy as np
 
+from bisketch.algorithms.helpers.reach import reached
 from bisketch.core.jit import Array
-from bisketch.core.reach import reached
 
 
 @attrs.frozen(eq=False, slots=False)

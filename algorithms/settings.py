@@ -6,14 +6,13 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from bisketch.algorithms.paper import PaperConstants
+from bisketch.algorithms.rules import Rules
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
-from bisketch.core.records import Restorable
+from bisketch.core.pickles import Restorable
 from bisketch.oracles.queries import QueryKind, kind_of
 from bisketch.oracles.samplers.keys import NO_KEYS, VertexKeys
-
-from .paper import PaperConstants
-from .rules import Rules
 
 #: The options that say what the sets of a real test must be like.
 CONSTRAINTS = ("max_set_size", "thorough", "requires", "always")

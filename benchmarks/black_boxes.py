@@ -13,7 +13,7 @@ import numpy as np
 import bisketch
 from bisketch import run as run_task
 from bisketch.core.errors import collecting_warnings
-from bisketch.oracles.models.noise import Noisy
+from bisketch.oracles.wrappers.noise import Noisy
 from bisketch.streams import generators
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.zoo.registry import model_named

@@ -4,10 +4,11 @@ from pathlib import Path
 from typing import Any
 
 import bisketch
-from bisketch.comparison import curves, phrases
-from bisketch.comparison.plots import queries_against_value
-from bisketch.comparison.styles import styles_of
-from bisketch.plots import PALETTE, encode, panels_of
+from bisketch.comparison import curves
+from bisketch.comparison.page import phrases
+from bisketch.comparison.page.plots import queries_against_value
+from bisketch.comparison.page.styles import styles_of
+from bisketch.core.output.figures import PALETTE, encode, panels_of
 
 from .common import FIRST_SEED, Options
 

@@ -14,9 +14,9 @@ from .common import Options, best_seconds, print_table
 _ROOT = Path(__file__).parents[1]
 #: The tests that run the commands of the README, the guides and the help.
 _DOCUMENTED = [
-    "tests/test_docs.py::test_commands_run",
-    "tests/test_docs.py::test_the_readme_shows_what_its_commands_print",
-    "tests/app/commands/test_help.py::test_the_help_has_sections_and_ends_with_examples_that_run",
+    "tests/docs/test_docs.py::test_commands_run",
+    "tests/docs/test_docs.py::test_the_readme_shows_what_its_commands_print",
+    "tests/cli/test_help.py::test_the_help_has_sections_and_ends_with_examples_that_run",
 ]
 
 

@@ -7,18 +7,25 @@ import numpy as np
 from bisketch.core.errors import BisketchError
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
+from bisketch.oracles.blocks import (
+    AllPairs,
+    Contracted,
+    Grid,
+    Incidence,
+    PairCells,
+    PairLists,
+    VertexSets,
+)
+from bisketch.oracles.blocks.spans import Spans
+from bisketch.oracles.plan import Block, Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.queries import LinearQuery, Query, in_model
+from bisketch.oracles.samplers.buckets import Buckets, Singletons
+from bisketch.oracles.samplers.fingerprints import Fingerprinted
+from bisketch.oracles.samplers.ladder import Ladder
+from bisketch.oracles.samplers.order import Order, Shuffle
+from bisketch.oracles.samplers.recovery import Recovery, index_bits
 from bisketch.streams import generators
-
-from .blocks import AllPairs, Contracted, Grid, Incidence, PairCells, PairLists, VertexSets
-from .blocks.spans import Spans
-from .plan import Block, Plan
-from .protocol import Oracle
-from .queries import LinearQuery, Query, in_model
-from .samplers.buckets import Buckets, Singletons
-from .samplers.fingerprints import Fingerprinted
-from .samplers.ladder import Ladder
-from .samplers.order import Order, Shuffle
-from .samplers.recovery import Recovery, index_bits
 
 
 class ConformanceError(BisketchError, AssertionError):

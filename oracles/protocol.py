@@ -8,11 +8,10 @@ from functools import wraps
 from typing import Any
 
 from bisketch.core.errors import BudgetError, InputError
+from bisketch.oracles.plan import Answers, Plan
+from bisketch.oracles.queries import QueryKind, kind_of, model_name
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
-
-from .plan import Answers, Plan
-from .queries import QueryKind, kind_of, model_name
 
 
 class Oracle(ABC):

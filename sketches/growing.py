@@ -8,24 +8,23 @@ import attrs
 import numpy as np
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.draws import random_words
+from bisketch.algorithms.helpers.draws import random_words
 from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import uninterrupted
 from bisketch.oracles.samplers.keys import VertexKeys
+from bisketch.sketches.memory.counters import CounterSketch
+from bisketch.sketches.requirements import sketch_design
+from bisketch.sketches.state import SketchState
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import LabelTable, VertexRange, VertexSet
-from bisketch.zoo.finishing import result_of
-from bisketch.zoo.request import Request
+from bisketch.zoo.choice.request import Request
 from bisketch.zoo.results import Result
-
-from .memory.counters import CounterSketch
-from .requirements import sketch_design
-from .state import SketchState
+from bisketch.zoo.runner.result import result_of
 
 #: Room is made for this many times the vertices, so that counters are seldom moved.
 _HEADROOM, _LEAST_ROOM = 1.5, 64

@@ -12,9 +12,9 @@ from bisketch.streams.stream import PipePolicy
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import can_grow, choose, may_hash_labels, warn_of_ignored
-from bisketch.zoo.pairings import own_algorithms, values_behind
-from bisketch.zoo.request import Request, request_for
+from bisketch.zoo.choice.choose import can_grow, choose, may_hash_labels, warn_of_ignored
+from bisketch.zoo.choice.methods import own_algorithms, values_behind
+from bisketch.zoo.choice.request import Request, request_for
 
 
 def pipe_policy(request: Request) -> PipePolicy:

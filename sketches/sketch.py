@@ -4,10 +4,17 @@ import io
 import os
 from typing import IO, Any, Generic, Literal, Self, TypeVar, Unpack, cast, overload
 
-from bisketch.core.atomic import atomic_write, is_stream
-from bisketch.core.declaring import with_options
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.options import Reading, SketchOptions
+from bisketch.core.options.declare import with_options
+from bisketch.core.output.atomic import atomic_write, is_stream
+from bisketch.sketches.growing import new_state
+from bisketch.sketches.memory.counters import CounterSketch
+from bisketch.sketches.requirements import given_vertices, pipe_policy, sketch_request
+from bisketch.sketches.state import SketchState
+from bisketch.sketches.storage.file import SketchReader
+from bisketch.sketches.storage.saving import read_state, state_bytes, write_state
+from bisketch.sketches.update_buffer import UpdateBuffer
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.streams.vertices.growing import GrowingLabels
@@ -16,14 +23,6 @@ from bisketch.zoo.results import ComponentsResult, CountResult, EdgesResult, Res
 from bisketch.zoo.tasks.changes import ChangesResult
 from bisketch.zoo.tasks.components import COMPONENTS
 from bisketch.zoo.tasks.degrees import DegreesResult
-
-from .growing import new_state
-from .memory.counters import CounterSketch
-from .requirements import given_vertices, pipe_policy, sketch_request
-from .state import SketchState
-from .storage.file import SketchReader
-from .storage.saving import read_state, state_bytes, write_state
-from .update_buffer import UpdateBuffer
 
 _Result = TypeVar("_Result", bound=Result, covariant=True)
 

@@ -7,25 +7,24 @@ from functools import partial
 from typing import Any, Self
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.components.tuned_linear import LinearComponents
+from bisketch.algorithms.methods.components.tuned_linear import LinearComponents
 from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
+from bisketch.sketches.forest import Forest
+from bisketch.sketches.memory.counters import SMALL_BYTES, CounterSketch
+from bisketch.sketches.memory.forms import HybridSketch
+from bisketch.sketches.memory.undo import Undo
+from bisketch.sketches.requirements import sketch_design
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.choosing import choose
-from bisketch.zoo.finishing import result_of, warn_if_simple
-from bisketch.zoo.pairings import methods_of, values_behind
+from bisketch.zoo.choice.choose import choose
+from bisketch.zoo.choice.methods import methods_of, values_behind
+from bisketch.zoo.choice.request import Request
 from bisketch.zoo.registry import blaming
-from bisketch.zoo.request import Request
 from bisketch.zoo.results import Result
-
-from .forest import Forest
-from .memory.counters import SMALL_BYTES, CounterSketch
-from .memory.forms import HybridSketch
-from .memory.undo import Undo
-from .requirements import sketch_design
+from bisketch.zoo.runner.result import result_of, warn_if_simple
 
 #: So many updates are always worth following in a forest.
 _FEW_UPDATES = 4096

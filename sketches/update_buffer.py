@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.threads import uninterrupted
+from bisketch.sketches.forest import JOINED, UNSURE
+from bisketch.sketches.state import SketchState
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.zoo.results import ComponentsResult
-
-from .forest import JOINED, UNSURE
-from .state import SketchState
 
 #: Three entries to an update.
 _BUFFER_ENTRIES = 3 * 4096

@@ -1,10 +1,10 @@
 """Vertices, update batches, readers, generators and the exact dynamic graph."""
 
-from . import generators
-from .stream import EdgeStream, open_stream
-from .updates.batch import Batch
-from .updates.graph import DynamicGraph, Graph
-from .vertices.sets import HashedLabels, VertexRange, VertexSet
+from bisketch.streams import generators
+from bisketch.streams.stream import EdgeStream, open_stream
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.graph import DynamicGraph, Graph
+from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
 
 __all__ = [
     "Batch",

@@ -3,13 +3,12 @@
 from contextlib import suppress
 
 from bisketch.core.errors import TooLargeError, excerpt, warn
-
-from .events.directions import FOLLOWED_IN_FULL, followed_rows
-from .events.events import Events
-from .events.live_edges import LiveEdges
-from .stream import EdgeStream
-from .updates.batch import Batch, endpoints
-from .updates.graph import DynamicGraph
+from bisketch.streams.events.directions import FOLLOWED_IN_FULL, followed_rows
+from bisketch.streams.events.events import Events
+from bisketch.streams.events.live_edges import LiveEdges
+from bisketch.streams.stream import EdgeStream
+from bisketch.streams.updates.batch import Batch, endpoints
+from bisketch.streams.updates.graph import DynamicGraph
 
 
 def exact_graph(stream: EdgeStream) -> DynamicGraph:

@@ -8,8 +8,7 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
-
-from .updates.batch import Batch, edge_keys, endpoints
+from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 
 MAX_EDGES = 200_000_000
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.jit import Array
-
-from .updates.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 #: Beyond so many rows, of 8 to 20 bytes each, they are dropped and the source is read again.
 MOST_ROWS = 1 << 23

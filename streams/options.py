@@ -8,7 +8,7 @@ import attrs
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.options import checked_option
-from bisketch.core.records import Restorable
+from bisketch.core.pickles import Restorable
 
 #: Every guess about a table is made from so many of its first rows.
 SAMPLE_ROWS = 500

@@ -10,28 +10,27 @@ import numpy as np
 
 from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array, kernel
-from bisketch.core.notes import note
+from bisketch.core.output.notes import note
+from bisketch.core.output.wording import plural
 from bisketch.core.threads import map_ahead, read_ahead
-from bisketch.core.wording import plural
-
-from .columns.times import TimeReader
-from .events.events import Events
-from .events.steps import Steps, has_steps
-from .events.survey import complete_survey, needs_survey, surveyed_rows
-from .numbered_scan import NumberedScan
-from .opening.detect import open_file
-from .opening.given_vertices import vertex_set
-from .opening.objects import open_object
-from .opening.parts import Parts
-from .opening.sql import open_query
-from .options import ReadOptions
-from .rows.source import EDGE, VERTEX, HowRead, Rows, Source
-from .updates.batch import BATCH_ROWS, Batch
-from .updates.spans import is_in_days
-from .vertices.growing import GrowingLabels
-from .vertices.lookalikes import warn_of_first_labels
-from .vertices.scan import LabelScan, scan_labels
-from .vertices.sets import HashedLabels, VertexRange, VertexSet
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.events.events import Events
+from bisketch.streams.events.steps import Steps, has_steps
+from bisketch.streams.events.survey import complete_survey, needs_survey, surveyed_rows
+from bisketch.streams.numbered_scan import NumberedScan
+from bisketch.streams.opening.detect import open_file
+from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.opening.objects import open_object
+from bisketch.streams.opening.parts import Parts
+from bisketch.streams.opening.sql import open_query
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source
+from bisketch.streams.updates.batch import BATCH_ROWS, Batch
+from bisketch.streams.updates.spans import is_in_days
+from bisketch.streams.vertices.growing import GrowingLabels
+from bisketch.streams.vertices.lookalikes import warn_of_first_labels
+from bisketch.streams.vertices.scan import LabelScan, scan_labels
+from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
 
 #: What to do with a pipe whose vertices are unknown.
 PipePolicy = Literal["refuse", "hash", "grow", "hold"]

@@ -12,12 +12,11 @@ from typing import Any
 import numpy as np
 import zstandard
 
-from bisketch.core.atomic import atomic_write
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, kernel
-
-from .formats import graphzeppelin
-from .updates.batch import BATCH_ROWS, Batch
+from bisketch.core.output.atomic import atomic_write
+from bisketch.streams.formats import graphzeppelin
+from bisketch.streams.updates.batch import BATCH_ROWS, Batch
 
 _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),

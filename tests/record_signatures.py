@@ -1,4 +1,4 @@
-"""Write core/signatures.jsonl from the cache folders that a run of the tests has filled."""
+"""Write signatures.jsonl from the cache folders that a run of the tests has filled."""
 
 import json
 import pickle
@@ -6,7 +6,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from bisketch.core.signatures import FILE_NAME, as_plain, from_plain
+from bisketch.core.jit.signatures import FILE_NAME, as_plain, from_plain
 
 
 def lines_from(folder):
@@ -22,4 +22,6 @@ def lines_from(folder):
 
 if __name__ == "__main__":
     lines = sorted({line for folder in sys.argv[1:] for line in lines_from(folder)})
-    (Path(__file__).parents[1] / "core" / FILE_NAME).write_text("".join(f"{x}\n" for x in lines))
+    (Path(__file__).parents[1] / "src/bisketch/core/jit" / FILE_NAME).write_text(
+        "".join(f"{x}\n" for x in lines)
+    )

@@ -3,15 +3,14 @@
 import attrs
 import numpy as np
 
+from bisketch.algorithms.outcomes import OneRound
+from bisketch.algorithms.paper.constants import PaperConstants, log_n
 from bisketch.core.hashing import derive
 from bisketch.oracles.blocks import Grid
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import ALL, Buckets
 from bisketch.oracles.samplers.ladder import Ladder
-
-from ..outcomes import OneRound
-from .constants import PaperConstants, log_n
 
 _ACCEPTED = 3 / 8
 

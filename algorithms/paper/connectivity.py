@@ -6,20 +6,19 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bisketch.algorithms.details import OfVertices
+from bisketch.algorithms.helpers.components import join, renumber
+from bisketch.algorithms.outcomes import Components
+from bisketch.algorithms.paper.constants import PaperConstants, log_n
+from bisketch.algorithms.paper.sampling import Sampling
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.oracles.blocks import Grid
-from bisketch.oracles.models.reductions import Supernodes
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import Singletons
 from bisketch.oracles.samplers.recovery import Recovery, Singles, index_bits
-
-from ..details import OfVertices
-from ..joining import join, renumber
-from ..outcomes import Components
-from .constants import PaperConstants, log_n
-from .sampling import Sampling
+from bisketch.oracles.wrappers.reductions import Supernodes
 
 
 def neighbor_samplers(vertices: int, constants: PaperConstants, seed: int) -> Recovery:

@@ -9,19 +9,18 @@ from typing import Any
 
 import attrs
 
+from bisketch.algorithms.details import OfVertices
+from bisketch.algorithms.outcomes import Count, OneRound
+from bisketch.algorithms.paper.coarse_estimator import CoarseEstimator
+from bisketch.algorithms.paper.constants import PaperConstants
+from bisketch.algorithms.paper.estimate_degree import Degrees, EstimateDegree
+from bisketch.algorithms.paper.refine_estimate import Level, Refined, refine_repeatedly
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import ALL
-
-from ..details import OfVertices
-from ..outcomes import Count, OneRound
-from .coarse_estimator import CoarseEstimator
-from .constants import PaperConstants
-from .estimate_degree import Degrees, EstimateDegree
-from .refine_estimate import Level, Refined, refine_repeatedly
 
 #: The decoder visits every vertex.
 MAX_VERTICES = 1 << 26

@@ -6,6 +6,10 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from bisketch.algorithms.helpers import draws
+from bisketch.algorithms.outcomes import OneRound
+from bisketch.algorithms.paper.constants import PaperConstants
+from bisketch.algorithms.paper.neighborhood_size import sizes_from, subsamples
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
@@ -15,11 +19,6 @@ from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.buckets import ALL, Buckets
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
-
-from .. import draws
-from ..outcomes import OneRound
-from .constants import PaperConstants
-from .neighborhood_size import sizes_from, subsamples
 
 
 class Degrees(NamedTuple):

@@ -5,13 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from bisketch.algorithms.paper.constants import PaperConstants, log_n
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.oracles.models.vectors import Neighborhood
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.samplers.ladder import Ladder
-
-from .constants import PaperConstants, log_n
 
 
 def subsamples(vertices: int, constants: PaperConstants, seed: int) -> Ladder:

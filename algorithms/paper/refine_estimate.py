@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bisketch.algorithms.paper.constants import PaperConstants, log_n
 from bisketch.core.jit import Array
-
-from .constants import PaperConstants, log_n
 
 
 class Level(NamedTuple):

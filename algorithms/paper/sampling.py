@@ -5,16 +5,20 @@ from functools import cached_property
 import attrs
 import numpy as np
 
+from bisketch.algorithms.helpers import draws
+from bisketch.algorithms.outcomes import OneRound, Sample, no_edges
+from bisketch.algorithms.paper.constants import PaperConstants
+from bisketch.algorithms.paper.edge_estimator import (
+    EdgeEstimator,
+    decode_each,
+    require_listable,
+    together,
+)
+from bisketch.algorithms.paper.estimate_degree import UniformNeighbor
 from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.samplers.buckets import ALL
-
-from .. import draws
-from ..outcomes import OneRound, Sample, no_edges
-from .constants import PaperConstants
-from .edge_estimator import EdgeEstimator, decode_each, require_listable, together
-from .estimate_degree import UniformNeighbor
 
 
 @attrs.frozen(slots=False)

@@ -7,11 +7,10 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
+from bisketch.oracles.blocks.listed import PairLists, VertexSets
+from bisketch.oracles.plan import Block
+from bisketch.oracles.queries import model_name
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import Block
-from ..queries import model_name
-from .listed import PairLists, VertexSets
 
 
 def _numbers(given: Any) -> Array:

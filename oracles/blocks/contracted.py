@@ -7,10 +7,9 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array
+from bisketch.oracles.plan import BIS_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, Query
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, Block
-from ..queries import BISQuery, Query
 
 
 @attrs.frozen(eq=False)

@@ -13,11 +13,10 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, prefetch, trailing_zeros
 from bisketch.core.memory import require_memory
+from bisketch.oracles.blocks.incidence import Incidence, keyed_index
+from bisketch.oracles.plan import Block, Plan
+from bisketch.oracles.samplers.fingerprints import ColumnShape, cell_and_tag
 from bisketch.streams.updates.batch import Batch, edge_keys
-
-from ..plan import Block, Plan
-from ..samplers.fingerprints import ColumnShape, cell_and_tag
-from .incidence import Incidence, keyed_index
 
 #: A smaller block is simply computed whole.
 _LAZY_BYTES = 1 << 20

@@ -12,18 +12,17 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive, hash_element, mix64, u64
 from bisketch.core.jit import Array, Word, add_four, inline, kernel, trailing_zeros
+from bisketch.core.options.checks import whole
+from bisketch.oracles.blocks.edge_function import EdgeFunction
+from bisketch.oracles.blocks.pairs import all_pairs
+from bisketch.oracles.plan import Block
+from bisketch.oracles.queries import LinearQuery, Query
+from bisketch.oracles.samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
+from bisketch.oracles.samplers.ladder import group_by
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import Block
-from ..queries import LinearQuery, Query
-from ..samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
-from ..samplers.ladder import group_by
-from .edge_function import EdgeFunction
-from .pairs import all_pairs
 
 #: A pair is in one cell of each part of its level. A cell has four sums of the multiplicities:
 #: plain, and times the lower end, the higher end and the pair's fingerprint.

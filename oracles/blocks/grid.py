@@ -7,13 +7,17 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array, kernel
-from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, Block
-from ..queries import BISQuery, Query
-from ..samplers.buckets import ALL, BucketSampler, BucketShape, fill_slots, gather_arcs
-from ..samplers.codes import words
-from ..samplers.ladder import (
+from bisketch.oracles.plan import BIS_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, Query
+from bisketch.oracles.samplers.buckets import (
+    ALL,
+    BucketSampler,
+    BucketShape,
+    fill_slots,
+    gather_arcs,
+)
+from bisketch.oracles.samplers.codes import words
+from bisketch.oracles.samplers.ladder import (
     Ladder,
     LadderShape,
     add_vertices_to_rungs,
@@ -21,7 +25,8 @@ from ..samplers.ladder import (
     locate_vertices,
     scatter,
 )
-from ..samplers.recovery import Recovery, RecoveryShape, add_elements
+from bisketch.oracles.samplers.recovery import Recovery, RecoveryShape, add_elements
+from bisketch.streams.updates.batch import Batch
 
 #: Edges handled at a time, so that the scratch arrays stay in cache.
 CHUNK = 2048

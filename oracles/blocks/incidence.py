@@ -9,12 +9,10 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, bump, inline, kernel, prefetch
-from bisketch.core.records import Restorable
-from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
-
-from ..plan import Block
-from ..queries import LinearQuery, Query
-from ..samplers.fingerprints import (
+from bisketch.core.pickles import Restorable
+from bisketch.oracles.plan import Block
+from bisketch.oracles.queries import LinearQuery, Query
+from bisketch.oracles.samplers.fingerprints import (
     ColumnShape,
     Fingerprinted,
     cell_and_tag,
@@ -22,8 +20,9 @@ from ..samplers.fingerprints import (
     read_cell,
     total_of,
 )
-from ..samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
-from ..samplers.ladder import group_by
+from bisketch.oracles.samplers.keys import NO_KEYS, VertexKeys, pair_key, with_prefix
+from bisketch.oracles.samplers.ladder import group_by
+from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 
 #: How many edges ahead a counter is requested from memory.
 _LOOKAHEAD = 48

@@ -25,12 +25,11 @@ from bisketch.core.jit import (
     trailing_zeros,
     xor32,
 )
+from bisketch.oracles.plan import BIS_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, Query
+from bisketch.oracles.samplers.buckets import packed_flags
+from bisketch.oracles.samplers.ladder import group_by
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, Block
-from ..queries import BISQuery, Query
-from ..samplers.buckets import packed_flags
-from ..samplers.ladder import group_by
 
 MOST_COLUMNS = (1 << 16) - 1
 _CHUNK = 1024

@@ -9,11 +9,10 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
+from bisketch.oracles.plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
+from bisketch.oracles.queries import MODELS, BISQuery, ISQuery, LinearQuery, ORQuery, Query
+from bisketch.oracles.samplers.ladder import group_by
 from bisketch.streams.updates.batch import Batch, edge_keys
-
-from ..plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
-from ..queries import MODELS, BISQuery, ISQuery, LinearQuery, ORQuery, Query
-from ..samplers.ladder import group_by
 
 _LEFT, _RIGHT = 1, 2
 _BOTH = _LEFT | _RIGHT

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from bisketch.core.checks import whole
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive, u64
 from bisketch.core.jit import Array, bump, kernel
+from bisketch.core.options.checks import whole
+from bisketch.oracles.blocks.edge_function import EdgeFunction, trial_pairs
+from bisketch.oracles.blocks.pairs import all_pairs
+from bisketch.oracles.plan import Block
+from bisketch.oracles.queries import LinearQuery, Query
+from bisketch.oracles.samplers.ladder import group_by
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import Block
-from ..queries import LinearQuery, Query
-from ..samplers.ladder import group_by
-from .edge_function import EdgeFunction, trial_pairs
-from .pairs import all_pairs
 
 #: Edges placed at a time, so that their cells stay in cache.
 _CHUNK = 16_384

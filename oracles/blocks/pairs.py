@@ -9,13 +9,18 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
+from bisketch.oracles.blocks.grid import CHUNK
+from bisketch.oracles.plan import OR_OR_STRONGER, Block
+from bisketch.oracles.queries import MODELS, BISQuery, ORQuery, Query
+from bisketch.oracles.samplers.ladder import (
+    Ladder,
+    LadderShape,
+    add_elements_to_rungs,
+    locate_elements,
+    scatter,
+)
+from bisketch.oracles.samplers.recovery import Recovery, RecoveryShape, add_elements
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import OR_OR_STRONGER, Block
-from ..queries import MODELS, BISQuery, ORQuery, Query
-from ..samplers.ladder import Ladder, LadderShape, add_elements_to_rungs, locate_elements, scatter
-from ..samplers.recovery import Recovery, RecoveryShape, add_elements
-from .grid import CHUNK
 
 
 def pair_count(vertices: int) -> int:

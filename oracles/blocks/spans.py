@@ -10,11 +10,10 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel
+from bisketch.oracles.plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, ISQuery, Query
+from bisketch.oracles.samplers.order import Order, Shuffle
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, OR_OR_STRONGER, Block
-from ..queries import BISQuery, ISQuery, Query
-from ..samplers.order import Order, Shuffle
 
 _FAR = 1 << 32
 

@@ -9,11 +9,10 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, bump, inline, kernel
+from bisketch.oracles.plan import BIS_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, Query
+from bisketch.oracles.samplers.labelling import Labelling, LabelShape, label_of
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, Block
-from ..queries import BISQuery, Query
-from ..samplers.labelling import Labelling, LabelShape, label_of
 
 _CHUNK = 1024
 

@@ -7,12 +7,11 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array
+from bisketch.oracles.blocks.listed import ranks_among
+from bisketch.oracles.plan import BIS_OR_STRONGER, Block
+from bisketch.oracles.queries import BISQuery, Query
+from bisketch.oracles.samplers.ladder import Ladder, group_by, locate_vertices, scatter
 from bisketch.streams.updates.batch import Batch
-
-from ..plan import BIS_OR_STRONGER, Block
-from ..queries import BISQuery, Query
-from ..samplers.ladder import Ladder, group_by, locate_vertices, scatter
-from .listed import ranks_among
 
 
 @attrs.frozen(eq=False)

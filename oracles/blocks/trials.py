@@ -8,9 +8,8 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array
-
-from ..queries import BISQuery, ISQuery, Query
-from .listed import VertexSets
+from bisketch.oracles.blocks.listed import VertexSets
+from bisketch.oracles.queries import BISQuery, ISQuery, Query
 
 NO, YES, UNKNOWN = 0, 1, -1
 

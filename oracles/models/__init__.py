@@ -1,1 +1,1 @@
-"""Oracles over graphs, over black boxes and over one another."""
+"""Oracles over graphs, streams and vectors."""

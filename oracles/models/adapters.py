@@ -5,16 +5,21 @@ from typing import Any
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
+from bisketch.oracles.models.references import (
+    answers_by,
+    any_among,
+    any_between,
+    any_inside,
+    weighted_sum,
+)
+from bisketch.oracles.models.responders import GraphResponder, Responder
+from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
 from bisketch.streams.exact import exact_graph
 from bisketch.streams.stream import open_stream
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexRange
-
-from ..plan import Answers, Block, Plan
-from ..protocol import Oracle
-from .questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
-from .references import answers_by, any_among, any_between, any_inside, weighted_sum
-from .responders import GraphResponder, Responder
 
 
 class _OverEdges(Oracle):

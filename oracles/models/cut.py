@@ -13,14 +13,13 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, inline, kernel
+from bisketch.oracles.blocks.spans import ArcIndex, Spans
+from bisketch.oracles.models.references import edges_between
+from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.queries import BISQuery
+from bisketch.oracles.questions import BISQuestions
+from bisketch.oracles.wrappers.reductions import Reduction
 from bisketch.streams.updates.graph import Graph
-
-from ..blocks.spans import ArcIndex, Spans
-from ..plan import Answers, Block, Plan
-from ..queries import BISQuery
-from .questions import BISQuestions
-from .reductions import Reduction
-from .references import edges_between
 
 _CUT = frozenset({"cut"})
 #: A search asks about one order for many rounds. Its index goes when the order or the graph does.

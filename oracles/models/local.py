@@ -10,10 +10,9 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array
+from bisketch.oracles.models.references import require_vertices
+from bisketch.oracles.plan import Block
 from bisketch.streams.updates.graph import Graph
-
-from ..plan import Block
-from .references import require_vertices
 
 
 def look_up(graph: Graph, query: Any) -> int:

@@ -7,10 +7,9 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
+from bisketch.oracles.plan import Block
+from bisketch.oracles.queries import in_model
 from bisketch.streams.updates.graph import Graph
-
-from ..plan import Block
-from ..queries import in_model
 
 
 def require_vertices(graph: Graph, vertices: list[int]) -> None:

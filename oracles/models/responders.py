@@ -9,13 +9,12 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.core.ranges import expand_ranges
 from bisketch.core.threads import THREADED_ROWS, map_threads, thread_count
+from bisketch.oracles.blocks.cuts import HeldSums, held_answer_bytes, is_lazy
+from bisketch.oracles.blocks.spans import ArcIndex, Spans
+from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.streams.updates.batch import MAX_DELTA, Batch, endpoints
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
-
-from ..blocks.cuts import HeldSums, held_answer_bytes, is_lazy
-from ..blocks.spans import ArcIndex, Spans
-from ..plan import Answers, Block, Plan
 
 
 @runtime_checkable

@@ -8,15 +8,14 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
-
-from ..blocks import Grid
-from ..plan import Plan
-from ..protocol import Oracle
-from ..samplers.buckets import Singletons
-from ..samplers.fingerprints import Fingerprinted
-from ..samplers.ladder import Ladder
-from ..samplers.recovery import Recovery, add_elements
-from .reductions import Supernodes
+from bisketch.oracles.blocks import Grid
+from bisketch.oracles.plan import Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.samplers.buckets import Singletons
+from bisketch.oracles.samplers.fingerprints import Fingerprinted
+from bisketch.oracles.samplers.ladder import Ladder
+from bisketch.oracles.samplers.recovery import Recovery, add_elements
+from bisketch.oracles.wrappers.reductions import Supernodes
 
 
 class VectorOracle(ABC):

@@ -12,8 +12,7 @@ import numpy as np
 
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, inline, kernel
-
-from .recovery import rung
+from bisketch.oracles.samplers.recovery import rung
 
 _COUNT_BITS = 24
 _POSITION_BITS = 62

@@ -12,8 +12,7 @@ import numpy as np
 from bisketch.core.hashing import feistel, hash_element, u64
 from bisketch.core.jit import Array, Word, kernel
 from bisketch.core.memory import require_memory
-
-from .codes import bit_length
+from bisketch.oracles.samplers.codes import bit_length
 
 NO_BIT = 32
 NO_RANKS: Array = np.empty(0, np.int64)

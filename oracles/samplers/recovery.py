@@ -8,9 +8,17 @@ import numpy as np
 
 from bisketch.core.hashing import feistel, hash_element, u64
 from bisketch.core.jit import Array, Word, inline, kernel
-
-from .codes import CROWDED, SINGLE, add_word, bit_length, code_length, covers, read_word, words
-from .ladder import group_by
+from bisketch.oracles.samplers.codes import (
+    CROWDED,
+    SINGLE,
+    add_word,
+    bit_length,
+    code_length,
+    covers,
+    read_word,
+    words,
+)
+from bisketch.oracles.samplers.ladder import group_by
 
 #: Below this a Feistel network is too small to shuffle evenly.
 _FEWEST_BITS = 4

@@ -12,10 +12,9 @@ from bisketch.core.options import checked_option
 from bisketch.core.threads import THREADED_ROWS, thread_count
 from bisketch.oracles.blocks.cuts import HeldSums, cut_cells, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 from bisketch.streams.updates.multiplicities import Multiplicities
-
-from .counters import CounterSketch
 
 #: A sparse sketch holds at most one 16-byte row for this many bytes of counters: a sixth.
 _BYTES_PER_ROW = 96

@@ -2,9 +2,8 @@
 
 from bisketch.core.threads import thread_count
 from bisketch.oracles.plan import Answers, Plan
+from bisketch.sketches.memory.forms import HybridSketch
 from bisketch.streams.stream import EdgeStream
-
-from .forms import HybridSketch
 
 
 class StreamReplay:

@@ -7,9 +7,8 @@ from typing import IO
 
 import numpy as np
 
+from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.updates.batch import Batch
-
-from .counters import CounterSketch
 
 
 class Undo:

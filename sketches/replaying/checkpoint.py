@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from bisketch.core.atomic import atomic_write, is_stream, require_writable
 from bisketch.core.errors import InputError, SketchFileError
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, kernel
 from bisketch.core.memory import require_memory
+from bisketch.core.output.atomic import atomic_write, is_stream, require_writable
 from bisketch.streams.updates.batch import Batch
 
 VERSION = 1

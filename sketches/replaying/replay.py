@@ -12,12 +12,23 @@ from typing import Any, Unpack
 import attrs
 import numpy as np
 
-from bisketch.core.atomic import is_stream
-from bisketch.core.checks import whole
-from bisketch.core.declaring import among, with_options
 from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.jit import Array
 from bisketch.core.options import Reading, StreamOptions
+from bisketch.core.options.checks import whole
+from bisketch.core.options.declare import among, with_options
+from bisketch.core.output.atomic import is_stream
+from bisketch.sketches.growing import new_state
+from bisketch.sketches.replaying.checkpoint import digest_after, read_checkpoint, write_checkpoint
+from bisketch.sketches.replaying.resuming import (
+    Resumption,
+    is_recast,
+    require_same_options,
+    saved_options,
+)
+from bisketch.sketches.replaying.timeline import Timeline
+from bisketch.sketches.requirements import given_vertices, pipe_policy, sketch_request
+from bisketch.sketches.state import SketchState
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.options import Pace
 from bisketch.streams.stream import open_stream
@@ -25,16 +36,9 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
 from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
-from bisketch.zoo.choosing import choose
-from bisketch.zoo.request import Request, request_for
+from bisketch.zoo.choice.choose import choose
+from bisketch.zoo.choice.request import Request, request_for
 from bisketch.zoo.results import Result
-
-from ..growing import new_state
-from ..requirements import given_vertices, pipe_policy, sketch_request
-from ..state import SketchState
-from .checkpoint import digest_after, read_checkpoint, write_checkpoint
-from .resuming import Resumption, is_recast, require_same_options, saved_options
-from .timeline import Timeline
 
 _Span = str | float | timedelta
 #: Checkpoints are this many seconds apart, or more if they would take a tenth of the time.

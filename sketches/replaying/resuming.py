@@ -13,19 +13,18 @@ import numpy as np
 from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array
 from bisketch.core.options import checked_option
+from bisketch.sketches.replaying.checkpoint import digest_after
+from bisketch.sketches.replaying.timeline import Timeline
+from bisketch.sketches.storage.file import SketchReader
+from bisketch.sketches.storage.saving import read_state
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels
-from bisketch.zoo.choosing import choose
-from bisketch.zoo.request import Request
-
-from ..storage.file import SketchReader
-from ..storage.saving import read_state
-from .checkpoint import digest_after
-from .timeline import Timeline
+from bisketch.zoo.choice.choose import choose
+from bisketch.zoo.choice.request import Request
 
 #: The exact span. The first checkpoints lack this key, and have only `every`, which is rounded.
 _EXACT = "span"

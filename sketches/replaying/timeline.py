@@ -8,6 +8,9 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
+from bisketch.sketches.replaying.checking import AbsenceCheck
+from bisketch.sketches.state import SketchState
+from bisketch.sketches.storage.saving import state_bytes
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
@@ -15,10 +18,6 @@ from bisketch.streams.updates.spans import Span
 from bisketch.streams.updates.window import Window, latest_times
 from bisketch.streams.vertices.sets import MAX_VERTICES
 from bisketch.zoo.registry import blaming, task_named
-
-from ..state import SketchState
-from ..storage.saving import state_bytes
-from .checking import AbsenceCheck
 
 #: More results than this between two updates mean a stray time, or a span in the wrong unit.
 _MOST_QUIET_RESULTS = 1_000_000

@@ -8,12 +8,23 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from bisketch.core.atomic import descriptor_of
-from bisketch.core.declaring import among, with_options
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.extras import require_extra
 from bisketch.core.options import Reading, StreamOptions, checked_option
+from bisketch.core.options.declare import among, with_options
+from bisketch.core.output.atomic import descriptor_of
 from bisketch.core.threads import thread_count
+from bisketch.sketches.requirements import given_vertices, sketch_request
+from bisketch.sketches.sharding.partitions import (
+    FilePart,
+    Report,
+    merged,
+    reported,
+    sketch_of,
+    split,
+    vertices_in,
+)
+from bisketch.sketches.sketch import Sketch, as_sketch
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
@@ -22,11 +33,7 @@ from bisketch.streams.stream import open_source, warn_of_repeats
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
-from bisketch.zoo.request import Request
-
-from ..requirements import given_vertices, sketch_request
-from ..sketch import Sketch, as_sketch
-from .partitions import FilePart, Report, merged, reported, sketch_of, split, vertices_in
+from bisketch.zoo.choice.request import Request
 
 _CONNECT_SECONDS = 10
 

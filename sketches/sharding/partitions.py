@@ -10,17 +10,16 @@ from typing import Any
 
 import attrs
 
-from bisketch.core.atomic import is_stream
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
+from bisketch.core.output.atomic import is_stream
+from bisketch.sketches.sharding.shards import sketch_source
+from bisketch.sketches.state import SketchState
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
 from bisketch.streams.stream import open_source, scan_source
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.request import Request
-
-from ..state import SketchState
-from .shards import sketch_source
+from bisketch.zoo.choice.request import Request
 
 #: A smaller piece of a file is not worth a sketch of its own.
 _SMALLEST_SPAN = 1 << 21

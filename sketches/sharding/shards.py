@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from bisketch.core.declaring import among
 from bisketch.core.options import Reading
+from bisketch.core.options.declare import among
+from bisketch.sketches.growing import new_state
+from bisketch.sketches.requirements import given_vertices, pipe_policy
+from bisketch.sketches.state import SketchState
 from bisketch.streams.stream import open_stream
-from bisketch.zoo.request import Request
-
-from ..growing import new_state
-from ..requirements import given_vertices, pipe_policy
-from ..state import SketchState
+from bisketch.zoo.choice.request import Request
 
 
 def sketch_source(source: Any, request: Request, **options: Any) -> SketchState:

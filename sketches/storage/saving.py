@@ -5,20 +5,19 @@ import os
 from typing import Any, BinaryIO
 
 from bisketch.algorithms.paper.constants import PaperConstants
-from bisketch.core.checks import whole
 from bisketch.core.errors import PluginError, SketchFileError, excerpt
 from bisketch.core.hashing import HASH_VERSION
+from bisketch.core.options.checks import whole
+from bisketch.sketches.growing import GrowingState, new_state
+from bisketch.sketches.memory.counters import CounterSketch
+from bisketch.sketches.state import SketchState
+from bisketch.sketches.storage.file import SketchReader, write_edges, write_sketch
 from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.growing import GROWING, GrowingLabels
 from bisketch.streams.vertices.sets import VertexSet, from_json, label_from_json
 from bisketch.zoo import registry
-from bisketch.zoo.pairings import methods_of, values_behind
-from bisketch.zoo.request import request_for
-
-from ..growing import GrowingState, new_state
-from ..memory.counters import CounterSketch
-from ..state import SketchState
-from .file import SketchReader, write_edges, write_sketch
+from bisketch.zoo.choice.methods import methods_of, values_behind
+from bisketch.zoo.choice.request import request_for
 
 #: Raised when a planner changes which queries it asks. Files keep the version that made them.
 PLAN_VERSION = 1

@@ -1,5 +1,5 @@
 """How the columns of a table are understood."""
 
-from .choosing import Columns
+from bisketch.streams.columns.choosing import Columns
 
 __all__ = ["Columns"]

@@ -10,14 +10,13 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
-from bisketch.core.notes import note
-
-from ..options import ReadOptions
-from . import column_warnings, dynamics
-from .contents import ends_by_contents
-from .names import TIME_NAME, find_column, named_ends, plain
-from .sampled import NUMBER, Column
-from .times import TimeReader, looks_like_date, looks_like_time
+from bisketch.core.output.notes import note
+from bisketch.streams.columns import column_warnings, dynamics
+from bisketch.streams.columns.contents import ends_by_contents
+from bisketch.streams.columns.names import TIME_NAME, find_column, named_ends, plain
+from bisketch.streams.columns.sampled import NUMBER, Column
+from bisketch.streams.columns.times import TimeReader, looks_like_date, looks_like_time
+from bisketch.streams.options import ReadOptions
 
 _WIDEST = 200
 

@@ -5,11 +5,10 @@ import re
 from collections.abc import Collection, Sequence
 
 from bisketch.core.errors import InputError, excerpt, warn
-
-from ..options import ReadOptions
-from . import dynamics
-from .names import plain
-from .sampled import Column
+from bisketch.streams.columns import dynamics
+from bisketch.streams.columns.names import plain
+from bisketch.streams.columns.sampled import Column
+from bisketch.streams.options import ReadOptions
 
 _LIVE = ("isactive", "iscurrent", "islive")
 _DURATION = re.compile(r"^dur|duration|elapsed|^length|^ttl")

@@ -7,11 +7,10 @@ warning.
 from itertools import combinations
 
 from bisketch.core.errors import warn
-
-from ..options import ReadOptions
-from .names import are_twins, ends_on_one_stem, names_attribute
-from .sampled import SIGNS, Column
-from .times import looks_like_time
+from bisketch.streams.columns.names import are_twins, ends_on_one_stem, names_attribute
+from bisketch.streams.columns.sampled import SIGNS, Column
+from bisketch.streams.columns.times import looks_like_time
+from bisketch.streams.options import ReadOptions
 
 _RATINGS = frozenset(map(str, range(11)))
 #: Columns of numbers that share less than this of their labels give no evidence.

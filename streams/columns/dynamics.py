@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from .names import plain
+from bisketch.streams.columns.names import plain
 
 #: These two could as well name an edge's vertices.
 DOUBTFUL_LIFETIMES = [("start", "end"), ("begin", "end"), ("start", "stop"), ("since", "until")]

@@ -6,9 +6,8 @@ from functools import cached_property
 import attrs
 
 from bisketch.core.errors import excerpt
-
-from .names import names_attribute
-from .times import looks_like_date
+from bisketch.streams.columns.names import names_attribute
+from bisketch.streams.columns.times import looks_like_date
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
 SIGNS = frozenset(["+", "-", "1", "+1", "-1", "insert", "add", "delete", "remove"])

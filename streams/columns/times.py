@@ -12,9 +12,8 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
-
-from .iso import iso_seconds
-from .numbered_dates import NumberedDates, readings_as_dates
+from bisketch.streams.columns.iso import iso_seconds
+from bisketch.streams.columns.numbered_dates import NumberedDates, readings_as_dates
 
 _DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}[/.-]\d{1,2}[/.-]\d{1,2}")

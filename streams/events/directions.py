@@ -3,9 +3,8 @@
 import numpy as np
 
 from bisketch.core.jit import Array, kernel
-
-from ..updates.batch import Batch
-from .word_map import new_map, slot_of, vacate, with_room
+from bisketch.streams.events.word_map import new_map, slot_of, vacate, with_room
+from bisketch.streams.updates.batch import Batch
 
 #: Following each update in its order is slow, so after this many, one pair in 64 is followed.
 FOLLOWED_IN_FULL = 1 << 17

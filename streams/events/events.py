@@ -3,8 +3,7 @@
 import attrs
 
 from bisketch.core.jit import Array
-
-from ..updates.batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 
 @attrs.frozen(eq=False)

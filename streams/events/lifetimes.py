@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ..updates.batch import Batch
-from ..updates.spans import Span
-from .events import END_OF_INPUT, Events
-from .waiting import Waiting, by_time, in_pieces
+from bisketch.streams.events.events import END_OF_INPUT, Events
+from bisketch.streams.events.waiting import Waiting, by_time, in_pieces
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.spans import Span
 
 #: The year 2200. A later end, such as 9999-12-31, stands for never.
 _NEVER = 7_258_118_400.0

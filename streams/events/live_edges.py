@@ -4,11 +4,10 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, prefetch
-
-from ..rows.source import BY_ID, EDGE, EVERYTHING, VERTEX
-from ..updates.batch import Batch, endpoints
-from .events import Events
-from .word_map import home, new_map, slot_of, vacate, with_room
+from bisketch.streams.events.events import Events
+from bisketch.streams.events.word_map import home, new_map, slot_of, vacate, with_room
+from bisketch.streams.rows.source import BY_ID, EDGE, EVERYTHING, VERTEX
+from bisketch.streams.updates.batch import Batch, endpoints
 
 #: Rows between two looks at the tables' room, and how far ahead a slot is fetched.
 _STRIDE, _LOOKAHEAD = 1 << 15, 16

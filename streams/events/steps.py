@@ -7,18 +7,17 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError, warn
-from bisketch.core.notes import note
-
-from ..columns.times import TimeReader
-from ..rows.source import VERTEX, Source
-from ..updates.batch import Batch
-from ..updates.spans import Span, parse_window
-from ..updates.window import Window, no_times
-from .directions import Directions
-from .events import END_OF_INPUT, Events
-from .lifetimes import live_at, lived_through
-from .live_edges import LiveEdges
-from .waiting import sorted_as_they_come, sorted_whole
+from bisketch.core.output.notes import note
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.events.directions import Directions
+from bisketch.streams.events.events import END_OF_INPUT, Events
+from bisketch.streams.events.lifetimes import live_at, lived_through
+from bisketch.streams.events.live_edges import LiveEdges
+from bisketch.streams.events.waiting import sorted_as_they_come, sorted_whole
+from bisketch.streams.rows.source import VERTEX, Source
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.spans import Span, parse_window
+from bisketch.streams.updates.window import Window, no_times
 
 
 def has_steps(source: Source) -> bool:

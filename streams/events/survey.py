@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bisketch.core.errors import InputError
-
-from ..rows.source import BY_ID, EDGE, Rows, Source
+from bisketch.streams.rows.source import BY_ID, EDGE, Rows, Source
 
 #: Beyond so many ids, it is taken that some come again.
 _MOST_IDS = 1 << 23

@@ -7,10 +7,9 @@ import attrs
 import numpy as np
 
 from bisketch.core.memory import require_room
-
-from ..updates.batch import BATCH_ROWS, Batch
-from ..updates.window import latest_times
-from .events import END_OF_INPUT, Events
+from bisketch.streams.events.events import END_OF_INPUT, Events
+from bisketch.streams.updates.batch import BATCH_ROWS, Batch
+from bisketch.streams.updates.window import latest_times
 
 _Rows = TypeVar("_Rows", bound=Batch)
 #: Shorter runs are merged, so that a pipe's small pieces do not pile up.

@@ -12,10 +12,9 @@ from typing import IO, Any
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.memory import format_bytes
-from bisketch.core.notes import note
-
-from .compression import CHUNK_BYTES, DAMAGE
-from .raw import MAX_WHOLE_BYTES, Input, Part
+from bisketch.core.output.notes import note
+from bisketch.streams.files.compression import CHUNK_BYTES, DAMAGE
+from bisketch.streams.files.raw import MAX_WHOLE_BYTES, Input, Part
 
 #: Real edge lists shrink twentyfold at most.
 _MOST_INFLATION = 100

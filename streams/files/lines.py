@@ -5,8 +5,7 @@ import os
 from collections.abc import Iterable, Iterator
 
 from bisketch.core.errors import InputError, warn
-
-from .raw import Input
+from bisketch.streams.files.raw import Input
 
 MAX_LINE_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 18

@@ -17,8 +17,14 @@ from typing import IO, Any
 
 from bisketch.core.errors import InputError
 from bisketch.core.memory import require_room
-
-from .compression import CHUNK_BYTES, DAMAGE, MAGIC_BYTES, codec_of, inflated, may_be_compressed
+from bisketch.streams.files.compression import (
+    CHUNK_BYTES,
+    DAMAGE,
+    MAGIC_BYTES,
+    codec_of,
+    inflated,
+    may_be_compressed,
+)
 
 #: For formats that are parsed in one piece.
 MAX_WHOLE_BYTES = 100_000_000

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from bisketch.core.errors import InputError
-
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.source import Rows, refuse_options
-from ..text.cells import neighbour_rows, read_cells
-from ..text.separators import is_comment
-from ..text.source import TextSource
-from .matrix import Matrix
+from bisketch.streams.files.lines import Text
+from bisketch.streams.formats.matrix import Matrix
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.source import Rows, refuse_options
+from bisketch.streams.text.cells import neighbour_rows, read_cells
+from bisketch.streams.text.separators import is_comment
+from bisketch.streams.text.source import TextSource
 
 
 class AdjacencyList(TextSource):

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from ..files.lines import Text
-from ..text.fields import Fields
-from ..text.layout import Layout, find_layout
-from ..text.separators import find_delimiter
-from .edgelist import EdgeList
+from bisketch.streams.files.lines import Text
+from bisketch.streams.formats.edgelist import EdgeList
+from bisketch.streams.text.fields import Fields
+from bisketch.streams.text.layout import Layout, find_layout
+from bisketch.streams.text.separators import find_delimiter
 
 _CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 

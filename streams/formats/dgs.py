@@ -7,15 +7,14 @@ import numpy as np
 
 from bisketch.core.errors import excerpt
 from bisketch.core.jit import Array
-from bisketch.core.notes import note
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.conversion import distinct, hashed_ids
-from ..rows.source import BY_ID, EDGE, EVERYTHING, VERTEX, Rows, refuse_options
-from ..text.fields import Dialect, Fields
-from ..text.source import TextSource
-from ..vertices.labels import Labels
+from bisketch.core.output.notes import note
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.conversion import distinct, hashed_ids
+from bisketch.streams.rows.source import BY_ID, EDGE, EVERYTHING, VERTEX, Rows, refuse_options
+from bisketch.streams.text.fields import Dialect, Fields
+from bisketch.streams.text.source import TextSource
+from bisketch.streams.vertices.labels import Labels
 
 _STEP, _OTHER = -1, -2
 #: What each event is about, and its sign. `rn` is NetworKit's, and restores a node without edges.

@@ -8,13 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from bisketch.core.errors import excerpt
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.source import Rows
-from ..text.fields import Dialect, Fields
-from ..text.source import TextSource, content_lines
-from ..vertices.labels import Labels
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect, Fields
+from bisketch.streams.text.source import TextSource, content_lines
+from bisketch.streams.vertices.labels import Labels
 
 #: Lines about vertices or parameters, which say nothing of edges.
 _OTHER_LINES = list(b"nvdx")

@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
-
-from ..columns.choosing import Columns, choose_columns
-from ..columns.column_warnings import warn_of_signs
-from ..columns.names import named_ends
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.converter import NOTHING, Converter
-from ..rows.source import HowRead, Rows
-from ..text.fields import Fields
-from ..text.integer_rows import integer_rows
-from ..text.layout import Layout, find_layout
-from ..text.separators import find_delimiter, mostly_numbers
-from ..text.shapes import is_mostly_binary, is_ragged, lists_neighbours, stated_edges
-from ..text.source import TextSource
+from bisketch.streams.columns.choosing import Columns, choose_columns
+from bisketch.streams.columns.column_warnings import warn_of_signs
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.converter import NOTHING, Converter
+from bisketch.streams.rows.source import HowRead, Rows
+from bisketch.streams.text.fields import Fields
+from bisketch.streams.text.integer_rows import integer_rows
+from bisketch.streams.text.layout import Layout, find_layout
+from bisketch.streams.text.separators import find_delimiter, mostly_numbers
+from bisketch.streams.text.shapes import is_mostly_binary, is_ragged, lists_neighbours, stated_edges
+from bisketch.streams.text.source import TextSource
 
 
 def _signs_in(fields: Fields, column: int) -> set[int]:

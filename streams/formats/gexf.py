@@ -15,15 +15,14 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError, warn
-from bisketch.core.notes import note
-
-from ..columns.choosing import warn_of_lifetimes
-from ..columns.times import TimeReader
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.documents import Document, Record, kept_attributes, walk_xml, xml_root
-from ..rows.source import Rows, Source
-from ..vertices.labels import Labels
+from bisketch.core.output.notes import note
+from bisketch.streams.columns.choosing import warn_of_lifetimes
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.documents import Document, Record, kept_attributes, walk_xml, xml_root
+from bisketch.streams.rows.source import Rows, Source
+from bisketch.streams.vertices.labels import Labels
 
 #: A start and an end as they are written, and whether each is left out of the spell.
 _Spell = tuple[str, str, bool, bool]

@@ -8,11 +8,16 @@ import re
 from typing import Any
 
 from bisketch.core.errors import InputError, excerpt
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.documents import MAX_DEPTH, Document, Record, kept_attributes, names_if_distinct
-from ..rows.source import Source
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.documents import (
+    MAX_DEPTH,
+    Document,
+    Record,
+    kept_attributes,
+    names_if_distinct,
+)
+from bisketch.streams.rows.source import Source
 
 _OPENING = re.compile(r'(^|"\s+)\s*graph\s*\[', re.MULTILINE)
 _GAP = r"(?:\s++|#.*+)*+"

@@ -1,11 +1,10 @@
 """GraphML. A vertex is its id, and the nodes of nested graphs count too."""
 
 from bisketch.core.errors import InputError, warn
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.documents import Document, Record, kept_attributes, walk_xml, xml_root
-from ..rows.source import Source
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.documents import Document, Record, kept_attributes, walk_xml, xml_root
+from bisketch.streams.rows.source import Source
 
 
 def is_graphml(text: Text) -> bool:

@@ -8,13 +8,12 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import thread_count
-
-from ..files.raw import Input
-from ..options import ReadOptions
-from ..rows.source import Rows, Source
-from ..updates.batch import Batch
-from ..vertices.labels import Labels
-from ..vertices.sets import VertexRange
+from bisketch.streams.files.raw import Input
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows, Source
+from bisketch.streams.updates.batch import Batch
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import VertexRange
 
 _HEADER = struct.Struct("<IQ")
 _UPDATE = np.dtype([("op", "u1"), ("u", "<u4"), ("v", "<u4")])

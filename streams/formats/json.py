@@ -12,22 +12,21 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.memory import require_room
-
-from ..columns.choosing import choose_columns
-from ..columns.column_warnings import refuse_envelope
-from ..columns.names import named_ends
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.documents import (
+from bisketch.streams.columns.choosing import choose_columns
+from bisketch.streams.columns.column_warnings import refuse_envelope
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.files.lines import Text
+from bisketch.streams.formats.json_links import Links, LinkSource
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.documents import (
     Document,
     declared_vertices,
     kept_attributes,
     names_if_distinct,
     wants_attributes,
 )
-from ..rows.source import Source
-from ..rows.tables import IterableSource
-from .json_links import Links, LinkSource
+from bisketch.streams.rows.source import Source
+from bisketch.streams.rows.tables import IterableSource
 
 _EDGE_KEYS = ("links", "edges")
 _VALUE_BYTES = 120

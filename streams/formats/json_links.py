@@ -8,13 +8,12 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
-
-from ..columns.dynamics import is_mere_kind, is_telling
-from ..columns.names import named_ends
-from ..rows.source import HowRead, Rows, Source
-from ..vertices.growing import GrowingLabels
-from ..vertices.labels import Labels
-from ..vertices.sets import VertexSet
+from bisketch.streams.columns.dynamics import is_mere_kind, is_telling
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.rows.source import HowRead, Rows, Source
+from bisketch.streams.vertices.growing import GrowingLabels
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import VertexSet
 
 #: What stands in the parsed document for each link that was taken.
 TAKEN = ()

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.source import Rows
-from ..text.fields import Dialect
-from ..text.source import TextSource, content_lines, on_side
-from ..vertices.labels import LEFT, RIGHT
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect
+from bisketch.streams.text.source import TextSource, content_lines, on_side
+from bisketch.streams.vertices.labels import LEFT, RIGHT
 
 
 def _header(text: Text) -> list[tuple[int, list[str]]]:

@@ -8,18 +8,17 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
-
-from ..columns.names import named_ends
-from ..columns.sampled import NUMBER
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.source import Rows, refuse_options
-from ..text.cells import Cells, read_cells
-from ..text.separators import cut, is_comment
-from ..text.source import TextSource, on_side
-from ..updates.batch import BATCH_ROWS
-from ..vertices.labels import LEFT, RIGHT, Labels, natural
-from ..vertices.sets import Sides, table_of
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.source import Rows, refuse_options
+from bisketch.streams.text.cells import Cells, read_cells
+from bisketch.streams.text.separators import cut, is_comment
+from bisketch.streams.text.source import TextSource, on_side
+from bisketch.streams.updates.batch import BATCH_ROWS
+from bisketch.streams.vertices.labels import LEFT, RIGHT, Labels, natural
+from bisketch.streams.vertices.sets import Sides, table_of
 
 _BINARY = re.compile(r"[01]([.,]0*)?([eE][-+]?0+)?|true|false|", re.IGNORECASE)
 _ZERO = re.compile(r"[-+]?0*[.,]?0*([eE][-+]?\d+)?|false", re.IGNORECASE)

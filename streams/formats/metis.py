@@ -8,13 +8,12 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array, padded
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.source import Rows
-from ..text import tokenizer
-from ..text.source import TextSource, content_lines
-from ..vertices.labels import Labels
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text import tokenizer
+from bisketch.streams.text.source import TextSource, content_lines
+from bisketch.streams.vertices.labels import Labels
 
 #: One line holds all of a hub's neighbours.
 _MAX_LINE_BYTES = 1 << 28

@@ -6,14 +6,13 @@ from itertools import islice
 import numpy as np
 
 from bisketch.core.jit import Array
-
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.source import Rows
-from ..text.fields import Dialect, Fields
-from ..text.shapes import ids_within
-from ..text.source import TextSource, content_lines, on_side
-from ..vertices.labels import LEFT, RIGHT
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect, Fields
+from bisketch.streams.text.shapes import ids_within
+from bisketch.streams.text.source import TextSource, content_lines, on_side
+from bisketch.streams.vertices.labels import LEFT, RIGHT
 
 
 def _banner(text: Text) -> list[str]:

@@ -6,14 +6,13 @@ NetworkX's reader is not used: it drops the lists, and merges vertices that shar
 import re
 
 from bisketch.core.errors import InputError, excerpt
-
-from ..columns.sampled import NUMBER
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.documents import Document, names_if_distinct
-from ..rows.source import Source, refuse_options
-from ..text.separators import cut
-from ..vertices.sets import VertexRange
+from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.documents import Document, names_if_distinct
+from bisketch.streams.rows.source import Source, refuse_options
+from bisketch.streams.text.separators import cut
+from bisketch.streams.vertices.sets import VertexRange
 
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 #: These have a *Vertices line of their own, which is not the network's.

@@ -7,11 +7,10 @@ from typing import Any
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 from bisketch.core.threads import read_ahead, thread_count
-
-from ..files.raw import Input
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.arrow import ArrowSource
-from ..rows.source import Source
+from bisketch.streams.files.raw import Input
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.arrow import ArrowSource
+from bisketch.streams.rows.source import Source
 
 _ROWS = 1 << 17
 _READING = {

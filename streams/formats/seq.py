@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.source import Rows
-from ..text.fields import Dialect
-from ..text.source import TextSource, content_lines
-from ..vertices.labels import Labels
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect
+from bisketch.streams.text.source import TextSource, content_lines
+from bisketch.streams.vertices.labels import Labels
 
 
 class UpdateSequence(TextSource):

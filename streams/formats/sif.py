@@ -6,13 +6,12 @@ from typing import cast
 import numpy as np
 
 from bisketch.core.jit import Array
-
-from ..columns.names import named_ends
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..rows.source import Rows, refuse_options
-from ..text.cells import neighbour_rows, read_cells
-from ..text.source import TextSource
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.source import Rows, refuse_options
+from bisketch.streams.text.cells import neighbour_rows, read_cells
+from bisketch.streams.text.source import TextSource
 
 
 class Sif(TextSource):

@@ -6,16 +6,15 @@ from itertools import takewhile
 
 import numpy as np
 
-from bisketch.core.cells import from_cell
-
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS
-from ..rows.source import Rows
-from ..text.fields import Dialect, Fields
-from ..text.layout import Layout
-from ..text.separators import cut
-from ..vertices.labels import Labels
-from .delimited import Delimited
+from bisketch.core.output.csv_cells import from_cell
+from bisketch.streams.files.lines import Text
+from bisketch.streams.formats.delimited import Delimited
+from bisketch.streams.options import SAMPLE_ROWS
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect, Fields
+from bisketch.streams.text.layout import Layout
+from bisketch.streams.text.separators import cut
+from bisketch.streams.vertices.labels import Labels
 
 _COST_LINE = re.compile(r"# [\d,]+ \S+ quer(y|ies) in [\d,]+ rounds?\b.*")
 _HEADERS = ("source,target", "source,target,certainty")

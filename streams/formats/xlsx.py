@@ -10,11 +10,10 @@ from typing import IO, Any
 
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
-
-from ..files.archives import choose_member, damage_reported
-from ..files.compression import CHUNK_BYTES
-from ..files.lines import Text
-from ..files.raw import Input, Part
+from bisketch.streams.files.archives import choose_member, damage_reported
+from bisketch.streams.files.compression import CHUNK_BYTES
+from bisketch.streams.files.lines import Text
+from bisketch.streams.files.raw import Input, Part
 
 #: calamine lays a sheet out as a full rectangle, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000

@@ -2,12 +2,12 @@
 
 import re
 
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS
-from ..rows.converter import NOTHING
-from ..text.fields import Dialect, Fields
-from ..text.layout import Layout
-from .edgelist import EdgeList
+from bisketch.streams.files.lines import Text
+from bisketch.streams.formats.edgelist import EdgeList
+from bisketch.streams.options import SAMPLE_ROWS
+from bisketch.streams.rows.converter import NOTHING
+from bisketch.streams.text.fields import Dialect, Fields
+from bisketch.streams.text.layout import Layout
 
 
 class Zeek(EdgeList):

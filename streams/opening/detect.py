@@ -10,38 +10,37 @@ from typing import Any
 import attrs
 
 from bisketch.core.errors import BisketchError, InputError, PluginError, excerpt
-
-from ..columns.names import named_ends, names_attribute
-from ..files.archives import is_tar, is_zip, tar_member, zip_member
-from ..files.lines import Text
-from ..files.raw import Input
-from ..formats.adjlist import AdjacencyList
-from ..formats.delimited import Delimited
-from ..formats.dgs import Dgs
-from ..formats.dimacs import Dimacs
-from ..formats.edgelist import EdgeList
-from ..formats.gexf import is_gexf, open_gexf
-from ..formats.gml import is_gml, open_gml
-from ..formats.graphml import is_graphml, open_graphml
-from ..formats.graphzeppelin import GraphZeppelin
-from ..formats.json import is_json, open_json
-from ..formats.konect import Konect
-from ..formats.matrix import Matrix
-from ..formats.metis import Metis
-from ..formats.mtx import MatrixMarket
-from ..formats.pajek import is_pajek, open_pajek
-from ..formats.parquet import is_parquet, open_parquet
-from ..formats.seq import UpdateSequence
-from ..formats.sif import Sif
-from ..formats.written import Written
-from ..formats.xlsx import is_workbook, sheet_text
-from ..formats.zeek import Zeek
-from ..options import ReadOptions
-from ..rows.source import Source, refuse_options
-from ..text.separators import is_comment, long_separator
-from .folders import open_folder
-from .format import File, Format
-from .objects import open_object
+from bisketch.streams.columns.names import named_ends, names_attribute
+from bisketch.streams.files.archives import is_tar, is_zip, tar_member, zip_member
+from bisketch.streams.files.lines import Text
+from bisketch.streams.files.raw import Input
+from bisketch.streams.formats.adjlist import AdjacencyList
+from bisketch.streams.formats.delimited import Delimited
+from bisketch.streams.formats.dgs import Dgs
+from bisketch.streams.formats.dimacs import Dimacs
+from bisketch.streams.formats.edgelist import EdgeList
+from bisketch.streams.formats.gexf import is_gexf, open_gexf
+from bisketch.streams.formats.gml import is_gml, open_gml
+from bisketch.streams.formats.graphml import is_graphml, open_graphml
+from bisketch.streams.formats.graphzeppelin import GraphZeppelin
+from bisketch.streams.formats.json import is_json, open_json
+from bisketch.streams.formats.konect import Konect
+from bisketch.streams.formats.matrix import Matrix
+from bisketch.streams.formats.metis import Metis
+from bisketch.streams.formats.mtx import MatrixMarket
+from bisketch.streams.formats.pajek import is_pajek, open_pajek
+from bisketch.streams.formats.parquet import is_parquet, open_parquet
+from bisketch.streams.formats.seq import UpdateSequence
+from bisketch.streams.formats.sif import Sif
+from bisketch.streams.formats.written import Written
+from bisketch.streams.formats.xlsx import is_workbook, sheet_text
+from bisketch.streams.formats.zeek import Zeek
+from bisketch.streams.opening.folders import open_folder
+from bisketch.streams.opening.format import File, Format
+from bisketch.streams.opening.objects import open_object
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Source, refuse_options
+from bisketch.streams.text.separators import is_comment, long_separator
 
 
 def _text_format(name: str, recognises: Callable[[Text], bool], read: Any) -> Format:

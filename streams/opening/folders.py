@@ -10,11 +10,10 @@ from urllib.parse import unquote
 import attrs
 
 from bisketch.core.errors import InputError, collecting_warnings, warn
-
-from ..columns.dynamics import names_change
-from ..options import ReadOptions
-from ..rows.source import Source
-from .parts import Opener, Parts, shared_edges
+from bisketch.streams.columns.dynamics import names_change
+from bisketch.streams.opening.parts import Opener, Parts, shared_edges
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import Source
 
 #: What marks a table whose folder keeps outdated parts.
 _TABLE_FORMATS = {"_delta_log": "Delta", ".hoodie": "Hudi", "metadata/*.metadata.json": "Iceberg"}

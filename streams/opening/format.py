@@ -6,9 +6,9 @@ from typing import IO, Any
 
 import attrs
 
-from ..files.lines import Text
-from ..files.raw import Input
-from ..options import ReadOptions
+from bisketch.streams.files.lines import Text
+from bisketch.streams.files.raw import Input
+from bisketch.streams.options import ReadOptions
 
 
 class File:

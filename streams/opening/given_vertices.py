@@ -8,11 +8,17 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
-
-from ..files.lines import read_lines
-from ..vertices.growing import GROWING, GrowingLabels
-from ..vertices.labels import Labels, natural
-from ..vertices.sets import HASHED, HashedLabels, TwoLists, VertexRange, VertexSet, table_of
+from bisketch.streams.files.lines import read_lines
+from bisketch.streams.vertices.growing import GROWING, GrowingLabels
+from bisketch.streams.vertices.labels import Labels, natural
+from bisketch.streams.vertices.sets import (
+    HASHED,
+    HashedLabels,
+    TwoLists,
+    VertexRange,
+    VertexSet,
+    table_of,
+)
 
 
 def vertex_set(given: Any) -> VertexSet:

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.errors import InputError
-
-from ..options import ReadOptions
-from ..rows.arrow import arrow_frame, arrow_stream
-from ..rows.source import HowRead, Rows, Source, checked_deltas
-from ..rows.tables import ArraySource, FrameSource, IterableSource
-from ..updates.batch import BATCH_ROWS, Batch
-from ..updates.graph import DynamicGraph
-from ..vertices.labels import LEFT, RIGHT, Labels
-from ..vertices.sets import Sides, VertexRange, table_of
-from .parts import Parts
+from bisketch.streams.opening.parts import Parts
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.arrow import arrow_frame, arrow_stream
+from bisketch.streams.rows.source import HowRead, Rows, Source, checked_deltas
+from bisketch.streams.rows.tables import ArraySource, FrameSource, IterableSource
+from bisketch.streams.updates.batch import BATCH_ROWS, Batch
+from bisketch.streams.updates.graph import DynamicGraph
+from bisketch.streams.vertices.labels import LEFT, RIGHT, Labels
+from bisketch.streams.vertices.sets import Sides, VertexRange, table_of
 
 
 class MatrixSource(Source):

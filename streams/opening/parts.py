@@ -7,13 +7,12 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
-
-from ..columns.choosing import SharedChoices
-from ..columns.times import TimeReader
-from ..options import ReadOptions
-from ..rows.source import HowRead, Rows, Source
-from ..rows.tables import IterableSource
-from ..vertices.sets import VertexSet, union_of
+from bisketch.streams.columns.choosing import SharedChoices
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import HowRead, Rows, Source
+from bisketch.streams.rows.tables import IterableSource
+from bisketch.streams.vertices.sets import VertexSet, union_of
 
 Opener = Callable[[Any, ReadOptions], Source]
 

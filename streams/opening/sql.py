@@ -6,10 +6,9 @@ from typing import Any
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.extras import require_extra
-
-from ..options import ReadOptions
-from ..rows.arrow import ArrowSource
-from ..rows.source import Source
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.arrow import ArrowSource
+from bisketch.streams.rows.source import Source
 
 _ROWS = 1 << 17
 _SETTINGS = {"autoinstall_known_extensions": False, "preserve_insertion_order": True}

@@ -10,13 +10,12 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 from bisketch.core.jit import padded
-
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..updates.batch import BATCH_ROWS
-from ..vertices.labels import Labels
-from .pieces import with_gaps
-from .source import Rows, Source
-from .tables import Table
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.pieces import with_gaps
+from bisketch.streams.rows.source import Rows, Source
+from bisketch.streams.rows.tables import Table
+from bisketch.streams.updates.batch import BATCH_ROWS
+from bisketch.streams.vertices.labels import Labels
 
 
 class ArrowSource(Table):

@@ -7,14 +7,13 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
-
-from ..columns.choosing import Columns
-from ..columns.dynamics import NO_VALUE, delta_of
-from ..columns.times import TimeReader
-from ..updates.batch import MAX_DELTA
-from ..vertices.key_table import KeyTable
-from ..vertices.labels import Labels
-from .source import BY_ID, EDGE, VERTEX, Rows
+from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.columns.dynamics import NO_VALUE, delta_of
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.rows.source import BY_ID, EDGE, VERTEX, Rows
+from bisketch.streams.updates.batch import MAX_DELTA
+from bisketch.streams.vertices.key_table import KeyTable
+from bisketch.streams.vertices.labels import Labels
 
 
 class Piece(Protocol):

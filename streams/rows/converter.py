@@ -9,15 +9,14 @@ import numpy as np
 
 from bisketch.core.errors import excerpt, warn
 from bisketch.core.jit import Array, kernel
-
-from ..columns import column_warnings
-from ..columns.choosing import Columns
-from ..columns.sampled import Column
-from ..columns.times import TimeReader
-from ..options import ReadOptions
-from ..vertices.labels import Labels
-from .conversion import Piece, deltas_of, distinct, rows_of
-from .source import Rows
+from bisketch.streams.columns import column_warnings
+from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.columns.sampled import Column
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.conversion import Piece, deltas_of, distinct, rows_of
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.vertices.labels import Labels
 
 #: What exports write for a missing end. NA, None, null and nan may well be names.
 NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")

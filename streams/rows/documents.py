@@ -12,17 +12,16 @@ from xml.parsers import expat
 import attrs
 
 from bisketch.core.errors import InputError, excerpt
-
-from ..columns.choosing import parse_ends
-from ..columns.dynamics import is_telling
-from ..files.lines import Text
-from ..files.raw import Input
-from ..options import ReadOptions
-from ..vertices.labels import label_text, natural
-from ..vertices.lookalikes import warn_of_labels
-from ..vertices.sets import VertexSet, table_of
-from .source import refuse_options
-from .tables import IterableSource
+from bisketch.streams.columns.choosing import parse_ends
+from bisketch.streams.columns.dynamics import is_telling
+from bisketch.streams.files.lines import Text
+from bisketch.streams.files.raw import Input
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.source import refuse_options
+from bisketch.streams.rows.tables import IterableSource
+from bisketch.streams.vertices.labels import label_text, natural
+from bisketch.streams.vertices.lookalikes import warn_of_labels
+from bisketch.streams.vertices.sets import VertexSet, table_of
 
 MAX_DEPTH = 200
 Record = dict[str, Any]

@@ -8,12 +8,11 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
-
-from ..columns.choosing import Columns
-from ..options import ReadOptions
-from ..vertices.labels import Labels, is_missing
-from .conversion import worded_deltas
-from .source import checked_deltas
+from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.conversion import worded_deltas
+from bisketch.streams.rows.source import checked_deltas
+from bisketch.streams.vertices.labels import Labels, is_missing
 
 _Read = TypeVar("_Read")
 

@@ -9,13 +9,12 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import THREADED_ROWS
-
-from ..columns.choosing import Columns
-from ..columns.times import TimeReader
-from ..options import ReadOptions
-from ..updates.batch import MAX_DELTA
-from ..vertices.labels import Labels
-from ..vertices.sets import VertexSet
+from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.updates.batch import MAX_DELTA
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import VertexSet
 
 EDGE, VERTEX, BY_ID, EVERYTHING = range(4)
 

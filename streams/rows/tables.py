@@ -12,19 +12,22 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
-
-from ..columns.choosing import Columns, choose_columns, clock_for, warn_of_lifetimes
-from ..columns.column_warnings import warn_of_changes, warn_of_ends_of_life, warn_of_signs
-from ..columns.dynamics import lifetime_by_name
-from ..columns.names import named_ends
-from ..columns.sampled import Column
-from ..columns.times import TimeReader, quick_seconds
-from ..options import SAMPLE_ROWS, ReadOptions
-from ..updates.batch import BATCH_ROWS
-from ..vertices.labels import is_missing
-from .converter import NOTHING, Converter
-from .pieces import TablePiece, with_gaps
-from .source import HowRead, Rows, Source
+from bisketch.streams.columns.choosing import Columns, choose_columns, clock_for, warn_of_lifetimes
+from bisketch.streams.columns.column_warnings import (
+    warn_of_changes,
+    warn_of_ends_of_life,
+    warn_of_signs,
+)
+from bisketch.streams.columns.dynamics import lifetime_by_name
+from bisketch.streams.columns.names import named_ends
+from bisketch.streams.columns.sampled import Column
+from bisketch.streams.columns.times import TimeReader, quick_seconds
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.converter import NOTHING, Converter
+from bisketch.streams.rows.pieces import TablePiece, with_gaps
+from bisketch.streams.rows.source import HowRead, Rows, Source
+from bisketch.streams.updates.batch import BATCH_ROWS
+from bisketch.streams.vertices.labels import is_missing
 
 _ROWS_AT_A_TIME = 1 << 16
 _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])

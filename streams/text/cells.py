@@ -6,12 +6,11 @@ import attrs
 import numpy as np
 
 from bisketch.core.jit import Array, padded
-
-from ..files.lines import Text
-from ..rows.source import Rows
-from ..vertices.labels import Labels
-from ..vertices.packed_texts import gathered
-from . import tokenizer
+from bisketch.streams.files.lines import Text
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text import tokenizer
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.packed_texts import gathered
 
 _MAX_LINE_BYTES = 1 << 26
 

@@ -9,13 +9,12 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
-
-from ..files.lines import MAX_LINE_BYTES, Text
-from ..rows.conversion import distinct, worded_deltas
-from ..rows.source import Rows
-from ..updates.batch import MAX_DELTA
-from ..vertices.labels import Labels
-from . import tokenizer
+from bisketch.streams.files.lines import MAX_LINE_BYTES, Text
+from bisketch.streams.rows.conversion import distinct, worded_deltas
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text import tokenizer
+from bisketch.streams.updates.batch import MAX_DELTA
+from bisketch.streams.vertices.labels import Labels
 
 _WIDEST_VALUE = 48
 

@@ -4,11 +4,10 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded, trailing_zeros
-
-from ..rows.source import Rows
-from ..vertices.labels import Labels
-from .fields import Dialect
-from .tokenizer import count_lines
+from bisketch.streams.rows.source import Rows
+from bisketch.streams.text.fields import Dialect
+from bisketch.streams.text.tokenizer import count_lines
+from bisketch.streams.vertices.labels import Labels
 
 _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
 _POWERS = 10 ** np.arange(9, dtype=np.uint64)

@@ -7,17 +7,16 @@ from collections.abc import Iterator
 import attrs
 
 from bisketch.core.errors import excerpt, warn
-
-from ..columns.choosing import parse_ends
-from ..columns.dynamics import lifetime_by_name, names_deletion, operation_words
-from ..columns.names import ends_on_one_stem, named_ends, names_attribute, plain
-from ..columns.sampled import NUMBER
-from ..columns.times import looks_like_time
-from ..files.lines import Text
-from ..options import SAMPLE_ROWS, ReadOptions
-from .fields import Dialect
-from .separators import cut, is_comment, mostly_numbers, unsigned
-from .shapes import is_size_line
+from bisketch.streams.columns.choosing import parse_ends
+from bisketch.streams.columns.dynamics import lifetime_by_name, names_deletion, operation_words
+from bisketch.streams.columns.names import ends_on_one_stem, named_ends, names_attribute, plain
+from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.columns.times import looks_like_time
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
+from bisketch.streams.text.fields import Dialect
+from bisketch.streams.text.separators import cut, is_comment, mostly_numbers, unsigned
+from bisketch.streams.text.shapes import is_size_line
 
 _MOST_TITLE_LINES, _MOST_BREAKS = 20, 50
 #: Title lines that have the shape of an edge.

@@ -3,8 +3,8 @@
 import csv
 import re
 
-from ..columns.sampled import NUMBER
-from ..options import SAMPLE_ROWS
+from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.options import SAMPLE_ROWS
 
 _LONG_SEPARATOR = re.compile(
     r"::+|\|[|~^*#]*\||~[|~^*]*~|\^[|~^]*\^|@@+|\$\$+|(?<=\S)(<?->|=>)(?=\S)"

@@ -3,8 +3,8 @@
 import re
 from itertools import takewhile
 
-from ..columns.sampled import NUMBER
-from ..columns.times import looks_like_date
+from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.columns.times import looks_like_date
 
 _Rows = list[list[str]]
 _REMARK = re.compile(r"[{\[(#%]|//|.*[=:]")

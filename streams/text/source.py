@@ -8,16 +8,15 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 from bisketch.core.threads import thread_count
-
-from ..columns.choosing import Columns, clock_for, given_columns, refuse_as_ends
-from ..columns.times import TimeReader
-from ..files.lines import Text
-from ..options import ReadOptions
-from ..rows.conversion import timing
-from ..rows.source import HowRead, Rows, Source, refuse_options
-from ..vertices.labels import Labels
-from ..vertices.sets import Sides, VertexRange
-from .fields import Dialect, FieldReader, Fields
+from bisketch.streams.columns.choosing import Columns, clock_for, given_columns, refuse_as_ends
+from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.files.lines import Text
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.conversion import timing
+from bisketch.streams.rows.source import HowRead, Rows, Source, refuse_options
+from bisketch.streams.text.fields import Dialect, FieldReader, Fields
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import Sides, VertexRange
 
 
 class TextSource(Source):

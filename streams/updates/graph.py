@@ -10,12 +10,11 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
-from bisketch.core.records import Restorable
+from bisketch.core.pickles import Restorable
 from bisketch.core.threads import thread_count
 from bisketch.core.union_find import unite
-
-from .batch import Batch, edge_keys, endpoints
-from .multiplicities import Multiplicities
+from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
+from bisketch.streams.updates.multiplicities import Multiplicities
 
 
 @attrs.frozen(eq=False, repr=False, slots=False)

@@ -8,8 +8,7 @@ import numpy as np
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import map_threads
-
-from .batch import Batch
+from bisketch.streams.updates.batch import Batch
 
 _NO_KEYS, _NO_COUNTS = np.empty(0, np.uint64), np.empty(0, np.int64)
 #: Updates wait until they are as many as this or as half the table, so sorting stays bulk work.

@@ -8,9 +8,8 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.ranges import expand_ranges
-
-from .batch import Batch, endpoints
-from .spans import Span
+from bisketch.streams.updates.batch import Batch, endpoints
+from bisketch.streams.updates.spans import Span
 
 
 def no_times(name: str) -> InputError:

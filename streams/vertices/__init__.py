@@ -1,5 +1,5 @@
 """Vertex sets, the labels that name their members, and the scan that finds them."""
 
-from .sets import HashedLabels, LabelTable, Sides, VertexRange, VertexSet
+from bisketch.streams.vertices.sets import HashedLabels, LabelTable, Sides, VertexRange, VertexSet
 
 __all__ = ["HashedLabels", "LabelTable", "Sides", "VertexRange", "VertexSet"]

@@ -9,10 +9,9 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, kernel
-
-from .key_table import KeyTable
-from .labels import Labels, label_text, natural
-from .sets import VertexSet, as_saved, check_size
+from bisketch.streams.vertices.key_table import KeyTable
+from bisketch.streams.vertices.labels import Labels, label_text, natural
+from bisketch.streams.vertices.sets import VertexSet, as_saved, check_size
 
 GROWING = "growing"
 

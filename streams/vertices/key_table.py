@@ -4,8 +4,7 @@ import numpy as np
 
 from bisketch.core.hashing import mix64, u64
 from bisketch.core.jit import Array, Word, inline, kernel, leading_zeros, prefetch
-
-from .labels import Labels
+from bisketch.streams.vertices.labels import Labels
 
 _NO_TAGS = np.empty(0, np.uint32)
 _LOOKAHEAD, _LARGE = 48, 1 << 22

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.jit import Array, count_ones, kernel, trailing_zeros
-
-from .key_table import KeyTable
-from .labels import Labels, label_text, natural
-from .lookalikes import warn_of_labels, warn_of_lookalikes
-from .packed_texts import PackedTexts, gathered
-from .sets import LabelTable, VertexSet, table_of
+from bisketch.streams.vertices.key_table import KeyTable
+from bisketch.streams.vertices.labels import Labels, label_text, natural
+from bisketch.streams.vertices.lookalikes import warn_of_labels, warn_of_lookalikes
+from bisketch.streams.vertices.packed_texts import PackedTexts, gathered
+from bisketch.streams.vertices.sets import LabelTable, VertexSet, table_of
 
 #: Integers below this are marked in a bitmap of 16 MiB at most, which beats a hash table.
 _BITMAP_BITS = 1 << 27

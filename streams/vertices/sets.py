@@ -14,10 +14,9 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, kernel
-
-from .key_table import KeyTable
-from .labels import LEFT, RIGHT, Labels, label_text, natural
-from .packed_texts import PackedTexts
+from bisketch.streams.vertices.key_table import KeyTable
+from bisketch.streams.vertices.labels import LEFT, RIGHT, Labels, label_text, natural
+from bisketch.streams.vertices.packed_texts import PackedTexts
 
 MAX_VERTICES = 1 << 32
 HASHED = "hashed"

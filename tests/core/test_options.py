@@ -4,7 +4,7 @@ import pytest
 import bisketch
 from bisketch.algorithms.settings import Settings
 from bisketch.core import options
-from bisketch.core.declaring import defaults
+from bisketch.core.options.declare import defaults
 from bisketch.streams.options import ReadOptions
 
 

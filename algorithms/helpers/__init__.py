@@ -1,0 +1,1 @@
+"""Statistics, random draws and routines for a known graph."""

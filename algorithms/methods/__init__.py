@@ -1,0 +1,1 @@
+"""The methods of each task. A task with many has a folder."""

@@ -1,0 +1,1 @@
+"""The designs of queries, and their decoders, that methods build on."""

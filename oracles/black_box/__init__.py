@@ -1,0 +1,1 @@
+"""Oracles over a user's function, command, sheet or person."""

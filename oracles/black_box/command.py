@@ -1,0 +1,57 @@
+"""A command or a person as a BIS or IS oracle."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from bisketch.oracles.black_box.base import BlackBox
+from bisketch.oracles.black_box.manual import Person
+from bisketch.oracles.black_box.shell import Shell
+from bisketch.oracles.blocks.trials import NO
+from bisketch.oracles.queries import Query
+
+
+class CommandOracle(BlackBox):
+    """A black box that hands each query's labels to a shell command or to a person."""
+
+    takes_single_items = True
+    #: Whether any run has passed, and the last line that a failing one printed.
+    has_passed, last_output = False, ""
+
+    def __init__(
+        self, model: str, judge: Shell | Person, vertices: Any, journal: str | None, **box: Any
+    ) -> None:
+        self.model, self._judge = model, judge
+        super().__init__(vertices, **box)
+        # Without a file it still spares the calls that a fresh start would repeat.
+        self._open_journal(journal, judge.command)
+        #: Called after each run of the command.
+        self.on_call: Callable[[], None] = lambda: None
+
+    def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
+        labelled = (map(self.vertex_set.labels, query) for query in queries)
+        replies = [self._judge.judge(dict(zip(self.kind.sets, x, strict=True))) for x in labelled]
+        self.on_call()
+        return replies
+
+    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
+        replies = super()._passed_on(queries)
+        for reply in replies:
+            self.has_passed |= reply == NO
+            self.last_output = getattr(reply, "output", "") or self.last_output
+        return replies
+
+    def effort(self) -> str:
+        if isinstance(self._judge, Person):
+            return f"you gave {self.calls:,} answers"
+        return f"the command ran {self.calls:,} times"
+
+    def _run_all(self, call: Callable[[list[int]], None], groups: list[list[int]]) -> None:
+        # Even with one job, so that Ctrl-C cannot fall between starting a child and knowing it.
+        if isinstance(self._judge, Shell):
+            self._run_in_threads(call, groups)
+        else:
+            super()._run_all(call, groups)
+
+    def _abandon(self) -> None:
+        if isinstance(self._judge, Shell):
+            self._judge.stop()

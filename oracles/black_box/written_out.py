@@ -1,0 +1,113 @@
+"""Oracles that are given every query in full."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from bisketch.core.errors import BudgetError
+from bisketch.core.jit import Array
+from bisketch.core.memory import require_memory
+from bisketch.oracles.black_box.sides import across
+from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.queries import Query, in_model
+from bisketch.oracles.questions import (
+    AnyQuestions,
+)
+from bisketch.oracles.wrappers.reductions import Reduction
+
+
+class WrittenOut(Oracle):
+    """Answers a plan by writing out its queries. One that covers no pair is not passed on."""
+
+    #: How many queries were passed on. `queries` also counts the empty ones.
+    calls = 0
+    _jobs = 1
+    #: A batch ends at so many queries or so many of their entries, which bounds its memory.
+    _batch_limits: tuple[float, float] = 4096, 1 << 23
+
+    def answer(self, plan: Plan) -> Answers:
+        answers = self._blank_answers(plan)
+        for places, queries in self._batches(plan):
+            self._enter(answers, np.array(places), np.array(self._passed_on(queries), np.int64))
+        return answers
+
+    def _blank_answers(self, plan: Plan) -> Answers:
+        require_memory(plan.queries, f"a plan of {plan.queries:,} queries")
+        return [block.blank_answers() for block in plan.blocks]
+
+    def _enter(self, answers: Answers, places: Array, replies: Array) -> None:
+        """The replies to the parts of a query add up. Each place is a block and a position."""
+        for index in np.unique(places[:, 0]):
+            rows, answered = places[:, 0] == index, answers[index]
+            np.add.at(answered, places[rows, 1], replies[rows].astype(answered.dtype))
+
+    def _arranged(self, query: Query, block: Block) -> Query:
+        return query
+
+    def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
+        raise NotImplementedError
+
+    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
+        self.calls += len(queries)
+        return self.answer_each(queries)
+
+    def _batches(self, plan: Plan) -> Iterator[tuple[list[tuple[int, int]], list[Query]]]:
+        places, queries, entries = [], [], 0
+        for index, block in enumerate(plan.blocks):
+            for position, query in block.queries():
+                for part in self._parts(in_model(query, self.model)):
+                    places.append((index, position))
+                    queries.append(self._arranged(part, block))
+                    entries += sum(array.size for array in part)
+                if len(queries) >= self._batch_limits[0] or (
+                    entries > self._batch_limits[1] and len(queries) >= self._jobs
+                ):
+                    yield places, queries
+                    places, queries, entries = [], [], 0
+        if queries:
+            yield places, queries
+
+    def _parts(self, query: Query) -> list[Query]:
+        if self.sides is None:
+            return [query]
+        # A query inside a side costs nothing, and one that crosses both ways costs two.
+        parts = across(query, self.sides[0])
+        self.queries += len(parts) - 1
+        if self.max_queries is not None and self.queries > self.max_queries:
+            raise BudgetError(f"this needs more than the budget of {self.max_queries:,} queries")
+        return parts
+
+
+class SharedRounds(Reduction, AnyQuestions):
+    """A function that simulates one model by asking `asked`, an oracle of another.
+
+    The function is called for each query of a round, or each batch. No call depends on another's
+    answers, so together they cost `asked` only the rounds of the longest.
+    """
+
+    def __init__(self, function: WrittenOut, asked: Oracle) -> None:
+        super().__init__(function)
+        self.model, self._oracles = function.model, [asked]
+        while isinstance(self._oracles[-1], Reduction):
+            self._oracles.append(self._oracles[-1].inner)
+        self._first = self._last = [0] * len(self._oracles)
+        self._answer_each = function.answer_each
+        function.answer_each = self._from_first_round  # type: ignore[method-assign]
+
+    def answer(self, plan: Plan) -> Answers:
+        self._first = self._last = [oracle.rounds for oracle in self._oracles]
+        return self.inner.ask(plan)
+
+    def _from_first_round(self, queries: Sequence[Query]) -> Sequence[Any]:
+        self._set_rounds(self._first)
+        try:
+            return self._answer_each(queries)
+        finally:
+            self._last = [max(x.rounds, n) for x, n in zip(self._oracles, self._last, strict=True)]
+            self._set_rounds(self._last)
+
+    def _set_rounds(self, rounds: list[int]) -> None:
+        for oracle, count in zip(self._oracles, rounds, strict=True):
+            oracle.rounds = count

@@ -1,0 +1,1 @@
+"""Oracles over another oracle: reductions, budgets, noise and votes."""

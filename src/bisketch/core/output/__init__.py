@@ -1,0 +1,1 @@
+"""Text, files and figures that are safe to show and to write."""

@@ -1,0 +1,1 @@
+"""From an algorithm and an oracle to a result."""

@@ -1,0 +1,1 @@
+"""What the runner adds for a black box."""
