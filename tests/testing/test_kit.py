@@ -1,6 +1,7 @@
 import ast
 import random
 from collections import Counter
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import find, given, settings
 import bisketch
 from bisketch.algorithms import Components, Count, EdgeListing, Sample
 from bisketch.algorithms.helpers.components import join
-from bisketch.oracles import AllPairs, Plan
+from bisketch.oracles import AllPairs, BISOracle, Oracle, Plan, VertexSets
 from bisketch.oracles.blocks.pairs import pair_at
 from bisketch.testing import check_algorithm, edge_streams, graphs
 from support import adjacency
@@ -108,3 +109,25 @@ def test_graphs_have_hubs_and_shrink_to_a_triangle():
     assert len(hub.edges) == 30
     cycle = find(graphs(), lambda g: nx.cycle_basis(nx.Graph(g.edges.tolist())), settings=thorough)
     assert len(cycle.edges) <= 4
+
+
+def test_an_algorithm_may_call_the_methods_of_its_models_own_oracle():
+    class PairOracle(Oracle):
+        model = "pair"
+
+        def __init__(self, edges, vertices, **_options):
+            super().__init__(vertices)
+            self.graph = BISOracle(edges, vertices=vertices)
+
+        def answer(self, plan):
+            return self.graph.ask(plan)
+
+        def is_edge(self, u, v):
+            return bool(self.answer(Plan([VertexSets.bipartite([([u], [v])])]))[0][0])
+
+    def count(oracle, settings):
+        pairs = combinations(range(oracle.vertices), 2)
+        return Count.exactly(sum(oracle.is_edge(u, v) for u, v in pairs))
+
+    bisketch.register(bisketch.Model("pair", "Is this an edge?", max, oracle=PairOracle))
+    check_algorithm(bisketch.Algorithm("count", "pair", "each", count), examples=5)

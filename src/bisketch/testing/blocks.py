@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bisketch.oracles.models.references import answers_by
-from bisketch.oracles.plan import Answers, Block, Plan
+from bisketch.oracles.plan import Block, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.streams.updates.graph import Graph
 from bisketch.zoo.values import BrokenClaimError, Model
@@ -54,15 +54,19 @@ class _QueriesOnly(Block):
         return self.block.queries()
 
 
-class Guarded(Oracle):
-    """An oracle that shows no edge to a user's block, so that only answers can be used."""
+def hide_graph_from_blocks(oracle: Oracle) -> list[Block]:
+    """Make an oracle answer a user's blocks from their queries alone, showing them no edge.
 
-    def __init__(self, inner: Oracle) -> None:
-        self.model, self._inner = inner.model, inner
-        #: Whether any block was kept from the graph.
-        self.has_hidden = False
-        super().__init__(inner.vertex_set)
+    The oracle becomes one of a subclass, so it keeps every method that an algorithm may call.
+    The list that is returned grows by each block that was kept from the graph.
+    """
+    hidden: list[Block] = []
 
-    def answer(self, plan: Plan) -> Answers:
-        self.has_hidden |= any(map(_is_checked, plan.blocks))
-        return self._inner.ask(Plan(_QueriesOnly(x) if _is_checked(x) else x for x in plan.blocks))
+    class Guarded(type(oracle)):  # type: ignore[misc]
+        def answer(self, plan: Plan) -> Any:
+            hidden.extend(filter(_is_checked, plan.blocks))
+            blocks = [_QueriesOnly(block) if _is_checked(block) else block for block in plan.blocks]
+            return super().answer(Plan(blocks))
+
+    oracle.__class__ = Guarded
+    return hidden

@@ -21,7 +21,7 @@ from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import kind_of
 from bisketch.streams.updates.graph import Graph
 from bisketch.testing import strategies
-from bisketch.testing.blocks import Guarded, check_blocks
+from bisketch.testing.blocks import check_blocks, hide_graph_from_blocks
 from bisketch.testing.shrinking import smallest
 from bisketch.testing.streams import Stream, churned, repeated, sketched, smallest_stream
 from bisketch.zoo import registry
@@ -172,14 +172,17 @@ class _Checks:
 
     def _on_graph(self, graph: Graph) -> None:
         # This run comes first, before any block could have kept this graph.
-        guarded = Guarded(self._oracle(graph.edges, graph))
+        guarded = self._oracle(graph.edges, graph)
+        hidden_blocks = hide_graph_from_blocks(guarded)
         try:
             unseen = self._outcome(guarded, graph)
         except Exception as error:
             unseen = error
         run = partial(self._verified, graph.edges, graph)
         first, *others = (run() for _ in range(_RUNS_WHILE_SHRINKING if self._faults else 1))
-        if not all(_is_same(first, x) for x in others + [unseen] * (not guarded.has_hidden)):
+        if not hidden_blocks:
+            others.append(unseen)
+        if not all(_is_same(first, other) for other in others):
             raise BrokenClaimError("it gave two results from one seed")
         if design := self.algorithm.one_round(graph.vertices, self._settings_for(graph)):
             check_blocks(design.plan, registry.model_named(self.settings.oracle), graph)
