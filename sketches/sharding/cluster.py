@@ -1,5 +1,6 @@
 """Sketch partitions on Dask workers, and merge them in a tree."""
 
+import logging
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -191,7 +192,10 @@ def dask_client(dask: Any, workers: int | None) -> Iterator[Any]:
             host="127.0.0.1", dashboard_address=None, scheduler_kwargs=any_port, **shape
         )
         with cluster, distributed.Client(cluster, set_as_default=False) as client:
-            yield client
+            try:
+                yield client
+            finally:
+                _silence_workers(client)
     else:
         try:
             client = distributed.Client(dask, timeout=_CONNECT_SECONDS, set_as_default=False)
@@ -199,3 +203,12 @@ def dask_client(dask: Any, workers: int | None) -> Iterator[Any]:
             raise InputError(f"no Dask scheduler at {dask} ({error}); try --dask local") from None
         with client:
             yield client
+
+
+def _silence_workers(client: Any) -> None:
+    """Turn off the logs of local workers that are about to be stopped.
+
+    A worker that is stopped in the middle of a heartbeat would log a harmless traceback.
+    """
+    with suppress(OSError):  # Ctrl-C may have ended the cluster already.
+        client.run(logging.disable, on_error="ignore")

@@ -1,6 +1,7 @@
 """On a real cluster of processes on loopback."""
 
 import json
+import logging
 import os
 import signal
 import time
@@ -10,10 +11,11 @@ import dask
 import dask.dataframe as dd
 import pandas as pd
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, WorkerPlugin
 
 import bisketch
 from bisketch import Sketch
+from bisketch.sketches.sharding.cluster import dask_client
 from bisketch.sketches.sharding.partitions import FilePart, split
 from bisketch.streams import generators
 from support import cli
@@ -140,3 +142,16 @@ def test_growing_sketches_run_on_dask(write):
     days = [write(f"a{day} a{day + 1}\nb{day} c\n", f"{day}.txt") for day in range(3)]
     merged = bisketch.sketch_with_dask(days, "components", vertices="growing", threads=2)
     assert (merged.result().sizes, merged.result().passes) == ([4, 4], 1)
+
+
+def test_local_workers_are_silent_while_they_shut_down(capfd):
+    class FailingHeartbeat(WorkerPlugin):
+        def teardown(self, worker):
+            logging.getLogger("distributed.worker").error("the last heartbeat failed")
+
+    with dask_client("local", 1) as local:
+        local.register_plugin(FailingHeartbeat())
+        local.run(logging.getLogger("distributed.worker").error, "a real fault")
+    printed = capfd.readouterr().err
+    assert "a real fault" in printed
+    assert "heartbeat" not in printed
