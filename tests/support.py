@@ -1,5 +1,6 @@
 """Independent answers and strategies that several test modules use."""
 
+import json
 import math
 import re
 import shlex
@@ -10,6 +11,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+import pytest
 from scipy import stats
 
 import bisketch
@@ -113,3 +115,16 @@ def information_bound(vertices, edges):
 
 def pairs_of(edges):
     return sorted(map(tuple, np.sort(edges, axis=1).tolist()))
+
+
+def shared_part(result, released):
+    """The result's JSON, without the keys that are new since."""
+    found = json.loads(json.dumps(result))
+    return {name: found[name] for name in released}
+
+
+def up_to_rounding(value):
+    """NumPy's results differ in their last digit between processors with and without AVX-512."""
+    if isinstance(value, dict):
+        return {name: up_to_rounding(part) for name, part in value.items()}
+    return pytest.approx(value, rel=1e-12) if isinstance(value, float) else value

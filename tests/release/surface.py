@@ -32,6 +32,9 @@ JSON_COMMANDS = [
     "zoo",
     "recover g.txt --vertex 1 --seeds 2",
     "sweep g.txt --over epsilon=0.5 --seeds 1 --oracle or --method tuned -o runs.csv",
+    "run changes g.txt",
+    "run hubs g.txt",
+    "diff g.txt g.txt",
 ]
 GRAPH = "0 1 5\n1 2 6\n"
 
@@ -71,7 +74,9 @@ def _results():
     yield next(bisketch.replay(edges, "count", every=1))
     yield (compared := bisketch.compare(edges, seeds=1, tasks=["count"], max_queries=50))
     yield compared.rows[0]
-    yield from (bisketch.run(task, edges) for task in ("degrees", "bipartite", "edge-connectivity"))
+    for task in ("degrees", "bipartite", "edge-connectivity", "changes"):
+        yield bisketch.run(task, edges)
+    yield bisketch.overlap(edges, edges)
 
 
 def names():

@@ -12,25 +12,12 @@ import bisketch
 import programs
 from bisketch.comparison import Sweep
 from bisketch.oracles import BISFunction
-from support import FIXTURES
+from support import FIXTURES, shared_part, up_to_rounding
 
 STORED = FIXTURES / "6b74e4b"
 RESULTS = json.loads((STORED / "results.json").read_text())
 EDGES = [("ann", "bob"), ("bob", "cy"), ("dee", "eve")]
 PAIRS = [["s12", "s13"], ["s30", "s7"]]
-
-
-def shared_part(result, released):
-    """The result's JSON, without the keys that are new since."""
-    found = json.loads(json.dumps(result))
-    return {name: found[name] for name in released}
-
-
-def up_to_rounding(value):
-    """NumPy's results differ in their last digit between processors with and without AVX-512."""
-    if isinstance(value, dict):
-        return {name: up_to_rounding(part) for name, part in value.items()}
-    return pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
 
 
 @pytest.fixture
