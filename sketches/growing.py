@@ -13,8 +13,8 @@ from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import uninterrupted
 from bisketch.oracles.samplers.keys import VertexKeys
+from bisketch.sketches.design import sketch_design
 from bisketch.sketches.memory.counters import CounterSketch
-from bisketch.sketches.requirements import sketch_design
 from bisketch.sketches.state import SketchState
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
@@ -22,7 +22,7 @@ from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import LabelTable, VertexRange, VertexSet
-from bisketch.zoo.choice.request import Request
+from bisketch.zoo.choice.choose import Choice
 from bisketch.zoo.results import Result
 from bisketch.zoo.runner.result import result_of
 
@@ -191,11 +191,11 @@ def _table_of(ordered: list[Any]) -> VertexSet:
 
 
 def new_state(
-    request: Request, vertices: VertexSet, threads: int | None, form: str | None = None
+    choice: Choice, vertices: VertexSet, threads: int | None, form: str | None = None
 ) -> SketchState:
     """An empty sketch over any kind of vertex set."""
     kind = GrowingState if isinstance(vertices, GrowingLabels) else SketchState
-    return kind(request, vertices, threads, form)
+    return kind(choice, vertices, threads, form)
 
 
 @kernel

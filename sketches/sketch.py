@@ -8,17 +8,15 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.options import Reading, SketchOptions
 from bisketch.core.options.declare import with_options
 from bisketch.core.output.atomic import atomic_write, is_stream
-from bisketch.sketches.growing import new_state
+from bisketch.sketches.building import empty_sketch
 from bisketch.sketches.memory.counters import CounterSketch
-from bisketch.sketches.requirements import given_vertices, pipe_policy, sketch_request
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader
 from bisketch.sketches.storage.saving import read_state, state_bytes, write_state
 from bisketch.sketches.update_buffer import UpdateBuffer
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
-from bisketch.streams.vertices.growing import GrowingLabels
-from bisketch.streams.vertices.sets import HashedLabels
+from bisketch.zoo.choice.route import check_sketch_options, route_for_sketch
 from bisketch.zoo.results import ComponentsResult, CountResult, EdgesResult, Result, SampleResult
 from bisketch.zoo.tasks.changes import ChangesResult
 from bisketch.zoo.tasks.components import COMPONENTS
@@ -85,14 +83,9 @@ class Sketch(Generic[_Result]):
         task
             The name of a task that has a one-round method.
         """
-        request = sketch_request(task, **options)
-        if (vertices := given_vertices(request, options.get("vertices"))) is None:
-            if pipe_policy(request) == "refuse":
-                raise InputError(
-                    f"this {task} sketch needs `vertices`: a count, the labels or a file"
-                )
-            vertices = HashedLabels() if pipe_policy(request) == "hash" else GrowingLabels()
-        state = new_state(request, vertices, options.get("threads"), options.get("form"))
+        route = route_for_sketch(check_sketch_options(task, options))
+        assert route.vertices is not None
+        state = empty_sketch(route.sized_to(route.vertices))
         if isinstance(state.counters.body, CounterSketch):
             state.counters.body.clear()
         self._unflushed, self._buffer = state, UpdateBuffer(state)
@@ -169,7 +162,7 @@ class Sketch(Generic[_Result]):
             **options,
         )
         state.absorb(stream)
-        state.is_of_a_set |= stream.source.reading.repeats == "ignore"
+        state.is_of_a_set |= stream.source.reading.is_set
 
     def result(self) -> _Result:
         """The task's result for the updates so far. It changes nothing."""

@@ -11,17 +11,16 @@ from bisketch.algorithms.methods.components.tuned_linear import LinearComponents
 from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
+from bisketch.sketches.design import sketch_design
 from bisketch.sketches.forest import Forest
 from bisketch.sketches.memory.counters import SMALL_BYTES, CounterSketch
 from bisketch.sketches.memory.forms import HybridSketch
 from bisketch.sketches.memory.undo import Undo
-from bisketch.sketches.requirements import sketch_design
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.choice.choose import choose
+from bisketch.zoo.choice.choose import Choice
 from bisketch.zoo.choice.methods import methods_of, values_behind
-from bisketch.zoo.choice.request import Request
 from bisketch.zoo.registry import blaming
 from bisketch.zoo.results import Result
 from bisketch.zoo.runner.result import result_of, warn_if_simple
@@ -42,11 +41,11 @@ class SketchState:
     forest: Forest | None = None
 
     def __init__(
-        self, request: Request, vertices: VertexSet, threads: int | None, form: str | None = None
+        self, choice: Choice, vertices: VertexSet, threads: int | None, form: str | None = None
     ) -> None:
-        algorithm, self.settings = choose(request, vertices, one_pass=True)
+        self.settings = choice.settings
         self.vertex_set = vertices
-        self._design = self._first_design(algorithm)
+        self._design = self._first_design(choice.algorithm)
         self.counters = HybridSketch(self._design.plan, threads, form)
         self.updates = 0
         #: 2 when the vertices came from a scan of the sources.

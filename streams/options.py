@@ -74,6 +74,11 @@ class ReadOptions(Restorable):
         return frozenset(values.union(*flags))
 
     @property
+    def is_set(self) -> bool:
+        """Whether the edges are a set, so that a repeated insertion or deletion does nothing."""
+        return self.repeats == "ignore"
+
+    @property
     def is_replayed(self) -> bool:
         return self.lateness is not None
 

@@ -221,10 +221,7 @@ def _with_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) ->
     given = given or source.declared
     if given is None and not source.replayable:
         if pipe == "refuse":
-            raise InputError(
-                f"{source.name} can be read only once, so its vertices must be known first; "
-                "pass --vertices N, or --vertices FILE with one label a line"
-            )
+            raise unknown_vertices_error(source.name)
         if pipe == "hash":
             given = HashedLabels()
         elif pipe == "grow":
@@ -236,6 +233,13 @@ def _with_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) ->
     if _is_plain(source):
         return _scanned_stream(source)
     return EdgeStream(source, scan_source(source), passes=1)
+
+
+def unknown_vertices_error(name: str) -> InputError:
+    return InputError(
+        f"{name} can be read only once, so its vertices must be known first; "
+        "pass --vertices N, or --vertices FILE with one label a line"
+    )
 
 
 def _is_plain(source: Source) -> bool:

@@ -18,7 +18,7 @@ from bisketch.core.options import Reading, StreamOptions
 from bisketch.core.options.checks import whole
 from bisketch.core.options.declare import among, with_options
 from bisketch.core.output.atomic import is_stream
-from bisketch.sketches.growing import new_state
+from bisketch.sketches.building import empty_sketch
 from bisketch.sketches.replaying.checkpoint import digest_after, read_checkpoint, write_checkpoint
 from bisketch.sketches.replaying.resuming import (
     Resumption,
@@ -27,17 +27,17 @@ from bisketch.sketches.replaying.resuming import (
     saved_options,
 )
 from bisketch.sketches.replaying.timeline import Timeline
-from bisketch.sketches.requirements import given_vertices, pipe_policy, sketch_request
 from bisketch.sketches.state import SketchState
 from bisketch.streams.events.events import END_OF_INPUT
-from bisketch.streams.options import Pace
-from bisketch.streams.stream import open_stream
+from bisketch.streams.options import Pace, ReadOptions
+from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
 from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import choose
-from bisketch.zoo.choice.request import Request, request_for
+from bisketch.zoo.choice.choose import Choice, configure_method
+from bisketch.zoo.choice.request import request_for
+from bisketch.zoo.choice.route import SourceFacts, check_sketch_options, route_for_sketch
 from bisketch.zoo.results import Result
 
 _Span = str | float | timedelta
@@ -118,16 +118,17 @@ def _every(every: Any) -> int | Span:
     return span
 
 
-def _warm_up(request: Request) -> None:
+def _warm_up(choice: Choice) -> None:
     """Load the kernels while a pipe is still silent, so that its first result is prompt too."""
-    algorithm, own = choose(request, one_pass=True)
-    if algorithm.scales and not algorithm.ignores:
-        options = {"oracle": own.oracle, "method": own.method, "edges": own.edges}
-        usual = request_for(own.task, options | {"of": own.of and [1]})
-        with suppress(BisketchError):
-            toy = SketchState(usual, VertexRange(4096), 1)
-            toy.read(open_stream([("1", "2")], toy.vertex_set))
-            toy.result()
+    algorithm, settings = choice
+    if not algorithm.scales or algorithm.ignores:
+        return
+    request = request_for(settings.task, {"edges": settings.edges, "of": settings.of and [1]})
+    vertices = VertexRange(4096)
+    with suppress(BisketchError):
+        toy = SketchState(configure_method(algorithm, request, vertices, True), vertices, 1)
+        toy.read(open_stream([("1", "2")], vertices))
+        toy.result()
 
 
 class Replay:
@@ -147,39 +148,43 @@ class Replay:
         checkpoint: str | os.PathLike[str] | None,
         options: Mapping[str, Any],
     ) -> None:
-        beat, request = _every(every), sketch_request(task, **options)
-        span, (slack, months) = parse_window(window), parse_span(lateness)
-        by_time, reading = span is not None or isinstance(beat, Span), among(Reading, options)
+        beat = _every(every)
+        checked = check_sketch_options(task, options)
+        span = parse_window(window)
+        slack, months = parse_span(lateness)
         if months:
             raise InputError("lateness is a fixed span, such as 31d, and not one of months")
         self._path = None if checkpoint is None else os.fspath(checkpoint)
         self._saved = None if self._path is None else read_checkpoint(self._path)
-        self._options = saved_options(beat, span, slack, check, request, options)
+        self._options = saved_options(beat, span, slack, check, checked.choice.settings, options)
         if self._saved is not None:
             require_same_options(str(self._path), self._saved[0], self._options)
         if isinstance(source, str | os.PathLike) and (source == "-" or is_stream(source)):
-            _warm_up(request)
-        self._stream = open_stream(
-            source,
-            given_vertices(request, options.get("vertices")),
-            pipe=pipe_policy(request),
-            timed=by_time or reading.get("time_column") is not None,
-            in_days=is_in_days(window) or is_in_days(every),
-            pace=Pace(seconds=beat.seconds or 86_400) if isinstance(beat, Span) else Pace(beat),
-            by_time=by_time,
-            lateness=slack,
-            window=window,
-            threads=options.get("threads"),
-            **reading,
-        )
+            _warm_up(checked.choice)
+
+        by_time = span is not None or isinstance(beat, Span)
+        if isinstance(source, EdgeStream):
+            refuse_timing(options, "an open stream")
+        else:
+            reading = ReadOptions(
+                timed=by_time or options.get("time_column") is not None,
+                in_days=is_in_days(window) or is_in_days(every),
+                pace=Pace(seconds=beat.seconds or 86_400) if isinstance(beat, Span) else Pace(beat),
+                by_time=by_time,
+                lateness=slack,
+                window=window,
+                threads=checked.threads,
+                **among(Reading, options),
+            )
+            source = open_source(source, reading)
+        route = route_for_sketch(checked, SourceFacts.of(source))
+        self._stream = open_stream(source, route.vertices)
         opened = self._stream.source
-        if slack and not (by_time or opened.may_have_events or opened.reading.repeats == "ignore"):
+        if slack and not (by_time or opened.may_have_events or opened.reading.is_set):
             raise InputError("lateness applies to a window; pass --window too")
-        self._may_grow = options.get("vertices") is None and opened.declared is None
-        sketch = new_state(
-            request, self._stream.vertex_set, options.get("threads"), options.get("form")
-        )
-        sketch.is_of_a_set = opened.reading.repeats == "ignore"
+        self._may_grow = checked.vertices is None and opened.declared is None
+        sketch = empty_sketch(route.sized_to(self._stream.vertex_set))
+        sketch.is_of_a_set = opened.reading.is_set
         self._timeline = Timeline(self._stream, sketch, beat, span, slack, check)
         self._next_save, self._digest_before = math.inf, 0
         self._last: tuple[int, Result] | None = None

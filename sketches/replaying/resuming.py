@@ -10,6 +10,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array
 from bisketch.core.options import checked_option
@@ -23,8 +24,6 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import HashedLabels
-from bisketch.zoo.choice.choose import choose
-from bisketch.zoo.choice.request import Request
 
 #: The exact span. The first checkpoints lack this key, and have only `every`, which is rounded.
 _EXACT = "span"
@@ -35,7 +34,7 @@ def saved_options(
     window: Span | None,
     lateness: float,
     check: bool,
-    request: Request,
+    settings: Settings,
     options: Mapping[str, Any],
 ) -> dict[str, Any]:
     span = every if isinstance(every, Span) else None
@@ -50,7 +49,7 @@ def saved_options(
     }
     for name in ("delta_column", "time_column", "lifetime", "at"):
         values[name] = options.get(name) and str(options[name])
-    return dict(json.loads(json.dumps(values | choose(request, one_pass=True).settings.as_dict())))
+    return dict(json.loads(json.dumps(values | settings.as_dict())))
 
 
 def is_recast(stream: EdgeStream) -> bool:

@@ -2,20 +2,19 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from functools import partial
 from typing import Any, Unpack
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.extras import require_extra
-from bisketch.core.options import Reading, StreamOptions, checked_option
+from bisketch.core.options import Reading, StreamOptions
 from bisketch.core.options.declare import among, with_options
 from bisketch.core.output.atomic import descriptor_of
-from bisketch.core.threads import thread_count
-from bisketch.sketches.requirements import given_vertices, sketch_request
 from bisketch.sketches.sharding.partitions import (
     FilePart,
     Report,
@@ -26,6 +25,7 @@ from bisketch.sketches.sharding.partitions import (
     vertices_in,
 )
 from bisketch.sketches.sketch import Sketch, as_sketch
+from bisketch.sketches.state import SketchState
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
@@ -34,9 +34,17 @@ from bisketch.streams.stream import open_source, warn_of_repeats
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
-from bisketch.zoo.choice.request import Request
+from bisketch.zoo.choice.route import (
+    CheckedOptions,
+    Route,
+    SourceFacts,
+    check_sketch_options,
+    route_for_sketch,
+)
 
 _CONNECT_SECONDS = 10
+#: Workers can read their parts twice. Any vertices that those declare are found by the first pass.
+_PARTS = SourceFacts("the parts", can_be_read_again=True)
 
 
 @with_options
@@ -61,21 +69,26 @@ def sketch_with_dask(
     --------
     >>> sketch_with_dask(["monday.txt", "tuesday.txt"], "count").result()  # doctest: +SKIP
     """
+    return as_sketch(sketch_on_cluster(source, check_sketch_options(task, options), dask, options))
+
+
+def sketch_on_cluster(
+    source: Any, checked: CheckedOptions, dask: Any, options: Mapping[str, Any]
+) -> SketchState:
+    """`sketch_with_dask`, for options that have been checked."""
     require_extra("dask", "dask")
     if options.get("sql") is not None:
         raise InputError("a query is read by one process; leave out --dask")
-    request, threads = sketch_request(task, **options), options.get("threads")
-    thread_count(threads)
     reading: dict[str, Any] = among(Reading, options) | {"progress": None}
-    given = given_vertices(request, options.get("vertices"))
-    form = checked_option("form", options.get("form"))
     files = [] if hasattr(source, "to_delayed") else _files(source)
-    if ReadOptions(**reading).checked().repeats == "ignore":
+    if ReadOptions(**reading).checked().is_set:
         raise refuse_in_shards("--repeats ignore")
-    with dask_client(dask, threads) as client:
+    # The option `threads` counts the workers here, and each of them works on one thread.
+    route = route_for_sketch(attrs.evolve(checked, threads=1), _PARTS)
+    with dask_client(dask, checked.threads) as client:
         if not files:
             reading["like"] = _understood(client, source, ReadOptions(**reading).checked())
-        sketch = partial(_sketch_parts, client, request, given, form, reading)
+        sketch = partial(_sketch_parts, client, route, reading)
         if not files:
             return sketch(source.to_delayed())
         share = -(-sum(client.nthreads().values()) // len(files))
@@ -117,21 +130,17 @@ def _shared_declaration(declared: list[VertexSet | None]) -> VertexSet | None:
 
 
 def _sketch_parts(
-    client: Any,
-    request: Request,
-    vertices: VertexSet | None,
-    form: str,
-    reading: dict[str, Any],
-    parts: list[Any],
-) -> Sketch[Any]:
+    client: Any, route: Route, reading: dict[str, Any], parts: list[Any]
+) -> SketchState:
+    vertices = route.vertices
     scanned, are_files = False, isinstance(parts[0], FilePart)
     if vertices is None:
         found = _values(client, _tasks(partial(vertices_in, reading), parts))
         vertices = _shared_declaration([v if stated else None for v, stated in found])
         scanned = vertices is None
         vertices = vertices or union_of([v for v, _ in found], as_text=are_files)
-    options = {"vertices": vertices, "form": form, "plugins": registry.plugged_in()}
-    tasks = _tasks(partial(sketch_of, request, options, reading), parts)
+    sketch_part = partial(sketch_of, route.sized_to(vertices), registry.plugged_in(), reading)
+    tasks = _tasks(sketch_part, parts)
     merge = require_extra("dask", "dask").delayed(merged, pure=False)
     while len(tasks) > 1:
         pairs = zip(tasks[::2], tasks[1::2], strict=False)
@@ -144,8 +153,9 @@ def _sketch_parts(
         warn_of_labels(vertices.labels(np.arange(vertices.size)), name)
     for message in report.warnings:
         warn(message)
-    report.value.passes += scanned
-    return as_sketch(report.value)
+    state: SketchState = report.value
+    state.passes += scanned
+    return state
 
 
 def _tasks(work: Callable[[Any], Any], parts: list[Any]) -> list[Any]:

@@ -12,14 +12,14 @@ import attrs
 
 from bisketch.core.errors import BisketchError, InputError, collecting_warnings
 from bisketch.core.output.atomic import is_stream
-from bisketch.sketches.sharding.shards import sketch_source
+from bisketch.sketches.building import sketch_stream
 from bisketch.sketches.state import SketchState
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
-from bisketch.streams.stream import open_source, scan_source
+from bisketch.streams.stream import open_source, open_stream, scan_source
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choice.request import Request
+from bisketch.zoo.choice.route import Route
 
 #: A smaller piece of a file is not worth a sketch of its own.
 _SMALLEST_SPAN = 1 << 21
@@ -77,11 +77,9 @@ def vertices_in(reading: dict[str, Any], part: Any) -> tuple[VertexSet, bool]:
         return source.declared or scan_source(source), source.declared is not None
 
 
-def sketch_of(
-    request: Request, options: dict[str, Any], reading: dict[str, Any], part: Any
-) -> SketchState:
-    registry.adopt(options["plugins"])
-    return sketch_source(_opened(reading, part), request, threads=1, **options)
+def sketch_of(route: Route, plugins: list[Any], reading: dict[str, Any], part: Any) -> SketchState:
+    registry.adopt(plugins)
+    return sketch_stream(route, open_stream(_opened(reading, part), route.vertices))
 
 
 def merged(first: Report, second: Report) -> Report:

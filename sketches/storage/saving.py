@@ -16,6 +16,7 @@ from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.growing import GROWING, GrowingLabels
 from bisketch.streams.vertices.sets import VertexSet, from_json, label_from_json
 from bisketch.zoo import registry
+from bisketch.zoo.choice.choose import choose
 from bisketch.zoo.choice.methods import methods_of, values_behind
 from bisketch.zoo.choice.request import request_for
 
@@ -58,7 +59,8 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         if settings["constants"] is not None:
             settings["constants"] = PaperConstants(**settings["constants"])
         vertices, form = _vertices(header["vertices"]), "auto" if reader.is_sparse else "dense"
-        state = new_state(request_for(settings["task"], settings), vertices, threads, form)
+        choice = choose(request_for(settings["task"], settings), vertices, one_pass=True)
+        state = new_state(choice, vertices, threads, form)
         if isinstance(state, GrowingState):
             state.own_all_labels()
         state.is_of_a_set = header.get("repeats") == "ignore"

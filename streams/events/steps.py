@@ -22,7 +22,7 @@ from bisketch.streams.updates.window import Window, no_times
 
 def has_steps(source: Source) -> bool:
     options = source.reading
-    asks = options.by_time or options.at is not None or options.repeats == "ignore"
+    asks = options.by_time or options.at is not None or options.is_set
     return asks or source.may_have_events or (options.is_replayed and options.lifetime is not None)
 
 
@@ -91,7 +91,7 @@ class Steps:
         has_events = survey[1] if survey else bool(is_ready) or first.ids is not None
         # A shard cannot follow an id that comes again, and goes by the ends.
         follows_ids = self._source.ids_recur and not options.is_shard
-        self.needs_live_edges = has_events or follows_ids or options.repeats == "ignore"
+        self.needs_live_edges = has_events or follows_ids or options.is_set
         is_windowed = self._window is not None and not options.is_replayed
         if options.is_shard and (self.needs_live_edges or is_windowed):
             what = "--window" if is_windowed else "--repeats ignore"
@@ -128,7 +128,7 @@ class Steps:
         return sorted_as_they_come(pieces, lateness, self._name)
 
     def _kept(self, pieces: Iterable[Events]) -> Iterator[Batch]:
-        as_set = self._options.repeats == "ignore"
+        as_set = self._options.is_set
         live = LiveEdges(self._name, as_set)
         if as_set:
             note("the edges are a set, so a repeated operation does nothing")

@@ -103,9 +103,10 @@ def priced(
 
 def cost_of(request: Request, vertices: VertexSet, noise: _Noise = (0, 0)) -> Cost:
     algorithm, settings = choose(request, vertices, is_priced=True)
-    is_by_price = "rounds" in request.options and "method" not in request.options
     with registry.blaming(*values_behind(algorithm)):
-        price = (likely_price if is_by_price else price_of)(algorithm, vertices.size, settings)
+        price = (likely_price if request.is_by_price else price_of)(
+            algorithm, vertices.size, settings
+        )
         if price and any(noise):
             price = _with_votes(Choice(algorithm, settings), vertices.size, noise)
         if price is None:

@@ -42,20 +42,20 @@ def sketch(
         bisketch sketch graph.csv --task components --vertices items.txt -o parts.bsk
     """
     from bisketch.cli.output import check_output, progress_bar
-    from bisketch.sketches.requirements import sketch_request
-    from bisketch.sketches.sharding.cluster import sketch_with_dask
-    from bisketch.sketches.sharding.shards import sketch_source
+    from bisketch.sketches.building import sketch_source
+    from bisketch.sketches.sharding.cluster import sketch_on_cluster
     from bisketch.sketches.sketch import as_sketch
+    from bisketch.zoo.choice.route import check_sketch_options
 
-    request = sketch_request(task, **options)
+    checked = check_sketch_options(task, options)
     source = o.one_source(sources, options)
     check_output(output, [*(sources or ()), options.get("vertices")])
     with progress_bar("sketching") as advance:
         if dask is None:
-            made = as_sketch(sketch_source(source, request, progress=advance, **options))
+            state = sketch_source(source, checked, options | {"progress": advance})
         else:
-            made = sketch_with_dask(sources, task, dask=dask, **options)
-    _save(made, output, json)
+            state = sketch_on_cluster(sources, checked, dask, options)
+    _save(as_sketch(state), output, json)
 
 
 @o.with_flags()

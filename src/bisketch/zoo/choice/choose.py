@@ -68,11 +68,11 @@ def choose(
     if isinstance(vertices, GrowingLabels):
         return _growing(request)
     if given is not None:
-        choice = _configured(given, request, vertices, one_pass)
-    elif "rounds" in request.options and "method" not in request.options:
+        choice = configure_method(given, request, vertices, one_pass)
+    elif request.is_by_price:
         choice = _cheapest(request, vertices, one_pass)
     else:
-        choice = _configured(_named(request), request, vertices, one_pass)
+        choice = configure_method(_named(request), request, vertices, one_pass)
     if vertices is not None:
         _require_within_rounds(choice, size)
         if choice.settings.constants is not None and not (choice.settings.of or is_priced):
@@ -98,7 +98,7 @@ def _growing_methods(request: Request) -> list[Algorithm]:
 
 def _growing(request: Request) -> Choice:
     if methods := _growing_methods(request):
-        return _configured(methods[0], request, None, one_pass=True)
+        return configure_method(methods[0], request, None, one_pass=True)
     others = _growing_methods(request.changed(oracle=None, method=None))
     advice = f"use --oracle {others[0].oracle} --method {others[0].method}, or " if others else ""
     raise InputError(
@@ -175,7 +175,7 @@ def offers(
         own = request if "edges" in method.takes else request.changed(edges=None)
         try:
             with registry.blaming(*values_behind(method)):
-                choice = _configured(method, own, vertices, one_pass)
+                choice = configure_method(method, own, vertices, one_pass)
                 price = likely_price(choice.algorithm, size, choice.settings)
         except PluginError:
             raise
@@ -204,7 +204,7 @@ def _cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> C
         is_unpriced = method.price is None and not method.typical_price and method.is_adaptive
         if is_unpriced and not one_pass and (method.rounds or 0) <= limit:
             own = request if "edges" in method.takes else request.changed(edges=None)
-            return _configured(
+            return configure_method(
                 method, own, vertices, one_pass
             )  # It is held to the limit as it runs.
     raise InputError(
@@ -213,7 +213,7 @@ def _cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> C
     )
 
 
-def _configured(
+def configure_method(
     method: Algorithm, request: Request, vertices: VertexSet | None, one_pass: bool
 ) -> Choice:
     """The method's variant for the rounds allowed, and only the options that it takes."""

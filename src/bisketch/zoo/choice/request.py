@@ -40,6 +40,11 @@ class Request:
     #: Called after each round of a search with its queries so far, and what it knows.
     report: Callable[[int, str], None] | None = None
 
+    @property
+    def is_by_price(self) -> bool:
+        """Whether the method is to be the cheapest one within the rounds allowed."""
+        return "rounds" in self.options and "method" not in self.options
+
     def changed(self, **options: Any) -> "Request":
         """The same with other values of some options, which are not checked. None unsets one."""
         merged = {**self.options, **options}
