@@ -22,7 +22,7 @@ from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import LabelTable, VertexRange, VertexSet
-from bisketch.zoo.choice.choose import Choice
+from bisketch.zoo.choice.configure import Choice
 from bisketch.zoo.results import Result
 from bisketch.zoo.runner.result import result_of
 

@@ -19,7 +19,7 @@ from bisketch.sketches.memory.undo import Undo
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.choice.choose import Choice
+from bisketch.zoo.choice.configure import Choice
 from bisketch.zoo.choice.methods import methods_of, values_behind
 from bisketch.zoo.registry import blaming
 from bisketch.zoo.results import Result

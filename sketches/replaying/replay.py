@@ -35,7 +35,7 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
 from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import Choice, configure_method
+from bisketch.zoo.choice.configure import Choice, configure_method
 from bisketch.zoo.choice.request import request_for
 from bisketch.zoo.choice.route import SourceFacts, check_sketch_options, route_for_sketch
 from bisketch.zoo.results import Result
@@ -126,7 +126,8 @@ def _warm_up(choice: Choice) -> None:
     request = request_for(settings.task, {"edges": settings.edges, "of": settings.of and [1]})
     vertices = VertexRange(4096)
     with suppress(BisketchError):
-        toy = SketchState(configure_method(algorithm, request, vertices, True), vertices, 1)
+        toy_choice = configure_method(algorithm, request, vertices, one_pass=True)
+        toy = SketchState(toy_choice, vertices, 1)
         toy.read(open_stream([("1", "2")], vertices))
         toy.result()
 

@@ -19,9 +19,10 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import PLAIN, SHEET, Choice, warn_of_ignored
+from bisketch.zoo.choice.configure import Choice, warn_of_ignored
+from bisketch.zoo.choice.defaults import PLAIN, Defaults
 from bisketch.zoo.choice.methods import values_behind
-from bisketch.zoo.choice.request import Defaults, Request, request_for
+from bisketch.zoo.choice.request import Request, request_for
 from bisketch.zoo.choice.route import (
     Answerer,
     Route,
@@ -58,7 +59,8 @@ def perform(
 
 def _defaults_for(source: Any, task: str) -> Defaults:
     box = source.box if isinstance(source, Oracle) else None
-    return SHEET if box and box.usual_method(task) else PLAIN
+    method = box.usual_method(task) if box else None
+    return Defaults(methods=(method,)) if method else PLAIN
 
 
 def _run_on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any]) -> Result:

@@ -19,9 +19,11 @@ from bisketch.oracles.wrappers.votes import checked_rates
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import PLAIN, Choice, choose, model_for, offers, warn_of_ignored
+from bisketch.zoo.choice.choose import choose, model_for, offers
+from bisketch.zoo.choice.configure import Choice, warn_of_ignored
+from bisketch.zoo.choice.defaults import PLAIN, Defaults
 from bisketch.zoo.choice.methods import methods_of, values_behind
-from bisketch.zoo.choice.request import Defaults, Request, request_for
+from bisketch.zoo.choice.request import Request, request_for
 from bisketch.zoo.results import Record
 from bisketch.zoo.runner.solve import allowing_for_votes
 

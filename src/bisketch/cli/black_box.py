@@ -25,7 +25,7 @@ from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import label_text, natural
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import COMMAND, SHEET_COMMAND
+from bisketch.zoo.choice.defaults import COMMAND, SHEET_COMMAND
 from bisketch.zoo.choice.rules import constant_labels, required_pairs
 from bisketch.zoo.results import EdgesResult, Result
 

@@ -18,7 +18,8 @@ from bisketch.core.options import Accuracy
 from bisketch.core.options.checks import one_of
 from bisketch.core.options.declare import among, defaults
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import Choice, choose
+from bisketch.zoo.choice.choose import choose
+from bisketch.zoo.choice.configure import Choice
 from bisketch.zoo.choice.methods import methods_of, own_algorithms, values_behind
 from bisketch.zoo.choice.request import Request, request_for
 from bisketch.zoo.plugins import digest_of

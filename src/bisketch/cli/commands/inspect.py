@@ -64,7 +64,7 @@ def plan(
     from bisketch.cli import wording
     from bisketch.cli.black_box import given_vertices
     from bisketch.cli.output import print_facts, print_json
-    from bisketch.zoo.choice.choose import BIS_FIRST
+    from bisketch.zoo.choice.defaults import BIS_FIRST
 
     given = {"vertices": vertices, "left": left, "right": right}
     found, sides = given_vertices({k: o.parse_vertices(x) for k, x in given.items() if x}, "plan")

@@ -6,11 +6,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from json import dumps
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
 from bisketch.cli import options as o
+from bisketch.core.errors import InputError
 from bisketch.core.options import (
     BlackBoxOptions,
     ComponentsOptions,
@@ -22,6 +23,9 @@ from bisketch.core.options import (
 )
 from bisketch.core.options.declare import OUTPUT, among, flag
 from bisketch.core.output.wording import printable
+
+if TYPE_CHECKING:
+    from bisketch.zoo.choice.defaults import Defaults
 
 #: As a shell reports Ctrl-C.
 _INTERRUPTED = 130
@@ -70,8 +74,7 @@ def components(
         bisketch components graph.csv --labels components.csv
         cat graph.csv | bisketch components -
     """
-    is_one_pass = _is_pipe(source) and not options.keys() & {"via", "method", "rounds"}
-    _run("components", source, json, labels, options, prefers_bis=not is_one_pass)
+    _run("components", source, json, labels, options, prefers_bis=True)
 
 
 @o.with_flags(
@@ -132,18 +135,38 @@ def run(
     _run(task.lower(), source, json, output, options)
 
 
-def _is_pipe(sources: list[str] | None) -> bool:
+def _defaults_for(
+    task: str, sources: list[str] | None, options: dict[str, Any], prefers_bis: bool
+) -> "Defaults":
+    """What a command prefers for these sources, where the user has not said."""
+    from bisketch.zoo.choice.defaults import BIS_FIRST, PLAIN
+    from bisketch.zoo.registry import task_named
+    from bisketch.zoo.tasks.common import ConnectionTask
+
+    defaults = BIS_FIRST if prefers_bis else PLAIN
+    if not any(map(_is_pipe, sources or ())):
+        return defaults
+    if options.keys().isdisjoint({"via", "method", "rounds"}):
+        defaults = PLAIN  # BIS queries would take two passes.
+    if isinstance(task_named(task), ConnectionTask):
+        return defaults._replace(via="graph")
+    return defaults
+
+
+def _is_pipe(path: str) -> bool:
     from bisketch.core.output.atomic import is_stream
 
-    return any(x == "-" or (is_stream(x) and not os.path.isdir(x)) for x in sources or ())
+    return path == "-" or (is_stream(path) and not os.path.isdir(path))
 
 
 @contextmanager
-def _ending_as_on_ctrl_c() -> Iterator[None]:
-    """A command's processes have their own session, so they would outlive a plain exit."""
-    numbers = [
-        getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)
-    ]
+def _treat_signals_as_ctrl_c() -> Iterator[None]:
+    """Within this block, a signal that would end the process raises `KeyboardInterrupt`.
+
+    The user's command runs in a session of its own, so it would outlive a plain exit.
+    """
+    names = [name for name in ("SIGTERM", "SIGHUP", "SIGQUIT") if hasattr(signal, name)]
+    numbers = [getattr(signal, name) for name in names]
     numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
     for number in numbers:
         signal.signal(number, signal.default_int_handler)
@@ -162,61 +185,28 @@ def _run(
     options: dict[str, Any],
     prefers_bis: bool = False,
 ) -> None:
+    """Run a task on the source or the black box that the options name, and print its result."""
     from bisketch.algorithms.outcomes import Interrupted
     from bisketch.api.dispatch import perform
-    from bisketch.cli.black_box import answerers, ask
-    from bisketch.cli.output import check_output, print_result, progress_bar
-    from bisketch.core.errors import InputError, WaitingError
-    from bisketch.zoo.choice.choose import BIS_FIRST, PLAIN
-    from bisketch.zoo.registry import task_named
-    from bisketch.zoo.tasks.common import ConnectionTask
+    from bisketch.cli.black_box import ask
+    from bisketch.cli.output import print_result, progress_bar
+    from bisketch.core.errors import WaitingError
 
-    ways = list(map(flag, answerers(options)))
-    is_read = bool(sources) or "sql" in options
-    if is_read:
-        ways.insert(0, "a SOURCE" if sources else "--sql")
-    if not ways:
-        raise InputError(
-            "Missing argument SOURCE; give a graph file, --sql, --ask, --sheet or --manual"
-        )
-    if len(ways) > 1:
-        raise InputError(f"give either {ways[0]} or {ways[1]}, not both")
-    if is_read and (unused := list(among(BlackBoxOptions, options))):
-        raise InputError(f"{flag(unused[0])} goes with --ask, not with a SOURCE")
-    inputs = [
-        *(sources or ()),
-        *map(options.get, ("vertices", "left", "right", "requires", "always")),
-    ]
-    journal = options.get("sheet", options.get("journal"))
-    check_output(journal, inputs)
-    check_output(output, inputs)
-    check_output(options.get("transcript"), [*inputs, journal, output])
-    if journal == "-" or (
-        output and journal and os.path.realpath(output) == os.path.realpath(journal)
-    ):
-        raise InputError(
-            f"the {'sheet' if 'sheet' in options else 'journal'} needs a file of its own"
-        )
-    is_unspecified = not options.keys() & {"oracle", "vertices", "via"}
-    if _is_pipe(sources) and is_unspecified and isinstance(task_named(task), ConnectionTask):
-        options["via"] = "graph"  # That sketch needs its vertices first, so the pipe is held.
+    _require_one_input(sources, options)
+    _check_outputs(sources, output, options)
     try:
         with progress_bar(task, shown=not options.get("manual")) as advance:
 
             def report(queries: int, known: str) -> None:
                 advance(queries, options.get("max_queries"), f"{queries:,} queries, {known}")
 
-            if not is_read:
-                with _ending_as_on_ctrl_c():
-                    result = ask(task, report, options)
+            if sources or "sql" in options:
+                source = o.one_source(sources, options)
+                defaults = _defaults_for(task, sources, options, prefers_bis)
+                result = perform(task, source, options | {"progress": advance}, defaults, report)
             else:
-                result = perform(
-                    task,
-                    o.one_source(sources, options),
-                    options | {"progress": advance},
-                    BIS_FIRST if prefers_bis else PLAIN,
-                    report,
-                )
+                with _treat_signals_as_ctrl_c():
+                    result = ask(task, report, options)
     except WaitingError as waiting:
         print(printable(waiting), file=sys.stderr if json else sys.stdout)
         if json:
@@ -226,3 +216,38 @@ def _run(
         print_result(task, interruption.known, json)
         raise Exit(_INTERRUPTED) from None
     print_result(task, result, json, output)
+
+
+def _require_one_input(sources: list[str] | None, options: dict[str, Any]) -> None:
+    """Refuse a command line that names no source or black box, or more than one."""
+    from bisketch.cli.black_box import answerers
+
+    reads_edges = bool(sources) or "sql" in options
+    inputs = [flag(name) for name in answerers(options)]
+    if reads_edges:
+        inputs.insert(0, "a SOURCE" if sources else "--sql")
+    if not inputs:
+        raise InputError(
+            "Missing argument SOURCE; give a graph file, --sql, --ask, --sheet or --manual"
+        )
+    if len(inputs) > 1:
+        raise InputError(f"give either {inputs[0]} or {inputs[1]}, not both")
+    box_options = list(among(BlackBoxOptions, options))
+    if reads_edges and box_options:
+        raise InputError(f"{flag(box_options[0])} goes with --ask, not with a SOURCE")
+
+
+def _check_outputs(sources: list[str] | None, output: str | None, options: dict[str, Any]) -> None:
+    """Refuse any file to be written that is also an input, or another of the outputs."""
+    from bisketch.cli.output import check_output
+
+    lists = [options.get(name) for name in ("vertices", "left", "right", "requires", "always")]
+    inputs = [*(sources or ()), *lists]
+    kind = "sheet" if "sheet" in options else "journal"
+    answers = options.get(kind)
+    check_output(answers, inputs)
+    check_output(output, inputs)
+    check_output(options.get("transcript"), [*inputs, answers, output])
+    is_shared = output and answers and os.path.realpath(output) == os.path.realpath(answers)
+    if answers == "-" or is_shared:
+        raise InputError(f"the {kind} needs a file of its own")

@@ -1,52 +1,31 @@
-"""The one place that chooses a model and a method, and makes the settings that it is given."""
+"""The one place that chooses a model and a method: by name, by default or by price."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-import attrs
-import numpy as np
-
 from bisketch.algorithms.algorithm import Algorithm, Price, likely_price, price_of
-from bisketch.algorithms.paper import PaperConstants
 from bisketch.algorithms.paper.edge_estimator import require_listable
-from bisketch.algorithms.settings import CONSTRAINTS, RunLimits, Settings
-from bisketch.core.errors import InputError, PluginError, TooLargeError, excerpt, warn
-from bisketch.core.options import Accuracy
+from bisketch.algorithms.settings import Settings
+from bisketch.core.errors import InputError, PluginError, TooLargeError
 from bisketch.core.options.checks import one_of
-from bisketch.core.options.declare import defaults, flag
-from bisketch.core.options.parameters import parameter_value
-from bisketch.core.output.notes import note
 from bisketch.core.output.wording import plural
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 from bisketch.zoo import registry
+from bisketch.zoo.choice.configure import Choice, checked_parameters, configure_method
+from bisketch.zoo.choice.defaults import PLAIN, SPECIAL_METHODS, USUAL_METHOD, Defaults
 from bisketch.zoo.choice.methods import methods_of, own_algorithms, values_behind, why_not
-from bisketch.zoo.choice.request import Defaults, Request, request_for
-from bisketch.zoo.choice.rules import rules_of
+from bisketch.zoo.choice.request import Request, request_for
 
-# The released defaults, by the way in which a task is reached. Where one prefers nothing, the
-# model is the task's usual one, and the method is `_USUAL`.
-#: The functions and `Sketch`, and the commands run, sketch and replay.
-PLAIN = Defaults()
-#: The commands plan and components, unless that reads a pipe.
-BIS_FIRST = Defaults(model="bis")
-#: --ask and --manual.
-COMMAND = Defaults(model="bis", search=True)
-#: A `SheetOracle` in Python, and --sheet.
-SHEET = Defaults(pools=True)
-SHEET_COMMAND = Defaults(model="bis", pools=True, search=True)
-
-#: A model without a method of this name has its first one as its usual one.
-_USUAL = "tuned"
-#: Stands in until the vertices are known.
+#: Methods are priced at this many vertices until the true number is known.
 _MANY_VERTICES = 1 << 20
 
 
-class Choice(NamedTuple):
-    """An algorithm, and the settings that it is to be given."""
+class Offer(NamedTuple):
+    """A method that could be chosen, and what it is likely to cost."""
 
-    algorithm: Algorithm
-    settings: Settings
+    choice: Choice
+    price: Price
 
 
 def choose(
@@ -57,27 +36,50 @@ def choose(
     is_priced: bool = False,
     given: Algorithm | None = None,
 ) -> Choice:
-    """The algorithm for a request.
+    """The algorithm for a request, with its settings.
 
-    Without `vertices`, this only shows that the options go together. One that `is_priced`
-    is not run, and so may be of any size. One that is `given` need not be registered.
+    Parameters
+    ----------
+    request
+        The task and the user's options.
+    vertices
+        The graph's vertices. Without them, the choice only shows that the options go together.
+    one_pass
+        Whether to take the method's one-round variant, as a sketch must.
+    is_priced
+        Whether it is only to be priced and not run, so that it may be of any size.
+    given
+        An algorithm to use whatever the options name. It need not be registered.
     """
-    size = _MANY_VERTICES if vertices is None else vertices.size
-    if vertices is not None:
-        _require_readable_labels(request, vertices)
+    if isinstance(vertices, HashedLabels) and not may_hash_labels(request):
+        raise InputError(
+            "hashed labels cannot be read back, so they serve only for counting, or with --of; "
+            "use --vertices growing, or list them"
+        )
     if isinstance(vertices, GrowingLabels):
-        return _growing(request)
-    if given is not None:
-        choice = configure_method(given, request, vertices, one_pass)
-    elif request.is_by_price:
-        choice = _cheapest(request, vertices, one_pass)
+        return _choose_for_growing_vertices(request)
+    if given is None and request.is_by_price:
+        choice = _choose_cheapest(request, vertices, one_pass)
     else:
-        choice = configure_method(_named(request), request, vertices, one_pass)
+        method = given or _find_method(request)
+        choice = configure_method(method, request, vertices, one_pass=one_pass)
     if vertices is not None:
-        _require_within_rounds(choice, size)
-        if choice.settings.constants is not None and not (choice.settings.of or is_priced):
-            require_listable(size)
+        _require_within_rounds(choice, vertices.size)
+        lists_every_vertex = choice.settings.constants is not None and not choice.settings.of
+        if lists_every_vertex and not is_priced:
+            require_listable(vertices.size)
     return choice
+
+
+def checked_settings(task: str, **options: Any) -> Settings:
+    """The settings that a task's function would give its algorithm."""
+    return choose(request_for(task, options)).settings
+
+
+def may_hash_labels(request: Request) -> bool:
+    """Whether the result names no vertex but those that the user named."""
+    task = registry.task_named(request.task)
+    return task.hashes_labels and ("of" not in task.options or "of" in request.options)
 
 
 def can_grow(request: Request) -> bool:
@@ -86,18 +88,20 @@ def can_grow(request: Request) -> bool:
 
 
 def _growing_methods(request: Request) -> list[Algorithm]:
-    given = request.options
+    model = request.options.get("oracle")
+    method = request.options.get("method")
     return [
-        x
-        for x in own_algorithms(request.task)
-        if x.grows
-        and given.get("oracle", x.oracle) == x.oracle
-        and given.get("method", x.method) == x.method
+        algorithm
+        for algorithm in own_algorithms(request.task)
+        if algorithm.grows
+        and model in (None, algorithm.oracle)
+        and method in (None, algorithm.method)
     ]
 
 
-def _growing(request: Request) -> Choice:
-    if methods := _growing_methods(request):
+def _choose_for_growing_vertices(request: Request) -> Choice:
+    methods = _growing_methods(request)
+    if methods:
         return configure_method(methods[0], request, None, one_pass=True)
     others = _growing_methods(request.changed(oracle=None, method=None))
     advice = f"use --oracle {others[0].oracle} --method {others[0].method}, or " if others else ""
@@ -107,39 +111,39 @@ def _growing(request: Request) -> Choice:
     )
 
 
-def checked_settings(task: str, **options: Any) -> Settings:
-    """The settings that a task's function would give its algorithm."""
-    return choose(request_for(task, options)).settings
-
-
 def model_for(request: Request) -> str:
-    """The named model, or else the first of the preferred ones that has the method."""
+    """The model that the user named, or else the first preferred one that has the method."""
     if "oracle" in request.options:
         return registry.model_named(request.options["oracle"]).name.lower()
-    method, own = request.options.get("method"), own_algorithms(request.task)
+    method = request.options.get("method")
+    own = own_algorithms(request.task)
     preferred = request.defaults.model
-    if any((x.oracle, x.method) == (preferred, method or _USUAL) for x in own):
+    if any(x.oracle == preferred and x.method == (method or USUAL_METHOD) for x in own):
         return str(preferred)
     usual = registry.task_named(request.task).usual_model(method)
-    having = [x.oracle.lower() for x in own if method in (None, _USUAL, x.method.lower())]
-    return usual if usual in having or not having else having[0]
+    candidates = [x.oracle.lower() for x in own if method in (None, USUAL_METHOD, x.method.lower())]
+    if candidates and usual not in candidates:
+        return candidates[0]
+    return usual
 
 
-def _named(request: Request) -> Algorithm:
-    task, model, named = request.task, model_for(request), request.options.get("method")
+def _find_method(request: Request) -> Algorithm:
+    """The method that the user named, or else the default one."""
+    task = request.task
+    model = model_for(request)
     methods = methods_of(task, model)
+    named = request.options.get("method")
     if named is not None:
-        one_of(
-            "method", named, tuple(dict.fromkeys(x.method.lower() for x in registry.algorithms()))
-        )
+        every_name = dict.fromkeys(x.method.lower() for x in registry.algorithms())
+        one_of("method", named, tuple(every_name))
     if not methods:
         models = [name for name in registry.models() if methods_of(task, name)]
         advice = f"choose --oracle {' or '.join(models)}" if models else "register one"
         raise InputError(f"{task} has no algorithm for the {model} oracle; {advice}")
     if named is None:
-        return _usual(request, model, request.defaults)
-    if named == _USUAL:  # Released programs spell out the default with this name.
-        return _usual(request, model, PLAIN)
+        return _default_method(request, model, request.defaults)
+    if named == USUAL_METHOD:  # Released programs spell out the default with this name.
+        return _default_method(request, model, PLAIN)
     if named not in methods:
         raise InputError(
             f"{task} has no method {named} for the {model} oracle: {why_not(task, model, named)}. "
@@ -148,200 +152,84 @@ def _named(request: Request) -> Algorithm:
     return methods[named]
 
 
-def _usual(request: Request, model: str, preferred: Defaults) -> Algorithm:
-    methods, options = methods_of(request.task, model), request.options
-    if (
-        "pooled" in methods
-        and "thorough" not in options
-        and (preferred.pools or "edges" in options)
-    ):
-        return methods["pooled"]
-    if "search" in methods and (preferred.search or options.keys() & CONSTRAINTS):
-        return methods["search"]
+def _default_method(request: Request, model: str, defaults: Defaults) -> Algorithm:
+    methods = methods_of(request.task, model)
+    given = request.options.keys()
+    for special in SPECIAL_METHODS:
+        is_wanted = special.name in defaults.methods or not given.isdisjoint(special.asked_for_by)
+        if special.name in methods and is_wanted and given.isdisjoint(special.ruled_out_by):
+            return methods[special.name]
+    # A model's own methods come before those that it runs by a reduction.
     own = {x.method.lower(): x for x in own_algorithms(request.task, model)} or methods
-    return own.get(_USUAL) or next(iter(own.values()))
+    return own.get(USUAL_METHOD) or next(iter(own.values()))
 
 
-def offers(
-    request: Request, vertices: VertexSet | None, one_pass: bool = False
-) -> Iterator[tuple[Choice, Price]]:
+def offers(request: Request, vertices: VertexSet | None, one_pass: bool = False) -> Iterator[Offer]:
     """Each method that suits the options and fits in the rounds, with what it is likely to cost."""
     size = _MANY_VERTICES if vertices is None else vertices.size
     methods = [x for x in methods_of(request.task, model_for(request)).values() if not x.alias_of]
     # One that declares no price may promise less, and so is chosen only for want of others.
-    declared = [x for x in methods if x.price is not None or x.typical_price]
-    for method in declared or methods:
-        # A hint at the edges is no reason to pass over a method that is cheaper without it.
-        own = request if "edges" in method.takes else request.changed(edges=None)
+    priced = [x for x in methods if x.price is not None or x.typical_price]
+    for method in priced or methods:
         try:
             with registry.blaming(*values_behind(method)):
-                choice = configure_method(method, own, vertices, one_pass)
+                choice = _configure_candidate(method, request, vertices, one_pass)
                 price = likely_price(choice.algorithm, size, choice.settings)
         except PluginError:
             raise
         except (InputError, TooLargeError):
             continue
-        fits = price is not None and price.rounds <= request.options["rounds"]
-        if (
-            price
-            and fits
-            and not method.ignores
-            and not (one_pass and choice.algorithm.is_adaptive)
-        ):
-            yield choice, price
+        if price is None or price.rounds > request.options["rounds"]:
+            continue
+        if method.ignores or (one_pass and choice.algorithm.is_adaptive):
+            continue
+        yield Offer(choice, price)
 
 
-def _cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> Choice:
-    by_price = sorted(offers(request, vertices, one_pass), key=lambda offer: offer[1].queries)
-    if fitting := [choice for choice, _ in by_price]:
-        # A journal or a sheet goes on with its method, even if a cheaper one has come since.
-        begun = (x for x in fitting if request.has_begun and request.has_begun(*x))
-        return next(begun, fitting[0])
-    if "params" in request.options:  # The reason is likely a parameter that no method has.
-        _parameters(_cheapest(request.changed(params=None), vertices, one_pass).algorithm, request)
-    model, limit = model_for(request), 1 if one_pass else request.options["rounds"]
+def _configure_candidate(
+    method: Algorithm, request: Request, vertices: VertexSet | None, one_pass: bool
+) -> Choice:
+    # A hint at the edges is no reason to pass over a method that is cheaper without it.
+    if "edges" not in method.takes:
+        request = request.changed(edges=None)
+    return configure_method(method, request, vertices, one_pass=one_pass)
+
+
+def _choose_cheapest(request: Request, vertices: VertexSet | None, one_pass: bool) -> Choice:
+    by_price = sorted(offers(request, vertices, one_pass), key=lambda offer: offer.price.queries)
+    # A journal or a sheet goes on with its method, even if a cheaper one has come since.
+    for offer in by_price:
+        if request.has_begun and request.has_begun(*offer.choice):
+            return offer.choice
+    if by_price:
+        return by_price[0].choice
+
+    if "params" in request.options:
+        # The likely reason is a parameter that no method has, and this check then says so.
+        without_params = _choose_cheapest(request.changed(params=None), vertices, one_pass)
+        checked_parameters(without_params.algorithm, request)
+    model = model_for(request)
+    most_rounds = 1 if one_pass else request.options["rounds"]
     for method in methods_of(request.task, model).values():
         is_unpriced = method.price is None and not method.typical_price and method.is_adaptive
-        if is_unpriced and not one_pass and (method.rounds or 0) <= limit:
-            own = request if "edges" in method.takes else request.changed(edges=None)
-            return configure_method(
-                method, own, vertices, one_pass
-            )  # It is held to the limit as it runs.
+        if is_unpriced and not one_pass and (method.rounds or 0) <= most_rounds:
+            # The runner holds it to the limit.
+            return _configure_candidate(method, request, vertices, one_pass)
     raise InputError(
-        f"no method does {request.task} with the {model} oracle in {plural(limit, 'round')}; "
+        f"no method does {request.task} with the {model} oracle in {plural(most_rounds, 'round')}; "
         "`bisketch zoo` lists the methods"
     )
 
 
-def configure_method(
-    method: Algorithm, request: Request, vertices: VertexSet | None, one_pass: bool
-) -> Choice:
-    """The method's variant for the rounds allowed, and only the options that it takes."""
-    given, task = request.options, registry.task_named(request.task)
-    algorithm = _variant_within(method, 1 if one_pass else given.get("rounds"))
-    _require_taken(algorithm, request)
-    takes, rounds = algorithm.takes, None
-    if "rounds" in takes:
-        rounds = given.get("rounds", algorithm.rounds)
-    elif algorithm.rounds != method.rounds:
-        rounds = algorithm.rounds
-    params = _parameters(algorithm, request)
-    shared: dict[str, Any] = dict.fromkeys(["edges", "of", *CONSTRAINTS]) | defaults(Accuracy)
-    shared |= {name: given[name] for name in shared if name in given}
-    settings = Settings(
-        task=request.task,
-        oracle=algorithm.oracle.lower(),
-        method=algorithm.method,
-        k=given.get("k", task.options.get("k")),
-        params=params,
-        constants=_constants(params) if "constants" in takes else None,
-        rounds=rounds,
-        max_queries=given.get("max_queries") if "max_queries" in takes else None,
-        sides=request.sides,
-        watch=RunLimits(given.get("max_queries"), request.report, given.get("rounds")),
-        **shared,
-    )
-    return Choice(algorithm, settings if vertices is None else _numbered(settings, vertices))
-
-
-def _parameters(algorithm: Algorithm, request: Request) -> dict[str, Any]:
-    declared = {**registry.task_named(request.task).params, **algorithm.params}
-    given = request.options.get("params", {})
-    if constants := request.options.get("constants"):
-        if given:
-            raise InputError("give the paper's constants either as constants or as params")
-        return declared | attrs.asdict(constants)
-    for name in sorted(given.keys() - declared.keys()):
-        methods = methods_of(request.task, algorithm.oracle.lower()).values()
-        if takers := [x.method for x in methods if name in x.params]:
-            advice = f"it goes with --method {' or '.join(takers)}"
-        else:
-            advice = f"choose {', '.join(declared)}" if declared else "it has none"
-        raise InputError(
-            f"{request.task} by {algorithm.oracle} {algorithm.method} has no parameter "
-            f"{excerpt(name)}; {advice}"
-        )
-    return declared | {k: parameter_value(k, value, declared[k]) for k, value in given.items()}
-
-
-def _constants(params: dict[str, Any]) -> PaperConstants:
-    names = attrs.fields_dict(PaperConstants)
-    return PaperConstants(**{name: value for name, value in params.items() if name in names})
-
-
-def _variant_within(method: Algorithm, limit: int | None) -> Algorithm:
-    fitting = [x for x in (method, *method.variants) if limit and (x.rounds or 1) <= limit]
-    return max(fitting, key=lambda variant: variant.rounds or 0, default=method)
-
-
-def _numbered(settings: Settings, vertices: VertexSet) -> Settings:
-    """The settings, with the numbers of the labels that they name."""
-    if settings.requires or settings.always:
-        settings = attrs.evolve(settings, rules=rules_of(settings, vertices))
-    if settings.of is None:
-        return settings
-    return attrs.evolve(settings, numbers=np.unique([vertices.number(x) for x in settings.of]))
-
-
-def may_hash_labels(request: Request) -> bool:
-    """Whether the result names no vertex but those that the user named."""
-    task = registry.task_named(request.task)
-    return task.hashes_labels and ("of" not in task.options or "of" in request.options)
-
-
-def _require_readable_labels(request: Request, vertices: VertexSet) -> None:
-    if isinstance(vertices, HashedLabels) and not may_hash_labels(request):
-        raise InputError(
-            "hashed labels cannot be read back, so they serve only for counting, or with --of; "
-            "use --vertices growing, or list them"
-        )
-
-
-def _require_taken(algorithm: Algorithm, request: Request) -> None:
-    for name in ("edges", "constants", *CONSTRAINTS):
-        if name in request.options and name not in algorithm.takes:
-            methods = methods_of(request.task, algorithm.oracle.lower()).values()
-            takers = [x.method for x in methods if name in x.takes and not x.alias_of]
-            advice = f"it goes with --method {' or '.join(takers)}" if takers else "leave it out"
-            raise InputError(
-                f"{request.task} by {algorithm.oracle} {algorithm.method} has no use for "
-                f"{name if name == 'constants' else flag(name)}; {advice}"
-            )
-
-
 def _require_within_rounds(choice: Choice, vertices: int) -> None:
     algorithm, settings = choice
-    limit, most = settings.watch.max_rounds, algorithm.rounds
-    if limit is None or most is None or most <= limit:
+    allowed = settings.watch.max_rounds
+    if allowed is None or algorithm.rounds is None or algorithm.rounds <= allowed:
         return
     with registry.blaming(*values_behind(algorithm)):
         price = price_of(algorithm, vertices, settings)
-    if price is None or price.rounds > limit:
+    if price is None or price.rounds > allowed:
         raise InputError(
-            f"the method {algorithm.method} may take {most} rounds, which is more than --rounds "
-            f"{limit}; leave out --method to get the cheapest one that fits"
+            f"the method {algorithm.method} may take {algorithm.rounds} rounds, which is more than "
+            f"--rounds {allowed}; leave out --method to get the cheapest one that fits"
         )
-
-
-def warn_of_ignored(request: Request, choice: Choice) -> None:
-    """Say which of the options that the user set will have no effect."""
-    (algorithm, settings), given = choice, request.options
-    if ignored := [name for name in algorithm.ignores if name in given]:
-        warn(
-            f"the {algorithm.method} method ignores {' and '.join(ignored)}: its accuracy comes "
-            "from its parameters (--param). Leave out --method to get one that follows them"
-        )
-    for name in registry.task_named(request.task).ignores:
-        # It is part of a saved sketch's settings, so its default may be spelled out.
-        if name in given and name not in ignored and given[name] != defaults(Accuracy)[name]:
-            warn(f"{flag(name)} is ignored, since the task {request.task} is not an estimate")
-    if given.get("method", settings.method.lower()) != settings.method.lower():
-        # Where no method has that name, it is only the default spelled out.
-        is_swapped = any(x.method == _USUAL for x in own_algorithms(request.task, settings.oracle))
-        say = warn if is_swapped or settings.edges or settings.constraints else note
-        say(
-            f"the method {given['method']} does not suit this task, oracle and options, so "
-            f"{settings.method} runs in its place. Name that one, or leave the method out"
-        )
-    if "edges" in given and settings.edges is None:
-        warn(f"--edges is ignored, since {settings.method} is the cheapest and has no use for it")

@@ -1,7 +1,7 @@
 """What a user asked for, checked, before a model and a method are chosen for it."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import attrs
 import numpy as np
@@ -14,15 +14,8 @@ from bisketch.core.options import Asking, Constraints
 from bisketch.core.options.declare import checked
 from bisketch.streams.vertices.labels import label_text
 from bisketch.zoo import registry
+from bisketch.zoo.choice.defaults import PLAIN, Defaults
 from bisketch.zoo.choice.rules import constant_labels, required_pairs
-
-
-class Defaults(NamedTuple):
-    """What is preferred when no model or no method is named. `choose.py` has the table."""
-
-    model: str | None = None
-    pools: bool = False
-    search: bool = False
 
 
 @attrs.frozen
@@ -31,7 +24,7 @@ class Request:
 
     task: str
     options: Mapping[str, Any]
-    defaults: Defaults = attrs.Factory(Defaults)
+    defaults: Defaults = PLAIN
     #: The sizes of two sides, if every edge runs between them.
     sides: tuple[int, int] | None = None
     #: Whether a black box has already been asked by this algorithm with these settings. It is None
@@ -56,32 +49,34 @@ def request_for(task: str, options: Mapping[str, Any], **context: Any) -> Reques
 
     `context` is the further fields of the `Request`.
     """
-    wanted, given = (
-        registry.task_named(task),
-        checked(Asking, options) | checked(Constraints, options),
-    )
+    wanted = registry.task_named(task)
+    given = checked(Asking, options) | checked(Constraints, options)
     for name in ("k", "of"):
         if name in given and name not in wanted.options:
             others = [x for x, other in registry.tasks().items() if name in other.options]
             raise InputError(f"{name} goes with the task {' or '.join(others)}, not {wanted.name}")
     if not isinstance(given.get("constants", PaperConstants()), PaperConstants):
         raise InputError('constants must be PaperConstants, and go with method="paper"')
-    # These hold labels, which only the readers can make plain.
-    return Request(wanted.name.lower(), given, **context).changed(
-        of=_labels(given.get("of")),
+    request = Request(wanted.name.lower(), given, **context)
+    return request.changed(
+        of=_sorted_labels(given.get("of")),
         thorough=bool(given.get("thorough")) or None,
         requires=required_pairs(given.get("requires")),
         always=constant_labels(given.get("always")),
     )
 
 
-def _labels(given: Any) -> tuple[Any, ...] | None:
-    """In one order and as plain values, so that equal requests make equal sketches."""
+def _sorted_labels(given: Any) -> tuple[Any, ...] | None:
+    """The option `of` as plain values in one order, so that equal requests make equal sketches."""
     if given is None:
         return None
-    is_one = isinstance(given, str) or not hasattr(given, "__iter__")
-    listed = (x.item() if isinstance(x, np.generic) else x for x in ([given] if is_one else given))
-    labels = {label_text(x): x if type(x) is int else label_text(x) for x in listed}
-    if not labels:
+    if isinstance(given, str) or not hasattr(given, "__iter__"):
+        given = [given]
+    by_text = {}
+    for item in given:
+        label = item.item() if isinstance(item, np.generic) else item
+        text = label_text(label)
+        by_text[text] = label if type(label) is int else text
+    if not by_text:
         raise InputError("of names no vertex; leave it out to ask about them all")
-    return tuple(labels[text] for text in sorted(labels))
+    return tuple(by_text[text] for text in sorted(by_text))

@@ -25,7 +25,8 @@ from bisketch.streams.stream import EdgeStream, unknown_vertices_error
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choice.choose import Choice, can_grow, choose, may_hash_labels, warn_of_ignored
+from bisketch.zoo.choice.choose import can_grow, choose, may_hash_labels
+from bisketch.zoo.choice.configure import Choice, warn_of_ignored
 from bisketch.zoo.choice.methods import values_behind
 from bisketch.zoo.choice.one_pass import no_sketch_error, one_pass_advice
 from bisketch.zoo.choice.request import Request, request_for
@@ -115,7 +116,10 @@ class Route:
 
 def check_run_options(request: Request, options: Mapping[str, Any]) -> CheckedOptions:
     """Check the options of one run of a task on a source of edges."""
-    return _check_options(request, choose(request), options)
+    checked = _check_options(request, choose(request), options)
+    if checked.via is None and checked.vertices is None and "oracle" not in request.options:
+        return attrs.evolve(checked, via=request.defaults.via)
+    return checked
 
 
 def check_sketch_options(task: str, options: Mapping[str, Any]) -> CheckedOptions:
