@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
-from bisketch.core.errors import BudgetError, InputError
+from bisketch.core.errors import BudgetError, InputError, RoundBudgetError
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.queries import QueryKind, kind_of, model_name
 from bisketch.streams.opening.given_vertices import vertex_set
@@ -86,14 +86,19 @@ class Oracle(ABC):
         return answers
 
     def _count(self, plan: Plan) -> None:
-        for unit, needed, allowed in (
-            ("queries", self.queries + plan.queries, self.max_queries),
-            ("rounds", self.rounds + 1, self.max_rounds),
-        ):
-            if allowed is not None and needed > allowed:
-                raise BudgetError(f"this needs {needed:,} {unit}, and the budget is {allowed:,}")
-        self.queries += plan.queries
-        self.rounds += 1
+        """Count a plan as one round, or refuse it if it is over the budget."""
+        queries = self.queries + plan.queries
+        if self.max_queries is not None and queries > self.max_queries:
+            raise BudgetError(
+                f"this needs {queries:,} queries, and the budget is {self.max_queries:,}"
+            )
+        rounds = self.rounds + 1
+        if self.max_rounds is not None and rounds > self.max_rounds:
+            raise RoundBudgetError(
+                f"this needs {rounds:,} rounds, and the budget is {self.max_rounds:,}"
+            )
+        self.queries = queries
+        self.rounds = rounds
 
     @abstractmethod
     def answer(self, plan: Plan) -> Answers:

@@ -6,17 +6,31 @@ partition, merged by every insertion and never split, is at least as coarse as t
 vertices in different parts are not.
 """
 
+from typing import Protocol, runtime_checkable
+
 import numpy as np
 
 from bisketch.algorithms.outcomes import Components
 from bisketch.core.jit import Array, Word, inline, kernel
 from bisketch.core.union_find import root_of, unite
+from bisketch.oracles.plan import Answers
 from bisketch.streams.updates.batch import Batch
 
 #: The rows of the table. For each vertex: its parent in its tree, or itself; the least that the
 #: multiplicity of that edge can be; and its parent in the union-find of the partition.
 _PARENT, _COPIES, _PART = range(3)
 APART, JOINED, UNSURE = range(3)
+
+
+@runtime_checkable
+class ForestDecoder(Protocol):
+    """A design that can extend a known forest to a spanning one, from its answers."""
+
+    @property
+    def vertices(self) -> int: ...
+
+    def spanned(self, answers: Answers, known: Array | None = None) -> tuple[Components, Array]:
+        """The components, and the multiplicity of each edge that joins the `known` parts."""
 
 
 class Forest:

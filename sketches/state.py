@@ -7,12 +7,11 @@ from functools import partial
 from typing import Any, Self
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.methods.components.tuned_linear import LinearComponents
 from bisketch.algorithms.outcomes import OneRound
 from bisketch.core.errors import InputError
 from bisketch.core.threads import uninterrupted
 from bisketch.sketches.design import sketch_design
-from bisketch.sketches.forest import Forest
+from bisketch.sketches.forest import Forest, ForestDecoder
 from bisketch.sketches.memory.counters import SMALL_BYTES, CounterSketch
 from bisketch.sketches.memory.forms import HybridSketch
 from bisketch.sketches.memory.undo import Undo
@@ -141,11 +140,11 @@ class SketchState:
 
     @property
     def keeps_forest(self) -> bool:
-        return isinstance(self._design, LinearComponents)
+        return isinstance(self._design, ForestDecoder)
 
     def spanning_forest(self) -> Forest:
         """The forest, made whole again by decoding only the cuts between its trees."""
-        assert isinstance(self._design, LinearComponents)
+        assert isinstance(self._design, ForestDecoder)
         vertices = self._design.vertices
         forest, self.forest = self.forest or Forest(vertices), None
         forest.grow(vertices)

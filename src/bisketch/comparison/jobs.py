@@ -15,6 +15,7 @@ from bisketch.core.errors import (
     BudgetError,
     InputError,
     PluginError,
+    RoundBudgetError,
     TooLargeError,
     collecting_warnings,
 )
@@ -68,7 +69,7 @@ def measure(job: Job, threads: int | None) -> Run:
     except PluginError:
         raise
     except BudgetError as error:
-        if job.cap is not None and "rounds" not in str(error):
+        if job.cap is not None and not isinstance(error, RoundBudgetError):
             reason = f"too costly for this graph: {error} (--max-queries)"
             return attrs.evolve(job.row, reason=reason, cap=job.cap)
         reason = str(error)

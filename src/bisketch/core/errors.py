@@ -34,6 +34,10 @@ class BudgetError(BisketchError):
     """An oracle was asked for more queries or rounds than it allows."""
 
 
+class RoundBudgetError(BudgetError):
+    """An oracle was asked for more rounds than it allows."""
+
+
 class PluginError(InputError):
     """A registered model, task or algorithm is at fault."""
 

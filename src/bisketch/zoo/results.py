@@ -211,6 +211,8 @@ class EdgesResult(Result):
     alone: list[Any] = attrs.field(factory=list)
     retest: list[str] = attrs.field(factory=list)
     evidence: list[dict[str, Any]] = attrs.field(factory=list, eq=False, repr=False)
+    #: Whether its method can leave pairs only likely, even if this run left none.
+    _may_be_likely: bool = attrs.field(default=False, eq=False, repr=False, alias="_may_be_likely")
 
     @property
     def certain(self) -> list[tuple[Any, Any]]:
@@ -220,8 +222,12 @@ class EdgesResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """`certain` is left out where it could only repeat a long list of `edges`."""
-        is_telling = self.likely or self.basis or self.evidence or self.method == "pooled"
+        is_telling = self.likely or self.basis or self.evidence or self._may_be_likely
         return super().to_dict() | ({"certain": self.certain} if is_telling else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Released pickles lack this field, and only one released method had it.
+        super().__setstate__({"_may_be_likely": state["method"] == "pooled"} | state)
 
 
 @attrs.frozen(kw_only=True, slots=False)

@@ -87,13 +87,19 @@ def _run_through(algorithm: Algorithm, chain: _Chain, oracle: Oracle, settings: 
     return algorithm.run(oracle, attrs.evolve(settings, oracle=oracle.model))
 
 
+def as_written(algorithm: Algorithm) -> Algorithm:
+    """The algorithm in its own model, if it runs here by a reduction, or else itself."""
+    if algorithm.through is None:
+        return algorithm
+    return methods_of(algorithm.task.lower(), algorithm.through)[algorithm.method.lower()]
+
+
 def values_behind(algorithm: Algorithm) -> list[Value]:
     """The registered values whose code a run of this algorithm uses."""
-    task, model = algorithm.task.lower(), algorithm.oracle.lower()
-    home = algorithm.through
-    written = methods_of(task, home)[algorithm.method.lower()] if home else algorithm
-    models = (registry.model_named(x) for x in dict.fromkeys([model, home or model]))
-    return [written, registry.task_named(task), *models]
+    model = algorithm.oracle.lower()
+    model_names = dict.fromkeys([model, algorithm.through or model])
+    models = [registry.model_named(name) for name in model_names]
+    return [as_written(algorithm), registry.task_named(algorithm.task.lower()), *models]
 
 
 def why_not(task: str, model: str, method: str) -> str:

@@ -13,7 +13,7 @@ from bisketch.core.output.notes import note
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 from bisketch.zoo import registry
-from bisketch.zoo.choice.methods import values_behind
+from bisketch.zoo.choice.methods import as_written, values_behind
 from bisketch.zoo.results import Result
 
 #: The range that the search for the worst case has covered.
@@ -23,7 +23,8 @@ _EPSILONS, _MOST_BITS = (0.02, 0.3), 26
 def require_outcome(outcome: Any, algorithm: Algorithm) -> None:
     wanted = registry.task_named(algorithm.task).outcome
     if outcome is None or not isinstance(outcome, wanted):
-        origin = registry.origin_of(written := values_behind(algorithm)[0])
+        written = as_written(algorithm)
+        origin = registry.origin_of(written)
         culprit = f"the plug-in {origin.name}: " if origin else ""
         kind = "value" if wanted is object else wanted.__name__
         raise PluginError(

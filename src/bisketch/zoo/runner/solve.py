@@ -11,12 +11,14 @@ from bisketch.algorithms.black_box.evidence.checking import checked_listing
 from bisketch.algorithms.helpers.set_cover import smallest_cover
 from bisketch.algorithms.outcomes import PREMISE, EdgeListing, Outcome, as_pairs, without
 from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.techniques.pairs import EveryPair
 from bisketch.core.errors import warn
 from bisketch.core.output.wording import plural
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.wrappers.noise import Repeating
 from bisketch.oracles.wrappers.reductions import Budgeted
 from bisketch.zoo import registry
+from bisketch.zoo.choice.methods import as_written
 
 #: The share of delta that goes to wrong votes.
 _VOTES_SHARE = 0.1
@@ -43,7 +45,9 @@ def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
     if box and box.undecided:
         outcome = _admitting(outcome, box.undecided)
     if isinstance(outcome, EdgeListing) and oracle.is_black_box:
-        asks_each_pair = algorithm.method == "all-pairs"  # It takes nothing on trust.
+        # A method that asks about each pair by itself takes nothing on trust.
+        design = as_written(algorithm).one_round(oracle.vertices, settings)
+        asks_each_pair = isinstance(design, EveryPair)
         basis = outcome.basis or (None if asks_each_pair else PREMISE)
         return attrs.evolve(outcome, basis=basis, remove=_culprits(outcome, settings))
     return outcome

@@ -12,6 +12,7 @@ from bisketch.core.output.wording import failing_alone, plural
 from bisketch.streams.updates.batch import edge_keys
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import VertexSet
+from bisketch.zoo.choice.methods import methods_of
 from bisketch.zoo.results import EdgesResult, labelled
 from bisketch.zoo.tasks.common import EdgeTask, listing_cost, require_edges
 from bisketch.zoo.values import BrokenClaimError
@@ -47,6 +48,7 @@ class EdgesTask(EdgeTask):
             basis=outcome.basis,
             alone=list(named(outcome.alone)),
             retest=outcome.retest,
+            _may_be_likely=_takes(run["oracle"], run["method"], "edges"),
             evidence=[
                 {"pair": pair, "failed": failed, "passed": passed, "output": output}
                 for pair, (failed, passed, output) in zip(edges, outcome.evidence, strict=False)
@@ -70,13 +72,14 @@ class EdgesTask(EdgeTask):
         if result.undecided:
             pairs = _some(f"{u} - {v}" for u, v in result.undecided)
             lines.append(f"{plural(len(result.undecided), 'pair')} undecided: {pairs}")
-        if result.method == "pooled" and result.rounds == 1 and not result.complete:
+        is_sized_by_guess = _takes(result.oracle, result.method, "edges")
+        if is_sized_by_guess and result.rounds == 1 and not result.complete:
             lines.append(
                 "one round can miss pairs, above all at a hub; a new run with --rounds 2 is exact"
             )
         lines += map(_evidence_line, result.evidence[:_MOST_SHOWN])
         lines += _by_culprit(result)
-        if result.basis == PREMISE and result.method == "search":
+        if result.basis == PREMISE and _takes(result.oracle, result.method, "thorough"):
             lines.append(
                 "if order matters, or a third item can hide a pair, run anew with --thorough"
             )
@@ -104,6 +107,12 @@ class EdgesTask(EdgeTask):
 
     def miss(self, outcome: EdgeListing, graph: Graph, settings: Settings) -> None:
         return None
+
+
+def _takes(model: str, method: str, option: str) -> bool:
+    """Whether a registered method of listing edges follows an option."""
+    algorithm = methods_of(EDGES.name, model).get(method.lower())
+    return algorithm is not None and option in algorithm.takes
 
 
 def _evidence_line(evidence: dict[str, Any]) -> str:
