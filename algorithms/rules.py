@@ -8,7 +8,7 @@ from typing import Self
 import attrs
 import numpy as np
 
-from bisketch.algorithms.helpers.reach import reached
+from bisketch.algorithms.helpers.reach import reachable_from
 from bisketch.core.jit import Array
 
 
@@ -26,7 +26,7 @@ class Rules:
         direct = defaultdict(list)
         for vertex, needed in requires:
             direct[vertex].append(needed)
-        reach = {vertex: reached([vertex], direct) for vertex in list(direct)}
+        reach = {vertex: reachable_from([vertex], direct) for vertex in list(direct)}
         # Outside a cycle, a requirement reaches fewer vertices than what needs it.
         needs = {
             vertex: tuple(sorted(found[1:], key=lambda x: len(reach.get(x, [x]))))

@@ -67,6 +67,7 @@ class Settings(Restorable):
     sides: tuple[int, int] | None = attrs.field(default=None, eq=False, repr=False)
     #: Each vertex's key, in a sketch whose vertices grow.
     keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False, repr=False)
+    #: The run's limits on queries and rounds, and who hears of its progress. Its name is released.
     watch: RunLimits = attrs.field(default=RunLimits(), eq=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:

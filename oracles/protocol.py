@@ -5,13 +5,33 @@ from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from functools import wraps
-from typing import Any
+from typing import Any, Protocol
 
 from bisketch.core.errors import BudgetError, InputError, RoundBudgetError
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.queries import QueryKind, kind_of, model_name
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
+
+
+class TranscriptWriter(Protocol):
+    """What writes down an oracle's rounds. `TranscriptFile`, a layer above, is one."""
+
+    def require_room(self, queries: int) -> None: ...
+    def write(self, plan: Plan, answers: Answers) -> None: ...
+
+
+class Box(Protocol):
+    """What a run needs to know of a black box. `BlackBox`, a layer above, explains each name."""
+
+    takes_single_items: bool
+    undecided: frozenset[tuple[int, int]]
+    left_out: list[int]
+
+    @property
+    def follows_old_journal(self) -> bool: ...
+    def usual_method(self, task: str) -> str | None: ...
+    def expect_many_rounds(self) -> None: ...
 
 
 class Oracle(ABC):
@@ -29,10 +49,11 @@ class Oracle(ABC):
     is_black_box = False
     #: In how many rounds some answer was a yes.
     rounds_with_a_yes = 0
-    #: A `TranscriptFile`, while one is kept.
-    transcript_file: Any = None
+    #: Where each round is written, while a transcript is kept.
+    transcript_file: TranscriptWriter | None = None
 
     def __init_subclass__(cls) -> None:
+        # Each subclass's `answer` is wrapped here, so that no call of it can go uncounted.
         if "answer" in vars(cls):
             cls.answer = _always_counted(cls.answer)  # type: ignore[method-assign,assignment]
 
@@ -58,7 +79,7 @@ class Oracle(ABC):
         return kind_of(self.model)
 
     @property
-    def box(self) -> Any:
+    def box(self) -> Box | None:
         """The `BlackBox` that answers for these very vertices, if one does."""
         return None
 
@@ -68,14 +89,15 @@ class Oracle(ABC):
         return 0
 
     def running(self, options: Mapping[str, Any]) -> AbstractContextManager[None]:
-        """Brackets one run of an algorithm, for an oracle that keeps a journal."""
+        """A context for one run of an algorithm. An oracle that keeps a journal needs it."""
         return nullcontext()
 
     def ask(self, plan: Plan) -> Answers:
         """The answers to a `plan`, as one round. A plan over budget is refused unasked."""
         if not all(self.model in block.models for block in plan.blocks):
             raise InputError(f"{model_name(self.model)} queries cannot answer this plan")
-        if (highest := max((x.highest_vertex() for x in plan.blocks), default=-1)) >= self.vertices:
+        highest = max((block.highest_vertex() for block in plan.blocks), default=-1)
+        if highest >= self.vertices:
             raise InputError(
                 f"a query names the vertex {highest}, outside 0 to {self.vertices - 1}"
             )
@@ -102,7 +124,10 @@ class Oracle(ABC):
 
     @abstractmethod
     def answer(self, plan: Plan) -> Answers:
-        """The answers to a `plan` that `ask` has checked. Every call is counted as a round."""
+        """The answers to a `plan` that `ask` has checked. Every call is counted as a round.
+
+        A subclass need not count: `__init_subclass__` wraps its method in code that does.
+        """
 
 
 _Answer = Callable[[Oracle, Plan], Answers]
@@ -111,6 +136,8 @@ _answering: ContextVar[Oracle | None] = ContextVar("answering", default=None)
 
 
 def _always_counted(answer: _Answer) -> _Answer:
+    """Wrap an oracle's `answer`, so that each call is counted and goes into the transcript."""
+
     @wraps(answer)
     def counted(oracle: Oracle, plan: Plan) -> Answers:
         is_round = _answering.get() is not oracle and plan.queries > 0

@@ -160,9 +160,9 @@ class GrowingState(SketchState):
             # No counter belongs to a vertex, so only the few that are named need be looked at.
             self.vertex_set.require_distinct_keys()
             return attrs.evolve(super()._decoded(), vertices=self.size)
-        compact, cost = self.compacted(), (self.queries, 1, self.passes)
+        compact = self.compacted()
         vertices = _table_of(compact.vertex_set.labels(np.arange(compact.size)))
-        return result_of(compact.outcome(), self.algorithm, self.settings, vertices, cost)
+        return result_of(compact.outcome(), self.algorithm, self.settings, vertices, self._cost())
 
     def spanning_forest(self) -> Any:
         self._make_room()

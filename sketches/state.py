@@ -22,7 +22,7 @@ from bisketch.zoo.choice.configure import Choice
 from bisketch.zoo.choice.methods import methods_of, values_behind
 from bisketch.zoo.registry import blaming
 from bisketch.zoo.results import Result
-from bisketch.zoo.runner.result import result_of, warn_if_simple
+from bisketch.zoo.runner.result import RunCost, result_of, warn_if_simple
 
 #: So many updates are always worth following in a forest.
 _FEW_UPDATES = 4096
@@ -134,9 +134,12 @@ class SketchState:
         return self._result_of(outcome, self.counters.plan.has_a_yes(answers))
 
     def _result_of(self, outcome: Any, saw_edge: bool = False) -> Result:
-        cost = self.queries, 1, self.passes
-        facts = self.algorithm, self.settings, self.vertex_set, cost
-        return result_of(outcome, *facts, saw_edge=saw_edge)
+        return result_of(
+            outcome, self.algorithm, self.settings, self.vertex_set, self._cost(), saw_edge=saw_edge
+        )
+
+    def _cost(self) -> RunCost:
+        return RunCost(self.queries, rounds=1, passes=self.passes)
 
     @property
     def keeps_forest(self) -> bool:

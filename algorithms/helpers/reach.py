@@ -1,4 +1,4 @@
-"""What can be reached by following arrows."""
+"""Reachability in a directed graph."""
 
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
@@ -6,10 +6,15 @@ from typing import TypeVar
 _Node = TypeVar("_Node")
 
 
-def reached(starts: Iterable[_Node], arrows: Mapping[_Node, Iterable[_Node]]) -> list[_Node]:
-    """The starts come first."""
-    seen = set(found := list(dict.fromkeys(starts)))
-    for node in found:
-        found += (new := [x for x in dict.fromkeys(arrows.get(node, ())) if x not in seen])
-        seen.update(new)
+def reachable_from(
+    starts: Iterable[_Node], successors: Mapping[_Node, Iterable[_Node]]
+) -> list[_Node]:
+    """Every node that can be reached from `starts`, in breadth-first order."""
+    found = list(dict.fromkeys(starts))
+    seen = set(found)
+    for node in found:  # The list is also the queue.
+        for successor in successors.get(node, ()):
+            if successor not in seen:
+                seen.add(successor)
+                found.append(successor)
     return found

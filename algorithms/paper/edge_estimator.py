@@ -13,7 +13,7 @@ from bisketch.algorithms.details import OfVertices
 from bisketch.algorithms.outcomes import Count, OneRound
 from bisketch.algorithms.paper.coarse_estimator import CoarseEstimator
 from bisketch.algorithms.paper.constants import PaperConstants
-from bisketch.algorithms.paper.estimate_degree import Degrees, EstimateDegree
+from bisketch.algorithms.paper.estimate_degree import EstimateDegree, SampledDegrees
 from bisketch.algorithms.paper.refine_estimate import Level, Refined, refine_repeatedly
 from bisketch.core.errors import InputError
 from bisketch.core.hashing import derive
@@ -76,7 +76,7 @@ class EdgeEstimator(OneRound[dict[str, Any]]):
         *degrees, coarse = decode_each([*self.levels, self.coarse], answers)
         return self.details(coarse, degrees, self.refine(coarse, degrees))
 
-    def refine(self, coarse: float, degrees: Sequence[Degrees]) -> list[Refined]:
+    def refine(self, coarse: float, degrees: Sequence[SampledDegrees]) -> list[Refined]:
         levels = [
             Level(ALL / level.gate, found.vertices, found.degrees)
             for level, found in zip(self.levels, degrees, strict=True)
@@ -84,7 +84,7 @@ class EdgeEstimator(OneRound[dict[str, Any]]):
         return refine_repeatedly(coarse, levels, self.vertices, self.constants)
 
     def details(
-        self, coarse: float, degrees: Sequence[Degrees], steps: list[Refined]
+        self, coarse: float, degrees: Sequence[SampledDegrees], steps: list[Refined]
     ) -> dict[str, Any]:
         def recovered(step: Refined) -> list[OfVertices]:
             levels = zip(degrees, step.recovered, strict=True)

@@ -21,7 +21,7 @@ from bisketch.oracles.samplers.buckets import ALL, Buckets
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
 
 
-class Degrees(NamedTuple):
+class SampledDegrees(NamedTuple):
     """Algorithm 2: the degrees of a random set S of vertices."""
 
     #: The vertices of S, in order, and their estimates.
@@ -32,7 +32,7 @@ class Degrees(NamedTuple):
 
 
 @attrs.frozen(slots=False)
-class EstimateDegree(OneRound[Degrees]):
+class EstimateDegree(OneRound[SampledDegrees]):
     """S is the share `gate` / 2^32 of the vertices that `gate_seed` selects."""
 
     vertices: int
@@ -60,7 +60,7 @@ class EstimateDegree(OneRound[Degrees]):
             for groups in self.partitions
         )
 
-    def decode(self, answers: Answers) -> Degrees:
+    def decode(self, answers: Answers) -> SampledDegrees:
         members = np.flatnonzero(self.partitions[0].bucket_of(np.arange(self.vertices)) >= 0)
         cells = subsamples(self.vertices, self.constants, 0)
         sizes = np.concatenate([sizes_from(row, cells, self.constants) for row in answers])
@@ -71,7 +71,7 @@ class EstimateDegree(OneRound[Degrees]):
         # and would decide the minimum, so the lowest row is passed over when there are three.
         rank = 1 if len(groups) > 2 else 0
         chosen = groups[np.argsort(sizes[groups], axis=0, kind="stable")[rank], range(len(members))]
-        return Degrees(members, sizes[chosen], chosen)
+        return SampledDegrees(members, sizes[chosen], chosen)
 
 
 @attrs.frozen(eq=False)
@@ -113,7 +113,7 @@ class GivenSetDegrees(OneRound[Array]):
 
 
 class Neighbors(NamedTuple):
-    degrees: Degrees
+    degrees: SampledDegrees
     #: For each vertex of S, its range in the two arrays below.
     starts: Array
     stops: Array

@@ -1,5 +1,6 @@
 """What a user's function and a user's command have in common."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,7 +16,7 @@ from bisketch.core.options import checked_option
 from bisketch.oracles.black_box.journal import Journal
 from bisketch.oracles.black_box.sides import checked_sides
 from bisketch.oracles.black_box.subdividing import CannotTellError, answered_by_parts
-from bisketch.oracles.black_box.written_out import WrittenOut
+from bisketch.oracles.black_box.written_out import Place, WrittenOut
 from bisketch.oracles.blocks import Spans
 from bisketch.oracles.blocks.trials import NO, UNKNOWN, YES, Trials
 from bisketch.oracles.plan import Answers, Block, Plan
@@ -69,7 +70,9 @@ class BlackBox(WrittenOut):
         self.sides = None if sides is None else checked_sides(sides)
         if vertices is None and self.sides is None:
             raise InputError("a black box needs its number of vertices, or its sides")
-        vertices, self._ranks = listed(sum(self.sides or ()) if vertices is None else vertices)
+        if vertices is None:
+            vertices = sum(self.sides or ())
+        vertices, self._ranks = listed(vertices)
         super().__init__(vertices, **budget)
         if self.sides and sum(self.sides) != self.vertices:
             raise InputError(f"the sides {self.sides} do not add up to {self.vertices:,} vertices")
@@ -107,7 +110,7 @@ class BlackBox(WrittenOut):
 
     @property
     def follows_old_journal(self) -> bool:
-        """A journal of version 1 goes on with the sorted sets that it began with."""
+        """Whether its journal is of version 1, which goes on with the sorted sets of its time."""
         return self._journal is not None and self._journal.version == 1
 
     @property
@@ -129,78 +132,97 @@ class BlackBox(WrittenOut):
     def answer(self, plan: Plan) -> Answers:
         for listener in self.listeners:
             listener.before_round()
-        answers, unknown = self._blank_answers(plan), []
+        answers = self._blank_answers(plan)
+        unknown: list[tuple[Place, Query]] = []
         for places, queries in self._batches(plan):
-            replies = np.array(self._passed_on(queries), np.int64)
+            replies = np.array(self._call_test(queries), np.int64)
             if self.kind.sets:
                 unknown += [(places[at], queries[at]) for at in np.flatnonzero(replies == UNKNOWN)]
                 replies = replies == YES
             self.has_failed |= bool(replies.any())
-            self._enter(answers, np.array(places), replies)
-        if any(isinstance(plan.blocks[index], Spans) for (index, _), _ in unknown):
-            raise CannotTellError
-        around = []
+            self._enter_replies(answers, np.array(places), replies)
+        self._settle_unknown(plan, answers, unknown)
+        return answers
+
+    def _settle_unknown(
+        self, plan: Plan, answers: Answers, unknown: list[tuple[Place, Query]]
+    ) -> None:
+        """Deal with the queries to which the test replied "cannot tell"."""
+        places: list[Place] = []
+        queries: list[Query] = []
         for (index, position), query in unknown:
-            if not isinstance(plan.blocks[index], Trials):
-                around.append(((index, position), query))
-            elif not answers[index][position]:
+            block = plan.blocks[index]
+            if isinstance(block, Spans):  # A plain search cannot go on, and hands over.
+                raise CannotTellError
+            if not isinstance(block, Trials):  # It needs a yes or a no, so ask in smaller sets.
+                places.append((index, position))
+                queries.append(query)
+            elif not answers[index][position]:  # Trials can hold the reply as it is.
                 answers[index] = answers[index].astype(np.int8, copy=False)
                 answers[index][position] = UNKNOWN
-        if around:
-            found, pairs = answered_by_parts([query for _, query in around], self._ask_more)
-            self._enter(answers, np.array([place for place, _ in around]), np.array(found))
+        if queries:
+            replies, pairs = answered_by_parts(queries, self._ask_further_round)
+            self._enter_replies(answers, np.array(places), np.array(replies))
             self.undecided |= pairs
-        return answers
 
     def ask_as_written(self, queries: Sequence[Query]) -> list[int]:
         """One round of queries that go to the test as they are, even if they hold no pair."""
-        self.queries, self.rounds = self.queries + len(queries), self.rounds + 1
-        return list(self._passed_on(queries))
+        self.queries += len(queries)
+        self.rounds += 1
+        return list(self._call_test(queries))
 
-    def _parts(self, query: Query) -> list[Query]:
+    def _ask_further_round(self, queries: list[Query]) -> list[int]:
+        self.queries += len(queries)
+        self.rounds += 1
+        # Each keeps one direction, so it has one part at most.
+        split = [self._split_query(query) for query in queries]
+        replies = iter(self._call_test([parts[0] for parts in split if parts]))
+        return [next(replies) if parts else NO for parts in split]
+
+    def _split_query(self, query: Query) -> list[Query]:
         if self.kind.sets and holds_no_pair(query):
-            return [] if np.isin(np.concatenate(query), self.left_out).any() else [query]
+            has_left_out = np.isin(np.concatenate(query), self.left_out).any()
+            return [] if has_left_out else [query]
         if self.left_out:
-            fewest = 2 if self.kind.sees_inside else 1
-            query = type(query)(*(part[~np.isin(part, self.left_out)] for part in query))
-            if min(map(len, query)) < fewest:
+            query = type(query)(*(members[~np.isin(members, self.left_out)] for members in query))
+            fewest_members = 2 if self.kind.sees_inside else 1
+            if min(map(len, query)) < fewest_members:
                 return []
-        return super()._parts(query)
+        return super()._split_query(query)
 
-    def _ask_more(self, queries: list[Query]) -> list[int]:
-        self.queries, self.rounds = self.queries + len(queries), self.rounds + 1
-        parts = [self._parts(query) for query in queries]  # Each keeps one direction.
-        replies = iter(self._passed_on([part[0] for part in parts if part]))
-        return [next(replies) if part else NO for part in parts]
-
-    def _arranged(self, query: Query, block: Block) -> Query:
-        is_given = getattr(block, "keeps_order", False) or not self.kind.sets
-        if self._ranks is None or is_given or self.follows_old_journal:
+    def _order_members(self, query: Query, block: Block) -> Query:
+        keeps_order = getattr(block, "keeps_order", False) or not self.kind.sets
+        if self._ranks is None or keeps_order or self.follows_old_journal:
             return query
-        return type(query)(*(part[np.argsort(self._ranks[part])] for part in query))
+        return type(query)(*(members[np.argsort(self._ranks[members])] for members in query))
 
-    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
+    def _call_test(self, queries: Sequence[Query]) -> Sequence[Any]:
+        """The reply to each query: from the journal if it is there, or else from the test."""
         journal = self._journal
         keys = [journal.key_of(query) for query in queries] if journal else []
         replies = [journal.answers.get(key) for key in keys] if journal else [None] * len(queries)
-        new = [row for row, reply in enumerate(replies) if reply is None]
+        unanswered = [row for row, reply in enumerate(replies) if reply is None]
 
-        def call(rows: list[int]) -> None:
-            for row, reply in zip(
-                rows, self.answer_each([queries[row] for row in rows]), strict=True
-            ):
+        def answer_rows(rows: list[int]) -> None:
+            new_replies = self.answer_each([queries[row] for row in rows])
+            for row, reply in zip(rows, new_replies, strict=True):
                 replies[row] = reply
                 if journal:
                     journal.record(keys[row], reply)
 
-        size = max(-(-len(new) // self._jobs), 1) if self._batched else 1
         try:
-            self._run_all(call, [new[start : start + size] for start in range(0, len(new), size)])
+            self._run_all(answer_rows, self._group_rows(unanswered))
         finally:
-            self.calls += sum(replies[row] is not None for row in new)
-        for listener in self.listeners if queries else ():
-            listener.hear(queries, cast(list[int], replies), self._names_of(keys))
+            self.calls += sum(replies[row] is not None for row in unanswered)
+        if queries:
+            for listener in self.listeners:
+                listener.hear(queries, cast(list[int], replies), self._names_of(keys))
         return replies
+
+    def _group_rows(self, rows: list[int]) -> list[list[int]]:
+        """The rows of each call: an equal share for each job if the test takes batches."""
+        size = max(math.ceil(len(rows) / self._jobs), 1) if self._batched else 1
+        return [rows[start : start + size] for start in range(0, len(rows), size)]
 
     def _names_of(self, keys: list[str]) -> list[str]:
         """The ids under which a user finds the latest queries, given their keys in the journal."""

@@ -14,13 +14,16 @@ class CommandOracle(BlackBox):
     """A black box that hands each query's labels to a shell command or to a person."""
 
     takes_single_items = True
-    #: Whether any run has passed, and the last line that a failing one printed.
-    has_passed, last_output = False, ""
+    #: Whether any run has passed.
+    has_passed = False
+    #: The last line that a failing run printed.
+    last_output = ""
 
     def __init__(
         self, model: str, judge: Shell | Person, vertices: Any, journal: str | None, **box: Any
     ) -> None:
-        self.model, self._judge = model, judge
+        self.model = model
+        self._judge = judge
         super().__init__(vertices, **box)
         # Without a file it still spares the calls that a fresh start would repeat.
         self._open_journal(journal, judge.command)
@@ -28,19 +31,23 @@ class CommandOracle(BlackBox):
         self.on_call: Callable[[], None] = lambda: None
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
-        labelled = (map(self.vertex_set.labels, query) for query in queries)
-        replies = [self._judge.judge(dict(zip(self.kind.sets, x, strict=True))) for x in labelled]
+        replies = []
+        for query in queries:
+            sets = zip(self.kind.sets, query, strict=True)
+            labelled = {name: self.vertex_set.labels(members) for name, members in sets}
+            replies.append(self._judge.judge(labelled))
         self.on_call()
         return replies
 
-    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
-        replies = super()._passed_on(queries)
+    def _call_test(self, queries: Sequence[Query]) -> Sequence[Any]:
+        replies = super()._call_test(queries)
         for reply in replies:
             self.has_passed |= reply == NO
             self.last_output = getattr(reply, "output", "") or self.last_output
         return replies
 
     def effort(self) -> str:
+        """A sentence on how often the test was called."""
         if isinstance(self._judge, Person):
             return f"you gave {self.calls:,} answers"
         return f"the command ran {self.calls:,} times"

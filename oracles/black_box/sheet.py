@@ -89,10 +89,10 @@ class SheetOracle(BlackBox, AnyQuestions):
     def holds_run(self, options: Mapping[str, Any], first_round: Callable[[], Plan]) -> bool:
         first, counted = min(self._read().entries.values(), key=lambda x: x.number), self.queries
         parts = (
-            self._arranged(part, block)
+            self._order_members(part, block)
             for block in first_round().blocks
             for _, query in block.queries()
-            for part in self._parts(in_model(query, self.model))
+            for part in self._split_query(in_model(query, self.model))
         )
         query = next(islice(parts, first.number - 1, None), None)
         self.queries = counted  # Cutting queries along two sides counts them.
@@ -126,7 +126,7 @@ class SheetOracle(BlackBox, AnyQuestions):
         """
         left = [x for x in self._read().entries.values() if x.number not in self._used]
         wanted = Counter(
-            digest_of(self._labelled(self._arranged(in_model(query, self.model), block)))
+            digest_of(self._labelled(self._order_members(in_model(query, self.model), block)))
             for block in plan.blocks
             for _, query in block.queries()
         )

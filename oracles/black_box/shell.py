@@ -15,7 +15,10 @@ from bisketch.core.errors import BisketchError, InputError
 from bisketch.core.options import checked_option
 from bisketch.oracles.blocks.trials import NO, UNKNOWN, YES, Failure
 
-_SHOWN_BYTES, _SHOWN_LINES, _LONGEST_LINE = 4000, 20, 200
+#: How much of the end of a command's output is kept for a message.
+_SHOWN_BYTES = 4000
+_SHOWN_LINES = 20
+_LONGEST_LINE = 200
 #: The status of a shell that could not find the program.
 _NOT_FOUND = 127
 #: How long a command may clean up before it is killed, in seconds.
@@ -42,10 +45,12 @@ class Shell:
             raise InputError("--ask needs a command")
         if timeout is not None and not 0 < timeout < threading.TIMEOUT_MAX:
             raise InputError(f"--timeout must be a number of seconds above 0, not {timeout}")
-        self.command, self._timeout = command, timeout
+        self.command = command
+        self._timeout = timeout
         self._fails_on_any = checked_option("fail_on", fail_on) == "any"
         self._running: set[subprocess.Popen[bytes]] = set()
-        self._lock, self._is_stopped = threading.Lock(), False
+        self._lock = threading.Lock()
+        self._is_stopped = False
 
     def judge(self, given: Mapping[str, Sequence[Any]]) -> int:
         """The answer that the exit status stands for. Each set is a file, named by a variable."""
@@ -57,9 +62,8 @@ class Shell:
             files = {name: Path(folder, name.lower() + ".txt") for name in sets}
             for name, labels in sets.items():
                 files[name].write_text("".join(f"{label}\n" for label in labels), "utf-8")
-            status = self._status({name: str(path) for name, path in files.items()}, output)
-            output.seek(max(output.seek(0, os.SEEK_END) - _SHOWN_BYTES, 0))
-            lines = output.read().decode(errors="replace").splitlines()[-_SHOWN_LINES:]
+            status = self._run_command({name: str(path) for name, path in files.items()}, output)
+            lines = _last_lines(output)
         is_symptom = self._fails_on_any and not self._is_stopped
         answer = _ANSWERS.get(status, YES if is_symptom else None)
         if answer == YES:
@@ -69,17 +73,19 @@ class Shell:
             return answer
         sizes = " and ".join(f"{len(labels):,} in ${name}" for name, labels in sets.items())
         advice = "Check its name" if status == _NOT_FOUND else _IF_SYMPTOM
-        error = CommandError(f"the command {self._fault(status)}, with {sizes}. {advice}")
+        error = CommandError(f"the command {self._describe_fault(status)}, with {sizes}. {advice}")
         for line in lines:
             error.add_note(line)
         raise error
 
     def stop(self) -> None:
+        """End every running command, and start no more."""
         with self._lock:
-            self._is_stopped, children = True, list(self._running)
-        _end(children)
+            self._is_stopped = True
+            children = list(self._running)
+        _end_processes(children)
 
-    def _fault(self, status: int | None) -> str:
+    def _describe_fault(self, status: int | None) -> str:
         if status is None:
             return (
                 f"took longer than --timeout {self._timeout:g} s"
@@ -89,8 +95,8 @@ class Shell:
         ending = f"was killed by signal {-status}" if status < 0 else f"exited with status {status}"
         return f"{ending}, where 0 means no edge, 1 an edge and 125 that it cannot tell"
 
-    def _status(self, variables: dict[str, str], output: IO[bytes]) -> int | None:
-        """None if the command was cut short, whatever status it chose then."""
+    def _run_command(self, variables: dict[str, str], output: IO[bytes]) -> int | None:
+        """Run the command, and return its exit status, or None if it was cut short."""
         with self._lock:
             if self._is_stopped:
                 return None
@@ -109,7 +115,7 @@ class Shell:
 
         def expire() -> None:
             expired.set()
-            _end([child])
+            _end_processes([child])
 
         timer = threading.Timer(self._timeout or 0, expire)
         if self._timeout:
@@ -123,11 +129,22 @@ class Shell:
             return None if expired.is_set() or self._is_stopped else status
 
 
-def _end(children: list["subprocess.Popen[bytes]"]) -> None:
+def _last_lines(output: IO[bytes]) -> list[str]:
+    size = output.seek(0, os.SEEK_END)
+    output.seek(max(size - _SHOWN_BYTES, 0))
+    return output.read().decode(errors="replace").splitlines()[-_SHOWN_LINES:]
+
+
+def _end_processes(children: list["subprocess.Popen[bytes]"]) -> None:
+    """Ask these processes and their groups to end, and kill those that do not."""
+
     def send(number: int) -> None:
         for child in children:
             with suppress(ProcessLookupError, PermissionError):
-                os.killpg(child.pid, number) if hasattr(os, "killpg") else child.kill()
+                if hasattr(os, "killpg"):
+                    os.killpg(child.pid, number)
+                else:
+                    child.kill()
 
     try:
         send(signal.SIGTERM)

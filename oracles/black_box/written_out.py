@@ -12,16 +12,20 @@ from bisketch.oracles.black_box.sides import across
 from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import Query, in_model
-from bisketch.oracles.questions import (
-    AnyQuestions,
-)
+from bisketch.oracles.questions import AnyQuestions
 from bisketch.oracles.wrappers.reductions import Reduction
+
+#: Where a query's answer belongs: the index of its block, and its position in that block.
+Place = tuple[int, int]
 
 
 class WrittenOut(Oracle):
-    """Answers a plan by writing out its queries. One that covers no pair is not passed on."""
+    """An oracle that answers a plan by writing out each query, and giving it to a test.
 
-    #: How many queries were passed on. `queries` also counts the empty ones.
+    A query that covers no pair is answered without the test.
+    """
+
+    #: How many queries the test was given. `queries` also counts the empty ones.
     calls = 0
     _jobs = 1
     #: A batch ends at so many queries or so many of their entries, which bounds its memory.
@@ -30,46 +34,53 @@ class WrittenOut(Oracle):
     def answer(self, plan: Plan) -> Answers:
         answers = self._blank_answers(plan)
         for places, queries in self._batches(plan):
-            self._enter(answers, np.array(places), np.array(self._passed_on(queries), np.int64))
+            replies = np.array(self._call_test(queries), np.int64)
+            self._enter_replies(answers, np.array(places), replies)
         return answers
+
+    def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
+        """The test's reply to each query. `SharedRounds` replaces this on the object it wraps."""
+        raise NotImplementedError
+
+    def _call_test(self, queries: Sequence[Query]) -> Sequence[Any]:
+        """Give queries to the test, and count the calls."""
+        self.calls += len(queries)
+        return self.answer_each(queries)
 
     def _blank_answers(self, plan: Plan) -> Answers:
         require_memory(plan.queries, f"a plan of {plan.queries:,} queries")
         return [block.blank_answers() for block in plan.blocks]
 
-    def _enter(self, answers: Answers, places: Array, replies: Array) -> None:
-        """The replies to the parts of a query add up. Each place is a block and a position."""
-        for index in np.unique(places[:, 0]):
-            rows, answered = places[:, 0] == index, answers[index]
-            np.add.at(answered, places[rows, 1], replies[rows].astype(answered.dtype))
+    def _enter_replies(self, answers: Answers, places: Array, replies: Array) -> None:
+        """Add each reply to the answer at its `Place`. The parts of one query share a place."""
+        blocks, positions = places.T
+        for block in np.unique(blocks):
+            rows = blocks == block
+            np.add.at(answers[block], positions[rows], replies[rows].astype(answers[block].dtype))
 
-    def _arranged(self, query: Query, block: Block) -> Query:
-        return query
-
-    def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
-        raise NotImplementedError
-
-    def _passed_on(self, queries: Sequence[Query]) -> Sequence[Any]:
-        self.calls += len(queries)
-        return self.answer_each(queries)
-
-    def _batches(self, plan: Plan) -> Iterator[tuple[list[tuple[int, int]], list[Query]]]:
-        places, queries, entries = [], [], 0
+    def _batches(self, plan: Plan) -> Iterator[tuple[list[Place], list[Query]]]:
+        """The plan's queries as the test is to get them, in batches, with their places."""
+        most_queries, most_entries = self._batch_limits
+        places: list[Place] = []
+        queries: list[Query] = []
+        entries = 0
         for index, block in enumerate(plan.blocks):
             for position, query in block.queries():
-                for part in self._parts(in_model(query, self.model)):
+                for part in self._split_query(in_model(query, self.model)):
                     places.append((index, position))
-                    queries.append(self._arranged(part, block))
+                    queries.append(self._order_members(part, block))
                     entries += sum(array.size for array in part)
-                if len(queries) >= self._batch_limits[0] or (
-                    entries > self._batch_limits[1] and len(queries) >= self._jobs
-                ):
+                is_large = entries > most_entries and len(queries) >= self._jobs
+                if is_large or len(queries) >= most_queries:
                     yield places, queries
-                    places, queries, entries = [], [], 0
+                    places = []
+                    queries = []
+                    entries = 0
         if queries:
             yield places, queries
 
-    def _parts(self, query: Query) -> list[Query]:
+    def _split_query(self, query: Query) -> list[Query]:
+        """The queries that the test must get to answer this one: none, one or two."""
         if self.sides is None:
             return [query]
         # A query inside a side costs nothing, and one that crosses both ways costs two.
@@ -78,6 +89,10 @@ class WrittenOut(Oracle):
         if self.max_queries is not None and self.queries > self.max_queries:
             raise BudgetError(f"this needs more than the budget of {self.max_queries:,} queries")
         return parts
+
+    def _order_members(self, query: Query, block: Block) -> Query:
+        """The query, with its sets in the order in which the test is to get them."""
+        return query
 
 
 class SharedRounds(Reduction, AnyQuestions):

@@ -10,7 +10,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 from bisketch.oracles.blocks import Contracted, VertexSets
 from bisketch.oracles.plan import Answers, Plan
-from bisketch.oracles.protocol import Oracle
+from bisketch.oracles.protocol import Box, Oracle
 from bisketch.oracles.queries import BISQuery, ISQuery, Query, in_model, model_name
 from bisketch.oracles.questions import (
     AnyQuestions,
@@ -41,7 +41,7 @@ class Reduction(Oracle):
         self.sides = inner.sides if vertices is None else None
 
     @property
-    def box(self) -> Any:
+    def box(self) -> Box | None:
         return self.inner.box if self.vertex_set is self.inner.vertex_set else None
 
     @property

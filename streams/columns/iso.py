@@ -4,7 +4,7 @@ import numpy as np
 
 from bisketch.core.jit import Array, Word, inline, kernel
 
-_DASH, _COLON, _DOT, _PLUS, _SPACE, _T, _Z = b"-:.+ TZ"
+_DASH, _COLON, _DOT, _PLUS, _SPACE, _T, _Z, _ZERO, _NINE = b"-:.+ TZ09"
 _DAYS = np.array([31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 #: No field is read past this, so that a shorter text is padded to it.
 _WIDTH = 48
@@ -22,7 +22,8 @@ def iso_seconds(column: Array) -> Array | None:
 @inline
 def _two(text: Array, at: Word) -> Word:
     """Two digits, or a number too large for any field."""
-    tens, ones = np.int64(text[at]) - 48, np.int64(text[at + 1]) - 48
+    tens = np.int64(text[at]) - _ZERO
+    ones = np.int64(text[at + 1]) - _ZERO
     return 10 * tens + ones if (0 <= tens <= 9) & (0 <= ones <= 9) else 10**6
 
 
@@ -56,12 +57,18 @@ def _parse(text: Array, width: int, seconds: Array) -> bool:
             if at < stop and text[at] == _COLON:
                 second, at = _two(text, at + 1), at + 3
                 if at < stop and text[at] == _DOT:
-                    at, place = at + 1, 100_000
-                    while at < stop and 48 <= text[at] <= 57:
-                        micros, place, at = micros + place * (text[at] - 48), place // 10, at + 1
+                    at += 1
+                    place = 100_000
+                    while at < stop and _ZERO <= text[at] <= _NINE:
+                        micros += place * (text[at] - _ZERO)
+                        place //= 10
+                        at += 1
             clock = 3600 * hour + 60 * minute + second
             if at < stop and (text[at] == _PLUS or text[at] == _DASH):
-                sign, hours, minutes, at = 44 - np.int64(text[at]), _two(text, at + 1), 0, at + 3
+                sign = 1 if text[at] == _PLUS else -1
+                hours = _two(text, at + 1)
+                minutes = 0
+                at += 3
                 if at < stop and text[at]:
                     at += text[at] == _COLON
                     minutes, at = _two(text, at), at + 2

@@ -13,7 +13,7 @@ from bisketch.streams.columns.sampled import NUMBER
 from bisketch.streams.files.lines import Text
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.source import Rows, refuse_options
-from bisketch.streams.text.cells import Cells, read_cells
+from bisketch.streams.text.cells import TextCells, read_cells
 from bisketch.streams.text.separators import cut, is_comment
 from bisketch.streams.text.source import TextSource, on_side
 from bisketch.streams.updates.batch import BATCH_ROWS
@@ -159,7 +159,7 @@ class Matrix(TextSource):
         u, v = np.concatenate(found, axis=1)
         return labels, height, u, v
 
-    def _non_zero(self, cells: Cells) -> Array:
+    def _non_zero(self, cells: TextCells) -> Array:
         opening, short = cells.data[cells.starts], cells.stops - cells.starts == 1
         non_zero = short & (opening > ord("0")) & (opening <= ord("9"))
         others = np.flatnonzero(~non_zero & ~(short & (opening == ord("0"))))

@@ -16,7 +16,7 @@ _MAX_LINE_BYTES = 1 << 26
 
 
 @attrs.frozen(eq=False)
-class Cells:
+class TextCells:
     data: Array
     starts: Array
     stops: Array
@@ -27,8 +27,8 @@ class Cells:
     def __len__(self) -> int:
         return len(self.line)
 
-    def __getitem__(self, rows: Array) -> "Cells":
-        return Cells(
+    def __getitem__(self, rows: Array) -> "TextCells":
+        return TextCells(
             self.data, self.starts[rows], self.stops[rows], self.line[rows], self.place[rows]
         )
 
@@ -39,18 +39,18 @@ class Cells:
         return gathered(self.data, self.starts, self.stops).tobytes().decode().split("\0")[:-1]
 
 
-def read_cells(text: Text, delimiter: str | None, comments: str) -> Iterator[Cells]:
+def read_cells(text: Text, delimiter: str | None, comments: str) -> Iterator[TextCells]:
     flags, first = np.zeros(256, bool), 1
     flags[list(comments.encode())] = True
     for chunk in text.chunks(_MAX_LINE_BYTES):
         data = padded(chunk)
         cut = ord(delimiter) if delimiter else tokenizer.BLANKS
         (starts, stops, line, place), lines = tokenizer.split_cells(data, cut, flags)
-        yield Cells(data, starts, stops, line + np.int64(first), place)
+        yield TextCells(data, starts, stops, line + np.int64(first), place)
         first += lines
 
 
-def neighbour_rows(text: Text, cells: Cells, first_neighbour: int) -> Rows:
+def neighbour_rows(text: Text, cells: TextCells, first_neighbour: int) -> Rows:
     """Edges from the first cell of each line to those from the place `first_neighbour` on."""
     cells = cells[np.flatnonzero(cells.stops > cells.starts)]
     opens = np.diff(cells.line, prepend=0) > 0

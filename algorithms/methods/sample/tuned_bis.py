@@ -20,7 +20,9 @@ from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.samplers.recovery import Recovery, index_bits
 
 
-class Sizing(NamedTuple):
+class PlanSizing(NamedTuple):
+    """How the size of a plan follows from the draws and the accuracy that are asked for."""
+
     #: The plan grows with k between two efforts; beyond, the draws are worth fewer than k.
     least_effort: float
     most_effort: float
@@ -29,9 +31,9 @@ class Sizing(NamedTuple):
     background_per_epsilon: float
 
 
-TUNED = Sizing(0.1, 0.4, 400, 0.4)
+TUNED = PlanSizing(0.1, 0.4, 400, 0.4)
 #: The smallest plan that measured the same total variation. Its draws depend more on each other.
-FITTED = Sizing(0.06, 0.4, 900, 0.8)
+FITTED = PlanSizing(0.06, 0.4, 900, 0.8)
 
 
 @attrs.frozen(slots=False)
@@ -40,7 +42,7 @@ class TieredSample(OneRound[Sample]):
     k: int
     epsilon: float
     seed: int
-    sizing: Sizing = TUNED
+    sizing: PlanSizing = TUNED
 
     @cached_property
     def _tiers(self) -> Tiers:
@@ -110,7 +112,7 @@ def _weighted_edges(
 
 
 def tuned_sample(
-    vertices: int, k: int, epsilon: float, seed: int, sizing: Sizing = TUNED
+    vertices: int, k: int, epsilon: float, seed: int, sizing: PlanSizing = TUNED
 ) -> OneRound[Sample]:
     choices = AllPairsSample(vertices, k, seed), TieredSample(vertices, k, epsilon, seed, sizing)
     return min(choices, key=lambda choice: choice.plan.queries)

@@ -50,7 +50,7 @@ _POOL_WEIGHT = 2.0
 _OFFSPRING = 8
 
 
-class Rules(NamedTuple):
+class LaneRules(NamedTuple):
     #: Whether a row is itself the find, and starts no lane.
     rows_only: bool
     #: Whether one edge is enough for a row.
@@ -142,7 +142,7 @@ def _skip(position: Word, group_ends: Array) -> Word:
 
 @kernel
 def advance(
-    asked: Array, answers: Array, pools: Array, group_ends: Array, rules: Rules
+    asked: Array, answers: Array, pools: Array, group_ends: Array, rules: LaneRules
 ) -> tuple[Array, Array, Array, Array]:
     """The lanes that go on, their queries, which of those must be sure, and finds (row, column).
 
@@ -196,7 +196,7 @@ def advance(
 
 
 @inline
-def _split(lanes: Array, live: Word, pools: Array, group_ends: Array, rules: Rules) -> Word:
+def _split(lanes: Array, live: Word, pools: Array, group_ends: Array, rules: LaneRules) -> Word:
     """Give the far half of each long lane to a new one, so that the scan takes fewer rounds."""
     for i in range(live):
         lane = lanes[i]

@@ -4,7 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bisketch.algorithms.techniques.search.lanes import CAREFUL, COLUMNS, LANE, ROWS, Rules, advance
+from bisketch.algorithms.techniques.search.lanes import (
+    CAREFUL,
+    COLUMNS,
+    LANE,
+    ROWS,
+    LaneRules,
+    advance,
+)
 from bisketch.algorithms.techniques.search.session import Search
 from bisketch.core.jit import Array
 from bisketch.oracles.samplers.order import NO_RANKS, Order
@@ -53,7 +60,7 @@ class Scan:
         self._search, self._order, self._hurried = search, order, hurried
         self._group_ends = NO_RANKS if row_groups is None else row_groups
         longest = _LONGEST_IN_A_HURRY if hurried else _LONGEST
-        self._rules = Rules(rows_only, just_one or row_groups is not None, blur, longest, 0)
+        self._rules = LaneRules(rows_only, just_one or row_groups is not None, blur, longest, 0)
         heights, widths = (rectangles[:, 1::2] - rectangles[:, ::2]).T
         is_row = (heights == 1) & (not rows_only)
 

@@ -50,12 +50,16 @@ class Refinement:
         step = bisect_left(range(_ALL_STEPS), True, key=lambda x: self._cost(x) <= budget)
         self._division = grid, split, pieces = self._divided(step)
         self._parent, number = numbered(pieces)
-        grid, parents = grid[self._parent], cells.take(self._parent)
+        grid = grid[self._parent]
+        parents = cells.take(self._parent)
         free = parents.free - grid
         # Pieces go diagonal by diagonal, from the lowest priority up to the cut.
-        row = parents.row | number % (1 << grid) << free
-        priority = priorities[self._parent] + (number >> grid << free)
-        column = (row ^ priority ^ (1 << labelling.bits) - 1) >> free << free
+        diagonal, place = np.divmod(number, 1 << grid)
+        row = parents.row | (place << free)
+        priority = priorities[self._parent] + (diagonal << free)
+        all_bits = (1 << labelling.bits) - 1
+        column = row ^ priority ^ all_bits
+        column = (column >> free) << free  # The free bits are clear in a piece's name.
         self.block = Squares(labelling, row, column, free, split[self._parent], spells)
 
     def _cost(self, step: int) -> float:
@@ -74,8 +78,10 @@ class Refinement:
             split = np.where(k > 2, np.minimum(np.minimum(k - 1, usual), cells.free), 0)
             grid = np.clip(np.where(k == 2, 1, (k - 1 - split) // 2), 0, cells.free - split)
             # A cell of mass below 1 is a crossing of two strips, and may well be empty.
-            is_useful = is_open & (grid + split > 0) | (cells.mass < 0.99)
-        diagonals = np.minimum(-(-self._room >> cells.free - grid), 1 << grid)
+            is_useful = (is_open & (grid + split > 0)) | (cells.mass < 0.99)
+        piece_bits = cells.free - grid
+        diagonals_below_cut = -((-self._room) >> piece_bits)  # A division that rounds up.
+        diagonals = np.minimum(diagonals_below_cut, 1 << grid)
         return _Division(grid, split, np.where((k >= 0) & is_useful, diagonals << grid, 0))
 
     def _parts_hit(self, answers: Array) -> list[tuple[Array, Array]]:
@@ -98,8 +104,8 @@ class Refinement:
         edges = _edges_to_hit(block.free, block.split, np.maximum(rows, columns))
         stayed_whole = np.bincount(parent, minlength=len(cells.row))[parent] == 1
         new = Cells(
-            block.row[piece] | row << free,
-            block.column[piece] | column << free,
+            block.row[piece] | (row << free),
+            block.column[piece] | (column << free),
             free,
             edges[piece] / (rows * columns)[piece],
             np.where(stayed_whole, cells.unsplit[parent] + cells.free[parent] - free, 0),

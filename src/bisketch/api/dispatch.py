@@ -32,7 +32,7 @@ from bisketch.zoo.choice.route import (
     route_for_run,
 )
 from bisketch.zoo.results import Result
-from bisketch.zoo.runner.black_box.resume import begun_test
+from bisketch.zoo.runner.black_box.resume import make_resume_test
 from bisketch.zoo.runner.result import warn_if_simple
 from bisketch.zoo.runner.run import run_algorithm
 
@@ -68,7 +68,7 @@ def _run_on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any])
     if vertices is not None and vertex_set(vertices) != oracle.vertex_set:
         raise InputError(f"the oracle's vertices are {oracle.vertex_set.describe()}")
     _warn_of_options_for_edges(options)
-    request = attrs.evolve(request, sides=oracle.sides, has_begun=begun_test(oracle))
+    request = attrs.evolve(request, sides=oracle.sides, has_begun=make_resume_test(oracle))
     request = request.changed(oracle=request.options.get("oracle", oracle.model))
     route = route_for_oracle(request, oracle.vertex_set)
     warn_of_ignored(request, route.choice)

@@ -10,7 +10,7 @@ import attrs
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.outcomes import Count
 from bisketch.comparison.rows import Run
-from bisketch.comparison.subjects import Meter, Subject
+from bisketch.comparison.subjects import MeasuredGraph, Subject
 from bisketch.core.errors import (
     BudgetError,
     InputError,
@@ -84,14 +84,14 @@ def _measured(job: Job, threads: int | None) -> Run:
     vertices, key = job.subject.vertex_set, (job.subject.digest, threads)
     if getattr(_last, "key", None) != key:
         forget_graph()
-        _last.meter, _last.key = Meter(job.subject.graph(), vertices, 0, threads), key
-    meter = _last.meter
-    graph, meter.largest_sketch = meter.graph(), 0
+        _last.measured, _last.key = MeasuredGraph(job.subject.graph(), vertices, 0, threads), key
+    measured = _last.measured
+    graph, measured.largest_sketch = measured.graph(), 0
     algorithm, settings = choose(job.request, vertices, given=job.algorithm)
     task, model = registry.task_named(settings.task), registry.model_named(settings.oracle)
     is_counted = algorithm.streams and model.has_counters and not job.build
     with registry.blaming(*values_behind(algorithm)):
-        oracle = job.build(graph.edges, graph.vertices) if job.build else model.over(meter)
+        oracle = job.build(graph.edges, graph.vertices) if job.build else model.over(measured)
         if job.cap is not None:
             oracle.max_queries = _affordable(job.cap, model, is_counted)
         if job.noise:
@@ -121,7 +121,7 @@ def _measured(job: Job, threads: int | None) -> Run:
         allowed=allowed,
         ran=EVERY_PAIR if fell_back else algorithm.alias_of or algorithm.method,
         missing=result.missing,
-        sketch_bytes=meter.largest_sketch if is_counted else None,
+        sketch_bytes=measured.largest_sketch if is_counted else None,
     )
 
 

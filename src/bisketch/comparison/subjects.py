@@ -27,7 +27,7 @@ FAMILY_EDGES = 20_000
 FRESH = "fresh"
 
 
-class Meter(GraphResponder):
+class MeasuredGraph(GraphResponder):
     """A graph behind an oracle, which notes the largest sketch that a stream would have needed."""
 
     largest_sketch = 0
@@ -83,7 +83,7 @@ def load(source: Any, options: Mapping[str, Any]) -> Subject:
     name = os.path.normpath(source) if isinstance(source, str | os.PathLike) else stream.source.name
     facts = {k: x for k, x in loading.items() if isinstance(x, str | int | float | tuple)}
     graph, vertices = exact_graph(stream), stream.vertex_set
-    Meter(graph, vertices, 0, 1).graph()  # It refuses a stream that deletes absent edges.
+    MeasuredGraph(graph, vertices, 0, 1).graph()  # It refuses a stream that deletes absent edges.
     table = graph.multiplicities()
     return Subject(name, vertices, table, _digest(graph, vertices), facts, len(table[0]))
 

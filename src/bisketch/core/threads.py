@@ -25,6 +25,7 @@ if hasattr(os, "register_at_fork"):
 
 
 def thread_count(threads: int | None) -> int:
+    """The number of threads to use: as given, or one for each core that this process may use."""
     if threads is None:
         affinity = getattr(os, "sched_getaffinity", None)
         return len(affinity(0)) if affinity else os.cpu_count() or 1
@@ -32,7 +33,10 @@ def thread_count(threads: int | None) -> int:
 
 
 def _start(work: Callable[[], _Result], threads: int) -> Future[_Result] | None:
-    """None once the interpreter is shutting down, when the caller must do the work itself."""
+    """Start work in the pool of so many threads, and return its future.
+
+    It returns None once the interpreter is shutting down. The caller must then do the work itself.
+    """
     try:
         return _pools.setdefault(threads, ThreadPoolExecutor(threads)).submit(work)
     except RuntimeError:
@@ -57,6 +61,7 @@ def _cancel_or_outwait(futures: Iterable[Future[Any] | None]) -> None:
 def map_threads(
     work: Callable[[_Item], _Result], items: Sequence[_Item], threads: int
 ) -> list[_Result]:
+    """`map`, shared among so many threads. The results keep their order."""
     if threads == 1 or len(items) < 2:
         return [work(item) for item in items]
     results: list[Any] = [None] * len(items)
@@ -92,7 +97,8 @@ def map_ahead(
     if threads == 1:
         yield from map(work, items)
         return
-    pool, source = ThreadPoolExecutor(threads), iter(items)
+    pool = ThreadPoolExecutor(threads)
+    source = iter(items)
     upcoming: deque[Future[_Result]] = deque()
     try:
         while True:
@@ -114,7 +120,8 @@ def map_ahead(
 
 def uninterrupted(work: Callable[[], None]) -> None:
     """Run `work` whole or not at all. Signals reach only the main thread, so it runs elsewhere."""
-    gate, abandoned = threading.Lock(), False
+    gate = threading.Lock()
+    abandoned = False
 
     def gated() -> None:
         with gate:
@@ -129,15 +136,19 @@ def uninterrupted(work: Callable[[], None]) -> None:
     try:
         on_main = threading.current_thread() is threading.main_thread()
         future = _start(gated, 1) if on_main else None
-        future.result() if future else work()
+        if future:
+            future.result()
+        else:
+            work()
     finally:
         _despite_ctrl_c(abandon)
 
 
 def read_ahead(items: Iterator[_Item]) -> Iterator[_Item]:
     """The same items, made on another thread while earlier ones are used."""
+    reader = ThreadPoolExecutor(1)
     # The context holds the caller's notes and warnings.
-    reader, step = ThreadPoolExecutor(1), partial(copy_context().run, next, items, None)
+    step = partial(copy_context().run, next, items, None)
     try:
         upcoming = deque(reader.submit(step) for _ in range(_AHEAD))
         while (item := upcoming.popleft().result()) is not None:

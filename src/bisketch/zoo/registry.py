@@ -213,6 +213,7 @@ def formats() -> dict[str, Format]:
     return _all("format")
 
 
+# `streams` lies below the registry and cannot import it, so it is handed this function.
 detect.known_formats = formats
 
 

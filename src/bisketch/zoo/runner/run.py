@@ -14,8 +14,8 @@ from bisketch.zoo import registry
 from bisketch.zoo.choice.methods import values_behind
 from bisketch.zoo.results import Result
 from bisketch.zoo.runner.black_box.fallback import with_fallback
-from bisketch.zoo.runner.black_box.screen import can_screen, screened
-from bisketch.zoo.runner.result import result_of
+from bisketch.zoo.runner.black_box.screen import can_screen, solve_with_screening
+from bisketch.zoo.runner.result import RunCost, result_of
 from bisketch.zoo.runner.solve import solve
 
 
@@ -27,21 +27,35 @@ class Finished(NamedTuple):
 
 
 def run_algorithm(
-    algorithm: Algorithm, settings: Settings, oracle: Oracle, passes: int | None = None
+    algorithm: Algorithm, settings: Settings, oracle: Oracle, earlier_passes: int | None = None
 ) -> Finished:
-    """Run within the budget, in spite of noise, "cannot tell" and items that fail alone.
+    """Run an algorithm on an oracle, and report its outcome with what it cost.
 
-    The result counts the oracle's passes beyond `passes`, or else those of this run.
+    The result counts the oracle's passes beyond `earlier_passes`, or else those of this run.
     """
-    before = oracle.queries, oracle.rounds, oracle.passes if passes is None else passes
-    yeses = oracle.rounds_with_a_yes
+    earlier_queries = oracle.queries
+    earlier_rounds = oracle.rounds
+    earlier_yeses = oracle.rounds_with_a_yes
+    if earlier_passes is None:
+        earlier_passes = oracle.passes
 
-    def finished(outcome: Any) -> Finished:
-        cost = oracle.queries - before[0], oracle.rounds - before[1], oracle.passes - before[2]
+    def finish(outcome: Any) -> Finished:
+        cost = RunCost(
+            queries=oracle.queries - earlier_queries,
+            rounds=oracle.rounds - earlier_rounds,
+            passes=oracle.passes - earlier_passes,
+        )
         is_doubted = oracle.is_black_box or bool(oracle.false_yes or oracle.false_no)
-        saw_edge = not is_doubted and oracle.rounds_with_a_yes > yeses
-        facts = oracle.vertex_set, cost, is_doubted, saw_edge
-        result = result_of(outcome, algorithm, settings, *facts)
+        saw_edge = not is_doubted and oracle.rounds_with_a_yes > earlier_yeses
+        result = result_of(
+            outcome,
+            algorithm,
+            settings,
+            oracle.vertex_set,
+            cost,
+            is_doubted=is_doubted,
+            saw_edge=saw_edge,
+        )
         if oracle.sides:
             result = attrs.evolve(result, pairs=math.prod(oracle.sides))
         return Finished(outcome, result)
@@ -49,9 +63,9 @@ def run_algorithm(
     try:
         with registry.blaming(*values_behind(algorithm)):
             if isinstance(oracle, BlackBox) and can_screen(oracle, settings):
-                outcome = screened(with_fallback(algorithm), oracle, settings)
+                outcome = solve_with_screening(with_fallback(algorithm), oracle, settings)
             else:
                 outcome = solve(with_fallback(algorithm), oracle, settings)
     except Interrupted as interruption:
-        raise Interrupted(finished(interruption.known).result) from None
-    return finished(outcome)
+        raise Interrupted(finish(interruption.known).result) from None
+    return finish(outcome)

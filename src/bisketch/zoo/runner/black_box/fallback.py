@@ -18,42 +18,47 @@ from bisketch.oracles.black_box.subdividing import CannotTellError
 from bisketch.oracles.protocol import Oracle
 from bisketch.zoo import registry
 from bisketch.zoo.choice.methods import EVERY_PAIR, methods_of
-from bisketch.zoo.runner.solve import leaving_out
+from bisketch.zoo.runner.solve import mark_undecided
 
 
 def with_fallback(algorithm: Algorithm) -> Algorithm:
-    """A search that copes with a real test by listing its edges first."""
+    """The same search, but one that lists the edges first if a real test is too much for it.
+
+    Any other algorithm is returned as it is.
+    """
     is_listing = registry.task_named(algorithm.task).outcome is EdgeListing
     has_baseline = EVERY_PAIR in methods_of(algorithm.task.lower(), "bis")
-    if is_listing or not has_baseline or algorithm.rounds or "thorough" not in algorithm.takes:
-        return algorithm
-    return attrs.evolve(algorithm, run=partial(_run, algorithm))
+    is_search = not algorithm.rounds and "thorough" in algorithm.takes
+    if is_search and has_baseline and not is_listing:
+        return attrs.evolve(algorithm, run=partial(_run_or_list_edges, algorithm))
+    return algorithm
 
 
-def _run(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
-    queries, rounds = oracle.queries, oracle.rounds
+def _run_or_list_edges(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
+    earlier_queries = oracle.queries
+    earlier_rounds = oracle.rounds
     if not settings.constraints:
         with suppress(CannotTellError):
             return algorithm.run(oracle, settings)
-    settings = settings.after(oracle.queries - queries, oracle.rounds - rounds)
+    settings = settings.after(oracle.queries - earlier_queries, oracle.rounds - earlier_rounds)
     try:
-        return _from_listing(
-            checked_listing(partial(search_edges, settings=settings), oracle, settings),
-            oracle,
-            settings,
-        )
+        listing = checked_listing(partial(search_edges, settings=settings), oracle, settings)
+        return _outcome_from_listing(listing, oracle, settings)
     except Interrupted as interruption:
-        raise Interrupted(_from_listing(interruption.known, oracle, settings)) from None
+        raise Interrupted(_outcome_from_listing(interruption.known, oracle, settings)) from None
 
 
-def _from_listing(listing: EdgeListing, oracle: Oracle, settings: Settings) -> Any:
+def _outcome_from_listing(listing: EdgeListing, oracle: Oracle, settings: Settings) -> Any:
+    """The task's outcome on the graph that was listed. That costs the black box nothing."""
     learnt = registry.model_named("bis").over(listing.edges, vertices=oracle.vertices)
     outcome = methods_of(settings.task, "bis")[EVERY_PAIR].run(learnt, settings)
-    if alone := np.setdiff1d(listing.alone, oracle.box.left_out if oracle.box else []).tolist():
-        warn(failing_alone(oracle.vertex_set.labels(np.array(alone, np.int64))))
+    already_named = oracle.box.left_out if oracle.box else []
+    alone = np.setdiff1d(listing.alone, already_named).astype(np.int64)
+    if len(alone):
+        warn(failing_alone(oracle.vertex_set.labels(alone)))
     if listing.groups:
         warn(f"{plural(len(listing.groups), 'group')} of three or more also fail; see `edges`")
     if len(listing.undecided):
-        return leaving_out(outcome, f"{plural(len(listing.undecided), 'pair')} could not be told")
+        return mark_undecided(outcome, len(listing.undecided))
     is_sure = listing.complete and not len(listing.likely)
     return attrs.evolve(outcome if is_sure else outcome.doubted(), missing=listing.missing)

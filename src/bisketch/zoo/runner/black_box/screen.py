@@ -8,12 +8,12 @@ import numpy as np
 
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.outcomes import EdgeListing, Interrupted, Outcome
-from bisketch.algorithms.settings import Settings
+from bisketch.algorithms.settings import RunLimits, Settings
 from bisketch.core.errors import BisketchError, collecting_warnings, warn
 from bisketch.core.output.wording import failing_alone, plural
 from bisketch.oracles.black_box.base import BlackBox
 from bisketch.oracles.black_box.screening import FailsAloneError, Screening
-from bisketch.zoo.runner.solve import is_listing, solve
+from bisketch.zoo.runner.solve import is_listing, mark_missing, solve
 
 #: A function of more vertices is a simulator, whose tallies would outweigh its sets.
 _MOST_SCREENED = 1 << 24
@@ -22,51 +22,70 @@ _ONE_TRIAL = 3
 
 
 def can_screen(box: BlackBox, settings: Settings) -> bool:
-    """Under rules, a vertex is not to be asked without what it needs."""
+    """Whether a run can look out for items that fail alone.
+
+    Under rules it cannot, since a vertex is not to be asked without what it needs.
+    """
     return bool(box.kind.sets) and not settings.rules and box.vertices <= _MOST_SCREENED
 
 
-def screened(algorithm: Algorithm, box: BlackBox, settings: Settings) -> Any:
-    """Start again whenever a vertex turns out to fail alone. Each turn leaves out another."""
+def solve_with_screening(algorithm: Algorithm, box: BlackBox, settings: Settings) -> Any:
+    """`solve`, started again without each vertex that turns out to fail alone."""
     is_planned = algorithm.rounds is not None
     is_limited = (settings.watch.max_rounds or box.max_rounds) is not None
     has_fixed_rounds = is_planned and (is_limited or box.has_slow_rounds)
-    if is_listing(settings) and is_planned and (has_fixed_rounds or box.may_be_simulator):
+    may_interrupt = not has_fixed_rounds and not box.may_be_simulator
+    if is_listing(settings) and is_planned and not may_interrupt:
         return solve(algorithm, box, settings)  # Its check finds such vertices within its rounds.
-    screening = Screening(box, interrupts=not (has_fixed_rounds or box.may_be_simulator))
-    queries, rounds = box.queries, box.rounds
+    screening = Screening(box, interrupts=may_interrupt)
+    earlier_queries = box.queries
+    earlier_rounds = box.rounds
 
     def remaining() -> Settings:
-        return settings.after(box.queries - queries, box.rounds - rounds)
+        return settings.after(box.queries - earlier_queries, box.rounds - earlier_rounds)
 
     def may_try() -> bool:
-        limits = remaining().watch
-        own = (box.max_queries, box.queries), (box.max_rounds, box.rounds)
-        rooms = [limits.max_queries, limits.max_rounds, *(x and x - used for x, used in own)]
-        has_room = all(room is None or room >= _ONE_TRIAL for room in rooms)
-        return has_room and not (is_planned and is_limited)
+        return _has_room_for_a_trial(box, remaining().watch) and not (is_planned and is_limited)
 
     try:
         with box.listening(screening):
             while True:
                 try:
-                    outcome = _attempt(algorithm, box, remaining(), screening, may_try)
+                    outcome = _solve_and_check(algorithm, box, remaining(), screening, may_try)
                 except FailsAloneError:
-                    continue
+                    continue  # The box now leaves that vertex out.
                 except Interrupted as interruption:
-                    raise Interrupted(_naming_left_out(interruption.known, box)) from None
-                return _naming_left_out(outcome, box)
+                    raise Interrupted(_add_left_out(interruption.known, box)) from None
+                return _add_left_out(outcome, box)
     finally:
         box.left_out = []
 
 
-def _attempt(
+def _has_room_for_a_trial(box: BlackBox, remaining: RunLimits) -> bool:
+    """Whether both the run's limits and the box's own leave room to try a vertex alone."""
+    return (
+        _allows_a_trial(remaining.max_queries)
+        and _allows_a_trial(remaining.max_rounds)
+        and _allows_a_trial(box.max_queries, box.queries)
+        and _allows_a_trial(box.max_rounds, box.rounds)
+    )
+
+
+def _allows_a_trial(limit: int | None, used: int = 0) -> bool:
+    return limit is None or limit - used >= _ONE_TRIAL
+
+
+def _solve_and_check(
     algorithm: Algorithm,
     box: BlackBox,
     settings: Settings,
     screening: Screening,
     may_try: Callable[[], bool],
 ) -> Any:
+    """Solve once, and then try alone each vertex that was in no passing set.
+
+    It raises `FailsAloneError` if one of them fails.
+    """
     # A vertex that fails alone causes contradictions, so warnings wait until none is found.
     warnings: list[str] = []
     try:
@@ -83,7 +102,7 @@ def _attempt(
             if may_try():
                 screening.try_suspects(suspects)
             elif not isinstance(outcome, EdgeListing):
-                outcome = _suspecting(outcome, box.vertex_set.labels(np.array(suspects)))
+                outcome = _mark_untried(outcome, box.vertex_set.labels(np.array(suspects)))
     except KeyboardInterrupt:
         if isinstance(outcome, Outcome):
             stop = "interrupted before checking for vertices that fail alone"
@@ -94,25 +113,23 @@ def _attempt(
     return outcome
 
 
-def _suspecting(outcome: Any, labels: list[Any]) -> Any:
+def _mark_untried(outcome: Any, labels: list[Any]) -> Any:
     missing = (
         f"{plural(len(labels), 'item')} never passed, such as {labels[0]}, and the limit on rounds "
         "or queries left no room to see whether one fails alone"
     )
-    if isinstance(outcome, Outcome):
-        return attrs.evolve(outcome.doubted(), missing=missing)
-    warn(missing)
-    return outcome
+    return mark_missing(outcome, missing)
 
 
-def _naming_left_out(outcome: Any, box: BlackBox) -> Any:
-    if not (alone := sorted(box.left_out)):
+def _add_left_out(outcome: Any, box: BlackBox) -> Any:
+    """The outcome, with the vertices that were left out because they fail alone."""
+    if not box.left_out:
         return outcome
     if isinstance(outcome, EdgeListing):
-        everyone = sorted({*outcome.alone, *alone})
-        return attrs.evolve(outcome, alone=everyone, remove=sorted({*outcome.remove, *alone}))
-    message = failing_alone(box.vertex_set.labels(np.array(alone)))
-    if not isinstance(outcome, Outcome):
-        warn(message)
-        return outcome
-    return attrs.evolve(outcome, missing="; ".join(filter(None, [outcome.missing, message])))
+        alone = sorted({*outcome.alone, *box.left_out})
+        remove = sorted({*outcome.remove, *box.left_out})
+        return attrs.evolve(outcome, alone=alone, remove=remove)
+    missing = failing_alone(box.vertex_set.labels(np.array(sorted(box.left_out))))
+    if isinstance(outcome, Outcome) and outcome.missing:
+        missing = f"{outcome.missing}; {missing}"
+    return mark_missing(outcome, missing, is_doubted=False)
