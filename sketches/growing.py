@@ -154,12 +154,12 @@ class GrowingState(SketchState):
         renumbered.add_table(edge_keys(*(numbers[end] for end in endpoints(keys))), counts)
         return renumbered, _table_of(self.vertex_set.labels(own))
 
-    def _decoded(self) -> Result:
+    def _decode_result(self) -> Result:
         self._make_room()
         if self._design.plan.queries == self._design_for(self.vertex_set.keys[:0]).plan.queries:
             # No counter belongs to a vertex, so only the few that are named need be looked at.
             self.vertex_set.require_distinct_keys()
-            return attrs.evolve(super()._decoded(), vertices=self.size)
+            return attrs.evolve(super()._decode_result(), vertices=self.size)
         compact = self.compacted()
         vertices = _table_of(compact.vertex_set.labels(np.arange(compact.size)))
         return result_of(compact.outcome(), self.algorithm, self.settings, vertices, self._cost())

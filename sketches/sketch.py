@@ -88,12 +88,17 @@ class Sketch(Generic[_Result]):
         state = empty_sketch(route.sized_to(route.vertices))
         if isinstance(state.counters.body, CounterSketch):
             state.counters.body.clear()
-        self._unflushed, self._buffer = state, UpdateBuffer(state)
+        self._hold(state)
+
+    def _hold(self, state: SketchState) -> None:
+        #: It lacks the updates that wait in the buffer. `_state` has them all.
+        self._unflushed = state
+        self._buffer = UpdateBuffer(state)
 
     @classmethod
     def _over(cls, state: SketchState) -> Self:
         sketch = cls.__new__(cls)
-        sketch._unflushed, sketch._buffer = state, UpdateBuffer(state)
+        sketch._hold(state)
         return sketch
 
     @property
@@ -113,7 +118,7 @@ class Sketch(Generic[_Result]):
     @property
     def updates(self) -> int:
         """How many updates went in, those of merged sketches included."""
-        return self._unflushed.updates + len(self._buffer.entries) // 3
+        return self._unflushed.updates + len(self._buffer)
 
     @property
     def queries(self) -> int:
@@ -125,9 +130,9 @@ class Sketch(Generic[_Result]):
         return self._state.counters.nbytes
 
     def __repr__(self) -> str:
-        s = self._state.settings
+        settings = self._state.settings
         return (
-            f"Sketch({s.task!r}, oracle={s.oracle!r}, seed={s.seed}, "
+            f"Sketch({settings.task!r}, oracle={settings.oracle!r}, seed={settings.seed}, "
             f"vertices={self._state.size}, updates={self.updates})"
         )
 
@@ -136,12 +141,15 @@ class Sketch(Generic[_Result]):
 
         If any row is refused, or Ctrl-C interrupts, none is applied.
         """
+        # A few plain updates wait in a buffer, since each batch has a fixed cost.
         offer = self._buffer.offer_lists if type(u) is list else self._buffer.offer
         if offer(u, v, delta):
             return
         state = self._state
-        is_one = state.vertex_set.is_one_label
-        u, v = ([end] if isinstance(end, tuple) and is_one(end) else end for end in (u, v))
+        if isinstance(u, tuple) and state.vertex_set.is_one_label(u):
+            u = [u]
+        if isinstance(v, tuple) and state.vertex_set.is_one_label(v):
+            v = [v]
         if isinstance(u, tuple) and isinstance(v, tuple) and len({type(x) is str for x in u}) > 1:
             warn(
                 f"the tuple {excerpt(u)} is taken for a column of {len(u)} labels. If it is one "

@@ -64,7 +64,8 @@ class SketchState:
 
     def copy(self) -> Self:
         twin = copy.copy(self)
-        twin.counters, twin.forest = self.counters.copy(), None
+        twin.counters = self.counters.copy()
+        twin.forest = None
         return twin
 
     def compacted(self) -> Self:
@@ -84,6 +85,10 @@ class SketchState:
         return self.vertex_set.number(label)
 
     def add(self, batch: Batch, *, may_fold: bool = True, known_to_forest: int = 0) -> None:
+        """Add a batch, of which the forest has already had the first `known_to_forest` rows.
+
+        Unless it `may_fold`, a sparse sketch stays sparse for now.
+        """
         self.counters.add(batch, may_fold=may_fold)
         self.updates += len(batch)
         if self.forest and len(batch) - known_to_forest > max(self.size // 8, _FEW_UPDATES):
@@ -93,41 +98,47 @@ class SketchState:
             self.forest.add(batch[known_to_forest:])
 
     def read(self, stream: Iterable[Batch]) -> None:
+        """Add every batch of a stream."""
         self.forest = None
         self.updates += self.counters.add_all(stream)
 
     def absorb(self, stream: Iterable[Batch], *, repeatable: bool = False) -> None:
-        """`read`, but an error or Ctrl-C leaves none of the stream in."""
-        before, body = self.updates, self.counters.body
+        """`read`, but an error or Ctrl-C leaves none of the stream in.
+
+        A small or sparse sketch reads into a copy. A large one takes the rows out again instead,
+        by a second pass if the stream is `repeatable`.
+        """
+        earlier_updates = self.updates
+        body = self.counters.body
         if not isinstance(body, CounterSketch) or body.nbytes <= SMALL_BYTES:
             twin = self.copy()
             twin.read(stream)
             vars(self).update(vars(twin))
             return
         self.forest = None
-        with closing(Undo(body, not before, stream if repeatable else None)) as undo:
+        with closing(Undo(body, not earlier_updates, stream if repeatable else None)) as undo:
             try:
                 for batch in stream:
                     uninterrupted(partial(undo.add, batch))
                 self.updates += undo.rows
             except BaseException:
-                if undo.rows and self.updates == before:
+                if undo.rows and self.updates == earlier_updates:
                     uninterrupted(undo.revert)
                 raise
 
     def result(self) -> Result:
-        """It is decoded again only after a change."""
+        """The task's result. It is decoded again only after a change."""
         if self._cached is None or self._cached[0] != self.updates:
             if not self.is_of_a_set:
                 warn_if_simple(self.algorithm)
-            self._cached = self.updates, self._decoded()
+            self._cached = self.updates, self._decode_result()
         return self._cached[1]
 
     def outcome(self) -> Any:
         with blaming(*values_behind(self.algorithm)):
             return self._design.decode(self.counters.answers())
 
-    def _decoded(self) -> Result:
+    def _decode_result(self) -> Result:
         answers = self.counters.answers()
         with blaming(*values_behind(self.algorithm)):
             outcome = self._design.decode(answers)
@@ -149,7 +160,8 @@ class SketchState:
         """The forest, made whole again by decoding only the cuts between its trees."""
         assert isinstance(self._design, ForestDecoder)
         vertices = self._design.vertices
-        forest, self.forest = self.forest or Forest(vertices), None
+        forest = self.forest or Forest(vertices)
+        self.forest = None  # So that Ctrl-C cannot leave half of an extension behind.
         forest.grow(vertices)
         if not forest.is_spanning():
             known = forest.trees()[:vertices]
@@ -167,15 +179,16 @@ class SketchState:
 
     @property
     def algorithm(self) -> Algorithm:
-        """Looked up, so that a state stays small when it is sent between processes."""
+        """The sketch's method. It is looked up, so that a state that is sent away stays small."""
         return methods_of(self.settings.task, self.settings.oracle)[self.settings.method.lower()]
 
     def differences(self, other: "SketchState") -> list[str]:
-        ours, theirs = (x.settings.as_dict() for x in (self, other))
+        """What keeps two sketches from being merged, as phrases."""
+        ours = self.settings.as_dict()
+        theirs = other.settings.as_dict()
         if self.vertex_set != other.vertex_set:
-            ours["vertex set"], theirs["vertex set"] = (
-                x.vertex_set.describe() for x in (self, other)
-            )
+            ours["vertex set"] = self.vertex_set.describe()
+            theirs["vertex set"] = other.vertex_set.describe()
         if ours == theirs and self.counters.plan.fingerprint() != other.counters.plan.fingerprint():
             return ["their plans, though their options are equal; a design must follow its seed"]
         return [
@@ -211,6 +224,7 @@ class SketchState:
             self.forest = None
             self._add_counters(other, sign)
             self.updates += other.updates
-            self.passes, self._cached = max(self.passes, other.passes), None
+            self.passes = max(self.passes, other.passes)
+            self._cached = None
 
         uninterrupted(step)

@@ -5,48 +5,57 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.threads import uninterrupted
-from bisketch.sketches.forest import JOINED, UNSURE
+from bisketch.sketches.forest import JOINED, UNSURE, Forest
 from bisketch.sketches.state import SketchState
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.zoo.results import ComponentsResult
 
-#: Three entries to an update.
+#: The buffer is one flat list with three entries to an update: u, v and delta.
 _BUFFER_ENTRIES = 3 * 4096
+#: A full buffer cannot change a counter by more than this.
 _HEAVIEST_BUFFER = _BUFFER_ENTRIES * MAX_DELTA
 #: Longer lists are quicker as columns.
 _LONGEST_LIST = 1000
-_PLAIN = frozenset({int, str})
-_NUMPY = np.integer, np.str_
+_LABEL_TYPES = frozenset({int, str})
+_NUMPY_TYPES = np.integer, np.str_
 
 
 class UpdateBuffer:
-    """Single updates that wait to be added in bulk. None of them can be refused later."""
+    """Single updates that wait to be added in bulk. None of them can be refused later.
+
+    `offer` runs once for each of a user's updates, so its checks are written out in place.
+    """
 
     def __init__(self, state: SketchState) -> None:
         self._state = state
-        #: u, v, delta, u, v, delta and so on.
-        self.entries: list[Any] = []
-        #: How many of those the state's forest has been told of.
+        self._entries: list[Any] = []
+        #: How many of the entries the state's forest has been told of.
         self._followed = 0
 
+    def __len__(self) -> int:
+        """The number of updates that wait."""
+        return len(self._entries) // 3
+
     def offer(self, u: Any, v: Any, delta: Any) -> bool:
-        """Take an update if it is plainly one good row. Any other needs the full check."""
-        if type(delta) is not int or type(u) not in _PLAIN or type(v) not in _PLAIN:
-            u, v, delta = (x.item() if isinstance(x, _NUMPY) else x for x in (u, v, delta))
-            if type(delta) is not int or type(u) not in _PLAIN or type(v) not in _PLAIN:
+        """Take an update if it is plainly one good row, and say so. Others need the full check."""
+        if type(delta) is not int or type(u) not in _LABEL_TYPES or type(v) not in _LABEL_TYPES:
+            u, v, delta = (x.item() if isinstance(x, _NUMPY_TYPES) else x for x in (u, v, delta))
+            if type(delta) is not int or type(u) not in _LABEL_TYPES or type(v) not in _LABEL_TYPES:
                 return False
-        holds, entries = self._state.vertex_set.surely_holds, self.entries
-        if not (-MAX_DELTA <= delta <= MAX_DELTA and holds(u) and holds(v)):
+        is_vertex = self._state.vertex_set.surely_holds
+        if not (-MAX_DELTA <= delta <= MAX_DELTA and is_vertex(u) and is_vertex(v)):
             return False
-        if not 0 < len(entries) < _BUFFER_ENTRIES and not self._has_room():
+        entries = self._entries
+        is_begun_with_room = 0 < len(entries) < _BUFFER_ENTRIES
+        if not is_begun_with_room and not self._begin_anew():
             return False
         entries += u, v, delta
         return True
 
     def offer_lists(self, u: Any, v: Any, delta: Any) -> bool:
-        """The same for short lists: all of their rows, or none."""
+        """`offer` for short lists: it takes all of their rows, or none."""
         if type(u) is not list or type(v) is not list or not 0 < len(u) == len(v) <= _LONGEST_LIST:
             return False
         deltas = delta if type(delta) is list else [delta] * len(u)
@@ -54,58 +63,73 @@ class UpdateBuffer:
             return False
         if len(u) == 1:
             return self.offer(u[0], v[0], deltas[0])
-        holds, rows = self._state.vertex_set.surely_holds, list[Any]()
+        is_vertex = self._state.vertex_set.surely_holds
+        new_entries: list[Any] = []
         for row in zip(u, v, deltas, strict=True):
             a, b, change = row
-            if type(change) is not int or type(a) not in _PLAIN or type(b) not in _PLAIN:
+            if (
+                type(change) is not int
+                or type(a) not in _LABEL_TYPES
+                or type(b) not in _LABEL_TYPES
+            ):
                 return False
-            if not (-MAX_DELTA <= change <= MAX_DELTA and holds(a) and holds(b)):
+            if not (-MAX_DELTA <= change <= MAX_DELTA and is_vertex(a) and is_vertex(b)):
                 return False
-            rows += row
-        if not 0 < len(self.entries) <= _BUFFER_ENTRIES - len(rows) and not self._has_room():
+            new_entries += row
+        is_begun_with_room = 0 < len(self._entries) <= _BUFFER_ENTRIES - len(new_entries)
+        if not is_begun_with_room and not self._begin_anew():
             return False
-        self.entries += rows
+        self._entries += new_entries
         return True
 
-    def _has_room(self) -> bool:
+    def _begin_anew(self) -> bool:
         """Empty the buffer, and say whether the counters could take a full one."""
         self.flush()
         return self._state.counters.has_room_for(_HEAVIEST_BUFFER)
 
     def flush(self) -> None:
-        if self.entries:
-            uninterrupted(self._add)
+        """Add the waiting updates to the sketch."""
+        if self._entries:
+            uninterrupted(self._add_to_state)
+
+    def _add_to_state(self) -> None:
+        entries = self._entries[:]
+        source = ColumnSource(entries[::3], entries[1::3], entries[2::3])
+        # The buffer is smaller than a batch, so there is only one.
+        [batch] = EdgeStream(source, self._state.vertex_set)
+        self._state.add(batch, may_fold=False, known_to_forest=self._followed // 3)
+        del self._entries[: len(entries)]
+        self._followed = 0
 
     def connected(self, u: Any, v: Any) -> bool:
         """Whether two labels are connected. The buffer is emptied only if the forest is unsure."""
-        state, entries = self._state, self.entries
-        if (forest := state.forest) is not None:
-            while self._followed < len(entries):
-                a, b, delta = entries[self._followed : self._followed + 3]
-                ends = state.admit(a), state.admit(b)
-                forest.grow(max(ends) + 1)
-                forest.update(*ends, delta)
-                self._followed += 3
-        else:
+        state = self._state
+        forest = state.forest
+        if forest is None:
             self.flush()
-        first, second = state.number_of(u), state.number_of(v)
+        else:
+            self._tell_forest(forest)
+        first = state.number_of(u)
+        second = state.number_of(v)
         if first is None or second is None:
             return False
-        if forest is None or (relation := forest.relation(first, second)) == UNSURE:
+        relation = UNSURE if forest is None else forest.relation(first, second)
+        if relation == UNSURE:
             self.flush()
-            relation = (
-                state.spanning_forest().relation(first, second) if state.keeps_forest else UNSURE
-            )
+            if state.keeps_forest:
+                relation = state.spanning_forest().relation(first, second)
         if relation != UNSURE:
             return relation == JOINED
         result = state.result()  # It warns if it is not certified.
         assert isinstance(result, ComponentsResult)
         return result.same_component(u, v)
 
-    def _add(self) -> None:
-        rows, state = self.entries[:], self._state
-        # The buffer is smaller than a batch, so there is only one.
-        [batch] = EdgeStream(ColumnSource(rows[::3], rows[1::3], rows[2::3]), state.vertex_set)
-        state.add(batch, may_fold=False, known_to_forest=self._followed // 3)
-        del self.entries[: len(rows)]
-        self._followed = 0
+    def _tell_forest(self, forest: Forest) -> None:
+        """Give the forest the waiting updates that it has not had."""
+        while self._followed < len(self._entries):
+            u, v, delta = self._entries[self._followed : self._followed + 3]
+            first = self._state.admit(u)
+            second = self._state.admit(v)
+            forest.grow(max(first, second) + 1)
+            forest.update(first, second, delta)
+            self._followed += 3

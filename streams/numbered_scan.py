@@ -1,7 +1,7 @@
 """The rows of a scan for labels, kept as numbers so that the next pass need not read them again."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,41 +12,60 @@ from bisketch.streams.updates.batch import Batch
 MOST_ROWS = 1 << 23
 
 
+class _Piece(NamedTuple):
+    u: Array
+    v: Array
+    delta: Array | None
+    #: Each row's line, or just the first if they follow each other, as they most often do.
+    line: Array | int | None
+
+
 class NumberedScan:
-    """Labels are numbered as they first come, and get their final numbers once all are known."""
+    """The rows of one pass. Labels are numbered as they come, and renumbered once all are known."""
 
     def __init__(self) -> None:
-        self._pieces: list[tuple[Array, Array, Array | None, Any]] | None = []
-        self._rows, self.skipped = 0, 0
+        #: None once the rows have been given up or used.
+        self._pieces: list[_Piece] | None = []
+        self._rows = 0
+        self.skipped = 0
         #: For each number of arrival, the label's number in the vertex set.
         self.final_numbers: Array | None = None
 
     @property
     def is_whole(self) -> bool:
+        """Whether it can stand in for a pass."""
         return self._pieces is not None and self.final_numbers is not None
 
-    def keep(self, u: Array | None, v: Array | None, delta: Array | None, line: Any) -> None:
-        """An end is None if the scan did not number it."""
-        self._rows += 0 if u is None else len(u)
-        if u is None or v is None or self._rows > MOST_ROWS:
-            self._pieces = None
-        elif self._pieces is not None:
-            if line is not None:  # Most often the lines simply follow each other.
-                is_run = len(line) > 0 and line[-1] - line[0] == len(line) - 1
-                line = int(line[0]) if is_run else line.copy()
-            self._pieces.append((u, v, delta, line))
+    def give_up(self) -> None:
+        """Drop every row, so that the source is read again."""
+        self._pieces = None
+
+    def keep(self, u: Array, v: Array, delta: Array | None, line: Array | None) -> None:
+        """Keep a further piece, unless that makes too many rows."""
+        self._rows += len(u)
+        if self._rows > MOST_ROWS:
+            self.give_up()
+        if self._pieces is not None:
+            self._pieces.append(_Piece(u, v, delta, _shorten_lines(line)))
 
     def batches(self) -> Iterator[Batch]:
         """One pass, which frees each piece as it goes."""
         assert self._pieces is not None
         assert self.final_numbers is not None
-        pieces, self._pieces, numbers = (
-            self._pieces[::-1],
-            None,
-            self.final_numbers.astype(np.uint32),
-        )
-        while pieces:
-            u, v, delta, line = pieces.pop()
-            delta = np.ones(len(u), np.int32) if delta is None else delta
-            line = np.arange(line, line + len(u)) if isinstance(line, int) else line
+        numbers = self.final_numbers.astype(np.uint32)
+        remaining = self._pieces[::-1]
+        self._pieces = None
+        while remaining:
+            u, v, delta, line = remaining.pop()
+            if delta is None:
+                delta = np.ones(len(u), np.int32)
+            if isinstance(line, int):
+                line = np.arange(line, line + len(u))
             yield Batch(numbers.take(u), numbers.take(v), delta, None, line)
+
+
+def _shorten_lines(lines: Array | None) -> Array | int | None:
+    if lines is None:
+        return None
+    are_consecutive = len(lines) > 0 and lines[-1] - lines[0] == len(lines) - 1
+    return int(lines[0]) if are_consecutive else lines.copy()

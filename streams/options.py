@@ -52,10 +52,8 @@ class ReadOptions(Restorable):
     by_time: bool = False
     #: It is one of several parts of a stream, and so cannot know which edges are live.
     is_shard: bool = False
-    #: The columns and the clock that were chosen for the whole of which this is a part.
-    like: tuple[Any, Any] | None = None
-    #: The `SharedChoices` of the source whose part this is.
-    shared: Any = None
+    #: The `SharedChoices` of the source whose part this is. That class lies a layer above.
+    shared: object = None
     #: Columns of one value each, from folders such as day=3.
     keys: Mapping[str, str | None] = attrs.field(factory=dict, hash=False)
 

@@ -53,7 +53,8 @@ class EdgeStream:
         passes: int = 0,
         scanned: NumberedScan | None = None,
     ) -> None:
-        self.source, self._scanned = source, scanned
+        self.source = source
+        self._scanned = scanned
         self.vertex_set = vertex_set
         #: How many times the source has been read, a scan for its labels included.
         self.passes = passes
@@ -64,83 +65,105 @@ class EdgeStream:
 
     @property
     def how_read(self) -> HowRead | None:
-        """None for bare rows or a graph in memory, where there was nothing to choose."""
+        """Which columns were read in which role, and how many rows were skipped.
+
+        It is None for bare rows or a graph in memory, where there was nothing to choose.
+        """
         found = HowRead(self.source.how_read, skipped=self._skipped)
         is_bare = found["ends"] in (None, [1, 2]) and found["operations"] in (None, 3)
         says_nothing = is_bare and not (found["time"] or found["lifetime"] or self._skipped)
         return None if says_nothing and not self.source.is_file else found
 
     def __iter__(self) -> Iterator[Batch]:
-        """One pass."""
+        """Make one pass over the source."""
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
         surveys = complete_survey(self.source)
-        self.passes += 0 if isinstance(self.source, _Held) else 1 + surveys
+        if not isinstance(self.source, _HeldPipe):
+            self.passes += 1 + surveys
         if self._scanned is not None and self._scanned.is_whole:
             self._skipped = self._scanned.skipped
             self._note_skipped()
-            return self._gathered_ahead(self._scanned.batches())
+            return self._join_and_read_ahead(self._scanned.batches())
         if not has_steps(self.source):
-            return self._batches(Batch)
+            return self._read_batches(Batch)
         self.steps = Steps(self.source)
-        return self.steps.updates(self._batches(Events))
+        return self.steps.updates(self._read_batches(Events))
 
-    def _batches(self, kind: type[Batch]) -> Iterator[Any]:
+    def _read_batches(self, kind: type[Batch]) -> Iterator[Any]:
+        """The source's rows with numbers for labels, as plain batches or as `Events`."""
         # Looking labels up in a table takes as long as parsing them, so threads share it.
         # Labels that grow are numbered in their order.
         is_serial = isinstance(self.vertex_set, VertexRange | GrowingLabels)
         threads = 1 if is_serial else self.source.threads
-        batches = map_ahead(partial(self._numbered, kind), self._with_offsets(), threads)
-        return self._gathered_ahead(batches) if self.source.replayable else batches
+        batches = map_ahead(partial(self._number_rows, kind), self._read_pieces(), threads)
+        return self._join_and_read_ahead(batches) if self.source.replayable else batches
 
-    def _gathered_ahead(self, batches: Iterator[Batch]) -> Iterator[Batch]:
-        return read_ahead(_gathered(batches)) if self.source.threads > 1 else _gathered(batches)
+    def _join_and_read_ahead(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+        joined = _join_small_batches(batches)
+        return read_ahead(joined) if self.source.threads > 1 else joined
 
-    def _with_offsets(self) -> Iterator[tuple[int, Rows]]:
-        """Each piece, after the number of rows before it in its file."""
-        before, part, self._skipped = 0, None, 0
+    def _read_pieces(self) -> Iterator[tuple[int, Rows]]:
+        """Each piece of the source, after the number of rows before it in its file."""
+        self._skipped = 0
+        rows_before = 0
+        part = None
         # A scan for the labels would have looked at them all.
         is_unscanned = isinstance(self.vertex_set, HashedLabels | GrowingLabels)
         for rows in self.source.rows():
-            before, part = before if rows.part == part else 0, rows.part
-            if is_unscanned and self.source.is_file and not before:
+            if rows.part != part:
+                part = rows.part
+                rows_before = 0
+            if is_unscanned and self.source.is_file and not rows_before:
                 warn_of_first_labels(rows, part or self.source.name)
             self._skipped += rows.skipped
-            yield before, rows
-            before += rows.size + rows.skipped
+            yield rows_before, rows
+            rows_before += rows.size + rows.skipped
         self._note_skipped()
 
     def _note_skipped(self) -> None:
         if self._skipped:
             note(f"{plural(self._skipped, 'row')} without an end skipped")
 
-    def _numbered(self, kind: type[Batch], piece: tuple[int, Rows]) -> Batch:
-        before, rows = piece
+    def _number_rows(self, kind: type[Batch], piece: tuple[int, Rows]) -> Batch:
+        rows_before, rows = piece
 
         def where(row: int) -> str:
-            place = f"row {before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
+            place = (
+                f"row {rows_before + row + 1}" if rows.line is None else f"line {rows.line[row]}"
+            )
             return f"{rows.part or self.source.name}, {place}: "
 
         if rows.kinds is None or not rows.kinds.any():
-            ends = _numbers((rows.u, rows.v), self.vertex_set, where)
+            u, v = _number_labels((rows.u, rows.v), self.vertex_set, where)
         else:
+            # A row about a vertex has it as both ends, and a row that has only an id has zeros.
             ends = np.zeros((2, rows.size), np.uint32)
-            for about, columns in ((EDGE, (rows.u, rows.v)), (VERTEX, (rows.lone,) * 2)):
+            for about, columns in ((EDGE, (rows.u, rows.v)), (VERTEX, (rows.lone, rows.lone))):
                 at = np.flatnonzero(rows.kinds == about)
-                ends[:, at] = _numbers(columns, self.vertex_set, lambda row, at=at: where(at[row]))
+                ends[:, at] = _number_labels(
+                    columns, self.vertex_set, lambda row, at=at: where(at[row])
+                )
+            u, v = ends
         delta = np.ones(rows.size, np.int32) if rows.delta is None else rows.delta
-        more = (rows.end, rows.kinds, rows.ids) if kind is Events else ()
-        return kind(ends[0], ends[1], delta, rows.time, rows.line, *more)
+        if kind is Events:
+            return Events(u, v, delta, rows.time, rows.line, rows.end, rows.kinds, rows.ids)
+        return Batch(u, v, delta, rows.time, rows.line)
 
 
-def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[..., str]) -> Array:
-    """Replace labels by numbers, or raise for the first label that is no vertex."""
-    ends, strangers = np.empty((2, len(columns[0])), np.uint32), []
+def _number_labels(
+    columns: tuple[Any, Any], vertices: VertexSet, where: Callable[..., str]
+) -> Array:
+    """Replace two columns of labels by numbers, or raise for the first label that is no vertex."""
+    ends = np.empty((2, len(columns[0])), np.uint32)
+    unknown = []
     for labels, numbers, out in zip(columns, vertices.find_or_add(columns), ends, strict=True):
-        if _narrow(numbers, out) >= vertices.size and len(numbers):
-            strangers.append((int(((numbers < 0) | (numbers >= vertices.size)).argmax()), labels))
-    if strangers:
-        row, labels = min(strangers, key=lambda found: found[0])
+        largest = _narrow(numbers, out)
+        if len(numbers) and largest >= vertices.size:
+            is_unknown = (numbers < 0) | (numbers >= vertices.size)
+            unknown.append((int(is_unknown.argmax()), labels))
+    if unknown:
+        row, labels = min(unknown, key=lambda found: found[0])
         raise InputError(
             f"{where(row)}the vertex {labels.quote(row)} is not among {vertices.describe()}; "
             "mend it, or give --vertices that include it"
@@ -149,23 +172,30 @@ def _numbers(columns: tuple[Any, Any], vertices: VertexSet, where: Callable[...,
 
 
 def refuse_timing(options: Mapping[str, Any], what: str) -> None:
+    """Refuse the options that shape a reading, for something that has been read already."""
     for name in ("at", "window", "lifetime", "repeats", "deletes", "incomplete", "sql"):
         if options.get(name) not in (None, "add", "error"):
             raise InputError(f"{name} is for a source that is still to be read, not for {what}")
 
 
 def open_source(source: Any, options: ReadOptions) -> Source:
+    """The reader for a path, a list of paths, a Python object or the option `sql`."""
     if isinstance(source, Source):
         return source
     options = attrs.evolve(options.checked(), in_days=options.in_days or is_in_days(options.window))
-    if (source is None) == (options.sql is None):
-        raise InputError("give either a source or --sql" + ", not both" * (source is not None))
-    opened = _opened(source, options) if options.sql is None else open_query(options.sql, options)
+    if source is None and options.sql is None:
+        raise InputError("give either a source or --sql")
+    if source is not None and options.sql is not None:
+        raise InputError("give either a source or --sql, not both")
+    if options.sql is None:
+        opened = _open_paths_or_object(source, options)
+    else:
+        opened = open_query(options.sql, options)
     opened.reading = options
     return opened
 
 
-def _opened(source: Any, options: ReadOptions) -> Source:
+def _open_paths_or_object(source: Any, options: ReadOptions) -> Source:
     if isinstance(source, str | os.PathLike):
         return open_file(source, options)
     if not isinstance(source, list | tuple) or not source or not _are_paths(source):
@@ -178,18 +208,20 @@ def _opened(source: Any, options: ReadOptions) -> Source:
 
 
 def _are_paths(items: Sequence[Any]) -> bool:
-    """If the first is no file, they are more likely rows that were not split."""
+    """Whether a list names files. If the first is no file, they are rather unsplit rows."""
     if not all(isinstance(item, str | os.PathLike) for item in items):
         return False
     return not isinstance(items[0], str) or items[0] == "-" or os.path.exists(items[0])
 
 
 def warn_of_repeats(sources: Sequence[Any]) -> None:
+    """Warn of a file that is named twice, under any of its names."""
     paths = [x for x in sources if isinstance(x, str | os.PathLike) and os.path.isfile(x)]
     seen: dict[tuple[int, int], Any] = {}
     for path in paths:
         status = os.stat(path)
-        if (identity := (status.st_dev, status.st_ino)) in seen:
+        identity = status.st_dev, status.st_ino
+        if identity in seen:
             warn(f"{seen[identity]} and {path} are the same file, which is counted twice")
         seen[identity] = path
 
@@ -209,15 +241,16 @@ def open_stream(
     """
     if isinstance(source, EdgeStream):
         refuse_timing({k: x for k, x in options.items() if k != "window"}, "an open stream")
-        given = None if vertices is None else vertex_set(vertices)
-        if given is None or (given == source.vertex_set and given.is_ordered):
-            return source
-        return EdgeStream(source.source, given, source.passes)
     given = None if vertices is None else vertex_set(vertices)
-    return _with_vertices(open_source(source, ReadOptions(**options)), given, pipe)
+    if not isinstance(source, EdgeStream):
+        return _find_vertices(open_source(source, ReadOptions(**options)), given, pipe)
+    if given is None or (given == source.vertex_set and given.is_ordered):
+        return source
+    return EdgeStream(source.source, given, source.passes)
 
 
-def _with_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) -> EdgeStream:
+def _find_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) -> EdgeStream:
+    """The stream over a source, with its vertices: given, declared, or from a first pass."""
     given = given or source.declared
     if given is None and not source.replayable:
         if pipe == "refuse":
@@ -227,11 +260,11 @@ def _with_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) ->
         elif pipe == "grow":
             given = GrowingLabels()
         else:
-            source = _Held(source)
+            source = _HeldPipe(source)
     if given is not None:
         return EdgeStream(source, given)
     if _is_plain(source):
-        return _scanned_stream(source)
+        return _scan_and_keep_rows(source)
     return EdgeStream(source, scan_source(source), passes=1)
 
 
@@ -248,16 +281,23 @@ def _is_plain(source: Source) -> bool:
     return source.is_file and not (has_steps(source) or options.timed or options.is_replayed)
 
 
-def _scanned_stream(source: Source) -> EdgeStream:
-    scan, kept = LabelScan(as_text=True), NumberedScan()
+def _scan_and_keep_rows(source: Source) -> EdgeStream:
+    """Find the labels in one pass, and keep that pass's rows for the next if they are few."""
+    scan = LabelScan(as_text=True)
+    kept = NumberedScan()
     for rows in source.rows():
-        ends = scan.add(rows.u), scan.add(rows.v)
+        u = scan.add(rows.u)
+        v = scan.add(rows.v)
         if rows.lone is not None:
             scan.add(rows.lone)
-        kept.keep(*ends if rows.kinds is None else (None, None), rows.delta, rows.line)
+        if rows.kinds is None and u is not None and v is not None:
+            kept.keep(u, v, rows.delta, rows.line)
+        else:
+            kept.give_up()
         kept.skipped += rows.skipped
-    vertices, kept.final_numbers = scan.finished(source.name), scan.final_numbers
-    return EdgeStream(source, vertices, 1, kept if kept.is_whole else None)
+    vertices = scan.finished(source.name)
+    kept.final_numbers = scan.final_numbers
+    return EdgeStream(source, vertices, passes=1, scanned=kept if kept.is_whole else None)
 
 
 def scan_source(source: Source) -> VertexSet:
@@ -267,16 +307,20 @@ def scan_source(source: Source) -> VertexSet:
     return scan_labels(columns, source.name, source.is_file)
 
 
-class _Held(Source):
+class _HeldPipe(Source):
     """A pipe kept in memory, for callers that hold the whole graph anyway."""
 
     _clock: TimeReader | None = None
     _how_read = HowRead.of()
 
     def __init__(self, source: Source) -> None:
-        self.name, self.format, self.is_file = source.name, source.format, source.is_file
+        self.name = source.name
+        self.format = source.format
+        self.is_file = source.is_file
         self._rows = list(source.rows())
-        self.reading, self._clock, self._how_read = source.reading, source.clock, source.how_read
+        self.reading = source.reading
+        self._clock = source.clock
+        self._how_read = source.how_read
 
     @property
     def clock(self) -> TimeReader | None:
@@ -294,15 +338,17 @@ class _Held(Source):
         return iter(self._rows)
 
 
-def _gathered(batches: Iterator[Batch]) -> Iterator[Batch]:
+def _join_small_batches(batches: Iterator[Batch]) -> Iterator[Batch]:
     """Join small batches, since a sketch's counters come into cache once for each."""
-    pending, rows = [], 0
+    pending = []
+    rows = 0
     for batch in batches:
         pending.append(batch)
         rows += len(batch)
         if 2 * rows > BATCH_ROWS:
             yield Batch.join(pending)
-            pending, rows = [], 0
+            pending = []
+            rows = 0
     if pending:
         yield Batch.join(pending)
 

@@ -1,5 +1,6 @@
 """One signed counter for each query of a plan."""
 
+import math
 from collections.abc import Iterable
 from importlib import import_module
 from itertools import chain
@@ -47,19 +48,21 @@ class CounterSketch:
         self._reach = 0
 
     def add(self, batch: Batch) -> None:
-        if (is_loop := batch.u == batch.v).any():  # So no block has to know of self-loops.
+        """Add each row's delta to the counter of every query that covers its pair."""
+        is_loop = batch.u == batch.v
+        if is_loop.any():  # So no block has to know of self-loops.
             batch = batch[~is_loop]
         self._make_room(batch.weight())
-        blocks, threads = self.plan.blocks, self.threads if len(batch) >= THREADED_ROWS else 1
+        blocks = self.plan.blocks
+        threads = self.threads if len(batch) >= THREADED_ROWS else 1
         if self.nbytes <= SMALL_BYTES:  # Threads would fight over so few counters.
             threads = min(threads, len(blocks))
         jobs = []
         for block, counters in zip(blocks, self.counters, strict=True):
             # With more threads than blocks, several add to one block at once.
-            parts = batch.split(-(-threads // len(blocks)) if block.shareable else 1)
-            jobs += [
-                (block, shared(counters) if len(parts) > 1 else counters, part) for part in parts
-            ]
+            parts = batch.split(math.ceil(threads / len(blocks)) if block.shareable else 1)
+            target = shared(counters) if len(parts) > 1 else counters
+            jobs += [(block, target, part) for part in parts]
         map_threads(lambda job: _add_in_pieces(*job), jobs, threads)
 
     def add_table(self, keys: Array, counts: Array) -> None:
@@ -69,7 +72,7 @@ class CounterSketch:
             total.add_table(keys, counts >> _DIGIT_BITS)
             for _ in range(_DIGIT_BITS):
                 total.combine(total, 1)
-            total.add_table(keys, counts & (1 << _DIGIT_BITS) - 1)
+            total.add_table(keys, counts & ((1 << _DIGIT_BITS) - 1))
             self.combine(total, 1)
             return
         # Pieces whose scratch arrays are small beside the counters.
@@ -79,11 +82,16 @@ class CounterSketch:
             self.add(Batch(*endpoints(keys[rows]), counts[rows]))
 
     def add_all(self, batches: Iterable[Batch]) -> int:
-        """Return the number of rows. Threads count a small sketch's long batches apart."""
-        rows, remaining = 0, iter(batches)
+        """Add every batch, and return the number of rows.
+
+        For a small sketch, each thread counts a long batch into counters of its own.
+        """
+        remaining = iter(batches)
+        rows = 0
         for batch in remaining:
             if self.threads > 1 and self.nbytes <= SMALL_BYTES and 4 * len(batch) > BATCH_ROWS:
-                for part, size in map_ahead(self._apart, chain([batch], remaining), self.threads):
+                rest = chain([batch], remaining)
+                for part, size in map_ahead(self._count_apart, rest, self.threads):
                     self.combine(part, 1)
                     rows += size
             else:
@@ -91,7 +99,7 @@ class CounterSketch:
                 rows += len(batch)
         return rows
 
-    def _apart(self, batch: Batch) -> tuple[Self, int]:
+    def _count_apart(self, batch: Batch) -> tuple[Self, int]:
         part = type(self)(self.plan, 1)
         part.add(batch)
         return part, len(batch)
@@ -127,6 +135,7 @@ class CounterSketch:
         self._reach = max(map(abs, extremes), default=0)
 
     def _make_room(self, change: int) -> None:
+        """Widen the counters to 64 bits if so large a change could wrap one."""
         narrow = [i for i in self._yes_or_no() if self.counters[i].dtype == np.int32]
         limit = _NARROW_LIMIT if narrow else _WIDE_LIMIT
         if self._reach + change > limit:
@@ -140,7 +149,7 @@ class CounterSketch:
 
 
 def _add_in_pieces(block: Block, counters: Array, batch: Batch) -> None:
-    for piece in batch.split(-(-len(batch) // BATCH_ROWS)):
+    for piece in batch.split(math.ceil(len(batch) / BATCH_ROWS)):
         block.add(counters, piece)
 
 

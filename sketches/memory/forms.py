@@ -1,6 +1,7 @@
 """A sketch in either form: counters, or the edges that they are a function of."""
 
 import copy
+import math
 from collections.abc import Iterable, Iterator
 from typing import Self, cast
 
@@ -30,15 +31,14 @@ def sparse_edges(dense_bytes: int) -> int:
 
 
 class HybridSketch:
-    """A sketch that is sparse while that is smaller, and dense from then on.
-
-    Starts as a table of multiplicities where that is smaller, and folds it into counters, once.
+    """A sketch that is a table of multiplicities while that is smaller, and then counters.
 
     Both forms give the same answers. A change that is refused leaves the sketch as it was.
     """
 
     def __init__(self, plan: Plan, threads: int | None = None, form: str | None = None) -> None:
-        self.plan, self.threads = plan, thread_count(threads)
+        self.plan = plan
+        self.threads = thread_count(threads)
         self.body: Multiplicities | CounterSketch
         self._most_rows = plan.sketch_bytes // _BYTES_PER_ROW
         #: No multiplicity in the table is further from 0 than this.
@@ -95,27 +95,33 @@ class HybridSketch:
         self.body, self._reach = Multiplicities(keys, counts, self.threads), _heaviest(counts)
 
     def add(self, batch: Batch, *, may_fold: bool = True) -> None:
+        """Add a batch, and fold the table into counters if it outgrows them and `may_fold`."""
         if isinstance(self.body, CounterSketch):
             self.body.add(batch)
             return
         weight = batch.weight()
         if may_fold and not self._can_hold(weight):
-            self._become(self._folded(), batch)
+            self._become_dense(self._as_counters(), batch)
             return
-        table, step = self.body.copy(), max(self._most_rows // 2, THREADED_ROWS)
-        pieces = batch.split(-(-len(batch) // step))
-        for done, piece in enumerate(pieces, 1):
+        table = self.body.copy()
+        rows_at_once = max(self._most_rows // 2, THREADED_ROWS)
+        pieces = batch.split(math.ceil(len(batch) / rows_at_once))
+        for pieces_done, piece in enumerate(pieces, 1):
             table.add(piece)
             if may_fold and self._is_full(table):
-                self._become(self._folded(table), batch[len(batch) * done // len(pieces) :])
+                rows_done = len(batch) * pieces_done // len(pieces)
+                self._become_dense(self._as_counters(table), batch[rows_done:])
                 return
-        self.body, self._reach = table, self._reach + weight
+        self.body = table
+        self._reach += weight
 
     def add_all(self, batches: Iterable[Batch]) -> int:
-        """Return the number of rows."""
-        rows, remaining = 0, iter(batches)
+        """Add every batch, and return the number of rows."""
+        remaining = iter(batches)
+        rows = 0
         while isinstance(self.body, Multiplicities):
-            if (batch := next(remaining, None)) is None:
+            batch = next(remaining, None)
+            if batch is None:
                 return rows
             self.add(batch)
             rows += len(batch)
@@ -124,7 +130,7 @@ class HybridSketch:
     def has_room_for(self, weight: int) -> bool:
         """Fold if that is due, and say whether so much more can be added without a refusal."""
         if isinstance(self.body, Multiplicities) and self._is_full(self.body):
-            self.body = self._folded()
+            self.body = self._as_counters()
         if isinstance(self.body, CounterSketch):
             return self.body.has_room_for(weight)
         return self._can_hold(weight)
@@ -132,7 +138,7 @@ class HybridSketch:
     def combine(self, other: "HybridSketch", sign: int) -> None:
         """Add or subtract a sketch of the same plan, in either form."""
         if isinstance(other.body, CounterSketch):
-            dense = self._folded()
+            dense = self._as_counters()
             dense.combine(other.body, sign)
             self.body = dense
             return
@@ -141,10 +147,10 @@ class HybridSketch:
         if isinstance(self.body, Multiplicities) and self._can_hold(weight):
             table = self.body.copy()
             table.add_table(keys, sign * counts)
-            self.body = self._folded(table) if self._is_full(table) else table
+            self.body = self._as_counters(table) if self._is_full(table) else table
             self._reach += weight
         else:
-            dense = self._folded()
+            dense = self._as_counters()
             dense.add_table(keys, sign * counts)
             self.body = dense
 
@@ -155,7 +161,7 @@ class HybridSketch:
         return [
             cast(Array, HeldSums(block, *table))
             if is_lazy(block)
-            else self._counted(block, *table).answers()[0]
+            else self._counters_of_block(block, *table).answers()[0]
             for block in self.plan.blocks
         ]
 
@@ -172,9 +178,9 @@ class HybridSketch:
         if isinstance(self.body, CounterSketch):
             return iter(self.body.counters)
         table = self.body.settled()
-        return (self._counted(block, *table).counters[0] for block in self.plan.blocks)
+        return (self._counters_of_block(block, *table).counters[0] for block in self.plan.blocks)
 
-    def _counted(self, block: Block, keys: Array, counts: Array) -> CounterSketch:
+    def _counters_of_block(self, block: Block, keys: Array, counts: Array) -> CounterSketch:
         counters = CounterSketch(Plan([block]), self.threads)
         counters.add_table(keys, counts)
         return counters
@@ -184,7 +190,7 @@ class HybridSketch:
             everyone = np.arange(block.vertices)
             cells = cut_cells(block, HeldSums(block, keys, counts), everyone, everyone >= 0)
             return not any(map(len, cells))
-        return not len(keys) or not self._counted(block, keys, counts).counters[0].any()
+        return not len(keys) or not self._counters_of_block(block, keys, counts).counters[0].any()
 
     def _can_hold(self, weight: int) -> bool:
         if self._reach + weight >= _HEAVIEST and isinstance(self.body, Multiplicities):
@@ -195,7 +201,7 @@ class HybridSketch:
         # Half is kept free for updates, so that sorting them in costs a constant for each.
         return len(table) > self._most_rows and 2 * len(table.settled()[0]) > self._most_rows
 
-    def _folded(self, table: Multiplicities | None = None) -> CounterSketch:
+    def _as_counters(self, table: Multiplicities | None = None) -> CounterSketch:
         body = self.body if table is None else table
         if isinstance(body, CounterSketch):
             return body
@@ -203,7 +209,7 @@ class HybridSketch:
         counters.add_table(*body.settled())
         return counters
 
-    def _become(self, counters: CounterSketch, rest: Batch) -> None:
+    def _become_dense(self, counters: CounterSketch, rest: Batch) -> None:
         counters.add(rest)
         self.body = counters
 

@@ -26,6 +26,7 @@ from bisketch.sketches.sharding.partitions import (
 )
 from bisketch.sketches.sketch import Sketch, as_sketch
 from bisketch.sketches.state import SketchState
+from bisketch.streams.columns.choosing import SharedChoices
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
@@ -87,7 +88,9 @@ def sketch_on_cluster(
     route = route_for_sketch(attrs.evolve(checked, threads=1), _PARTS)
     with dask_client(dask, checked.threads) as client:
         if not files:
-            reading["like"] = _understood(client, source, ReadOptions(**reading).checked())
+            reading["shared"] = _choose_for_all_partitions(
+                client, source, ReadOptions(**reading).checked()
+            )
         sketch = partial(_sketch_parts, client, route, reading)
         if not files:
             return sketch(source.to_delayed())
@@ -100,7 +103,7 @@ def sketch_on_cluster(
         return sketch(files)
 
 
-def _understood(client: Any, frame: Any, options: ReadOptions) -> tuple[Any, Any]:
+def _choose_for_all_partitions(client: Any, frame: Any, options: ReadOptions) -> SharedChoices:
     """One choice of columns and one clock for all the partitions, as pandas' frame would get."""
     pandas, parts = require_extra("pandas", "dask"), frame.to_delayed()
     heads: list[Any] = []
@@ -120,7 +123,7 @@ def _understood(client: Any, frame: Any, options: ReadOptions) -> tuple[Any, Any
             timed = open_source(sample, ReadOptions(ends=(1, 2), time_column=3, timed=True))
             complete_survey(timed)
         clock = timed.clock or clock
-    return columns, clock
+    return SharedChoices(columns=columns, clock=clock)
 
 
 def _shared_declaration(declared: list[VertexSet | None]) -> VertexSet | None:

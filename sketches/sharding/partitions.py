@@ -4,6 +4,7 @@ Every task is a pure function of its inputs, so Dask may repeat one after a work
 without anything being lost or counted twice.
 """
 
+import copy
 import os
 from collections.abc import Callable
 from typing import Any
@@ -53,9 +54,9 @@ def _opened(reading: dict[str, Any], part: Any) -> Source:
     is_file = isinstance(part, FilePart)
     if is_file and is_stream(part.path) and not os.path.isdir(part.path):
         raise InputError(f"{part.path} is not a regular file, which is all that a worker can read")
-    source = open_source(
-        part.path if is_file else part, ReadOptions(threads=1, is_shard=True, **reading)
-    )
+    # Tasks on one worker share `reading`, and a pass changes the clock in it.
+    options = ReadOptions(threads=1, is_shard=True, **copy.deepcopy(reading))
+    source = open_source(part.path if is_file else part, options)
     if is_file and part.span:
         source.keep_to(part.span)
     return source

@@ -46,6 +46,9 @@ class Columns(NamedTuple):
 class SharedChoices:
     """What the parts of one source decide together. The first part that meets a choice makes it."""
 
+    #: The columns of every part, if they were chosen before any part was opened.
+    columns: Columns | None = None
+    #: Otherwise, the columns that were chosen for each header.
     by_names: dict[tuple[str, ...], Columns] = attrs.Factory(dict)
     clock: TimeReader | None = None
     #: What the operation r means, once some part has shown that.
@@ -53,20 +56,28 @@ class SharedChoices:
     is_replayable: bool = True
 
 
+def shared_choices(options: ReadOptions) -> SharedChoices | None:
+    """What a part has in common with the other parts of its source, if it is one of several."""
+    return options.shared if isinstance(options.shared, SharedChoices) else None
+
+
 def clock_for(table: str, column: str, options: ReadOptions, is_replayable: bool) -> TimeReader:
     """A reader of times. The parts of one source share theirs."""
-    if (shared := options.shared) is None:
+    shared = shared_choices(options)
+    if shared is None:
         return TimeReader(table, column, options.in_days, is_replayable)
-    shared.clock = shared.clock or TimeReader(table, column, options.in_days, shared.is_replayable)
-    clock: TimeReader = shared.clock
-    return clock
+    if shared.clock is None:
+        shared.clock = TimeReader(table, column, options.in_days, shared.is_replayable)
+    return shared.clock
 
 
 def parse_ends(ends: Any, names: Sequence[str] = (), option: str = "--ends") -> list[str | int]:
-    if isinstance(ends, str):  # A name may hold a comma itself.
+    """The two columns that an option gives, as a pair or as text with a comma."""
+    if isinstance(ends, str):
+        # A name may hold a comma itself, so a cut that gives two known names comes first.
         cuts = [[ends[:at], ends[at + 1 :]] for at, letter in enumerate(ends) if letter == ","]
         known = [cut for cut in cuts if all(part.strip() in names for part in cut)]
-        ends = (known or cuts or [[ends]])[0]
+        ends = next(iter(known or cuts), [ends])
     if not isinstance(ends, Sequence | np.ndarray) or len(ends) != 2:
         raise InputError(f"{option} takes two columns, such as 2,3 or from,to, not {excerpt(ends)}")
     return list(ends)
@@ -102,20 +113,29 @@ def refuse_as_ends(
 def choose_columns(
     table: str, names: list[str], sample: list[list[str]], options: ReadOptions
 ) -> Columns:
-    """`sample` is the first rows as text, and `names` is empty without a header."""
-    if options.like is not None:
-        return Columns(*options.like[0])
-    shared: SharedChoices = options.shared or SharedChoices()
-    width = max(len(names), min(map(len, sample), default=0))
-    key = tuple(names) or ("",) * width
-    # A file that was cut into parts has its header in the first alone.
-    earlier = (x for own, x in shared.by_names.items() if not names and len(own) == width)
-    if known := shared.by_names.get(key) or next(earlier, None):
-        return known
+    """Choose the role of each column of a table, as its source's earlier parts did if it has any.
+
+    `sample` is the first rows as text, and `names` is empty without a header.
+    """
+    shared = shared_choices(options) or SharedChoices()
+    if shared.columns is not None:
+        return shared.columns
+    width = _width_of(names, sample)
+    header = tuple(names) or ("",) * width
+    if header in shared.by_names:
+        return shared.by_names[header]
+    if not names:  # A file that was cut into parts has its header in the first alone.
+        for earlier_header, columns in shared.by_names.items():
+            if len(earlier_header) == width:
+                return columns
     columns = _Chooser(table, names, sample, options, shared).columns()
     if sample:
-        shared.by_names[key] = columns
+        shared.by_names[header] = columns
     return columns
+
+
+def _width_of(names: list[str], sample: list[list[str]]) -> int:
+    return max(len(names), min(map(len, sample), default=0))
 
 
 def warn_of_lifetimes(table: str, finding: str) -> None:
@@ -136,71 +156,87 @@ class _Chooser:
         options: ReadOptions,
         shared: SharedChoices,
     ) -> None:
-        self._table, self._names, self._options, self._shared = table, names, options, shared
-        width = max(len(names), min(map(len, sample), default=0))
-        self._all = [
-            Column(i, "".join(names[i : i + 1]), [r[i] for r in sample if i < len(r) and r[i]])
-            for i in range(min(width, _WIDEST))
-        ]
+        self._table = table
+        self._names = names
+        self._options = options
+        self._shared = shared
+        self._all = []
+        for index in range(min(_width_of(names, sample), _WIDEST)):
+            cells = [row[index] for row in sample if index < len(row) and row[index]]
+            self._all.append(Column(index, self._name_of(index), cells))
 
     def columns(self) -> Columns:
-        table, options = self._table, self._options
+        """Choose every role, and warn of the columns that are left but may matter."""
+        table = self._table
+        options = self._options
         delta, time = given_columns(table, self._names, options)
         ends = self._named_ends()
-        delta, words = self._operations(self._without(*(ends or ()), time), delta)
-        has_ids = words is not None and len(self._all) > 3
-        named_id = (
-            c.index for c in self._without(*(ends or ()), time) if dynamics.names_id(c.name)
-        )
-        ids = next(named_id, None) if has_ids else None
-        lifetime = self._lifetime(ends, delta, time)
+        free = self._without(*(ends or ()), time)
+        delta, words = self._find_operations(free, delta)
+        ids = None if words is None else self._find_ids(free)
+        lifetime = self._find_lifetime(ends, delta, time)
         if ends is None:
             ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids])
-            lifetime = lifetime or self._lifetime(ends, delta, time)
+            lifetime = lifetime or self._find_lifetime(ends, delta, time)
         refuse_as_ends(table, ends, (delta, time), options)
         if lifetime and set(lifetime) & set(ends):
             raise InputError(f"{table}: --lifetime names a column of vertices; --ends names others")
-        unused, end = self._without(*ends, delta, time, ids, *(lifetime or ())), None
+
+        unused = self._without(*ends, delta, time, ids, *(lifetime or ()))
+        end = None
         if lifetime and options.follows_time:
             time, end = lifetime
         elif lifetime:
-            warn_of_lifetimes(table, f"columns {self._shown(*lifetime)} are lifetimes")
+            warn_of_lifetimes(table, f"columns {self._describe(*lifetime)} are lifetimes")
         elif options.timed and time is None:
             time = _guess_time(unused)
         columns = Columns(ends, delta, time, end, words, None if ids in ends else ids)
-        self._note(columns)
+        self._note_roles(columns)
         watched = self._account_for([c for c in unused if c.index != time], columns)
         return columns._replace(deletes=options.deleting_values, watched=watched)
 
     def _without(self, *taken: int | None) -> list[Column]:
         return [column for column in self._all if column.index not in taken]
 
-    def _shown(self, *columns: int) -> str:
-        names = ("".join(self._names[i : i + 1]) for i in columns)
-        return " and ".join(
-            excerpt(name) if name else str(i + 1) for i, name in zip(columns, names, strict=True)
-        )
+    def _name_of(self, column: int | None) -> str:
+        """A column's name in the header, or "" if it has none."""
+        return self._names[column] if column is not None and column < len(self._names) else ""
 
-    def _two(self, given: Any, option: str) -> tuple[int, int]:
+    def _describe(self, *columns: int) -> str:
+        """Columns for a message: by name, or else by position."""
+        shown = [excerpt(self._name_of(i)) if self._name_of(i) else str(i + 1) for i in columns]
+        return " and ".join(shown)
+
+    def _find_pair(self, given: Any, option: str) -> tuple[int, int]:
+        """The positions of the two columns that an option names."""
         parts = parse_ends(given, self._names, option)
         u, v = (find_column(x, self._names, f"{self._table}: {option}") for x in parts)
         if u == v and option == "--ends":
             raise InputError(f"{self._table}: --ends names one column twice")
         return u, v
 
+    def _find_ids(self, free: list[Column]) -> int | None:
+        """The column of each row's id, in a table of operations."""
+        if len(self._all) <= 3:  # Two ends and the operation leave no room for one.
+            return None
+        return next((column.index for column in free if dynamics.names_id(column.name)), None)
+
     def _named_ends(self) -> tuple[int, int] | None:
         if self._options.ends is not None:
-            return self._two(self._options.ends, "--ends")
+            return self._find_pair(self._options.ends, "--ends")
         named = named_ends(self._names)
         if named is None:
             column_warnings.refuse_envelope(self._table, self._names)
-        return None if any(c.is_dates for c in self._all if c.index in (named or ())) else named
+            return None
+        has_dates = any(column.is_dates for column in self._all if column.index in named)
+        return None if has_dates else named
 
     def _unnamed_ends(
         self, delta: int | None, time: int | None, aside: list[int | None]
     ) -> tuple[int, int]:
         ends = ends_by_contents(self._table, self._all, (delta, time), aside, self._options)
-        if len(known := {"source", "target"} & set(map(plain, self._names))) == 1:
+        known = {"source", "target"} & set(map(plain, self._names))
+        if len(known) == 1:
             read = [self._names[x] for x in ends if x < len(self._names)]
             warn(
                 f"{self._table} has a column {known.pop()} without its partner, so reads "
@@ -208,7 +244,7 @@ class _Chooser:
             )
         return ends
 
-    def _operations(
+    def _find_operations(
         self, free: list[Column], given: int | None
     ) -> tuple[int | None, dict[str, int] | None]:
         """The column of deltas, and what its words mean if it has any."""
@@ -227,13 +263,21 @@ class _Chooser:
             shared.meaning_of_r = shared.meaning_of_r or words["r"]
         return words | {"a": 1, "r": shared.meaning_of_r} if shared.meaning_of_r else words
 
-    def _lifetime(
+    def _find_lifetime(
         self, ends: tuple[int, int] | None, delta: int | None, time: int | None
     ) -> tuple[int, int] | None:
-        """Until the `ends` are known, a start and an end that hold no dates could be those."""
-        options, names = self._options, self._names
+        """The columns of the start and the end of each edge's life, if there are such.
+
+        Until the `ends` are known, a start and an end that hold no dates could be those.
+        """
+        options = self._options
+        names = self._names
         if options.lifetime is not None:
-            return None if options.refuses_lifetimes else self._two(options.lifetime, "--lifetime")
+            return (
+                None
+                if options.refuses_lifetimes
+                else self._find_pair(options.lifetime, "--lifetime")
+            )
         for pair in dynamics.lifetime_by_name(names[:_WIDEST]) if len(names) > 3 else ():
             if set(pair) & set(ends or ()) or delta is not None or time not in (None, pair[0]):
                 continue
@@ -246,23 +290,24 @@ class _Chooser:
                 return pair
         return None
 
-    def _note(self, columns: Columns) -> None:
+    def _note_roles(self, columns: Columns) -> None:
         if len(self._all) > 2:
-            note(f"the ends are columns {self._shown(*columns.ends)}")
+            note(f"the ends are columns {self._describe(*columns.ends)}")
         if columns.time is not None and columns.end is not None:
-            note(f"the lifetimes are columns {self._shown(columns.time, columns.end)}")
+            note(f"the lifetimes are columns {self._describe(columns.time, columns.end)}")
         elif columns.time is not None and self._options.timed:
-            note(f"the times are column {self._shown(columns.time)}")
+            note(f"the times are column {self._describe(columns.time)}")
         if columns.delta is not None:
             role = "deltas" if columns.words is None else "operations"
-            note(f"the {role} are column {self._shown(columns.delta)}")
+            note(f"the {role} are column {self._describe(columns.delta)}")
 
     def _account_for(self, unused: list[Column], columns: Columns) -> tuple[int, ...]:
         """Warn of the columns that may change the graph, and return those to go on watching."""
-        table, options = self._table, self._options
-        roles = columns.delta, columns.end
-        delta, end = ("" if x is None else "".join(self._names[x : x + 1]) for x in roles)
-        column_warnings.warn_of_roles(table, delta, end, options)
+        table = self._table
+        options = self._options
+        column_warnings.warn_of_roles(
+            table, self._name_of(columns.delta), self._name_of(columns.end), options
+        )
         if options.lifetime is None:
             are_needed = options.follows_time and columns.time is None
             column_warnings.warn_of_intervals(table, unused, are_needed)
@@ -279,6 +324,7 @@ class _Chooser:
 
 
 def _guess_time(others: list[Column]) -> int | None:
+    """The one column that has the name of a time or, failing that, holds only times."""
     named = [column for column in others if TIME_NAME.search(column.name)]
     named = [c for c in named if c.name.lower() not in ("year", "day")] or named
     found = named or [c for c in others if c.cells and all(map(looks_like_time, c.cells[:100]))]

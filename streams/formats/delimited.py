@@ -32,10 +32,10 @@ class Delimited(EdgeList):
         delimiter = self.text.delimiter or find_delimiter(self.text.sample) or ","
         return find_layout(self.text, delimiter, self.options, loose=False)
 
-    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
+    def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         """Also drop comments, but not a row about a hashtag or with a spreadsheet's #N/A."""
         if b"#" not in chunk and b"%" not in chunk:
-            return super()._data_only(fields, chunk)
+            return super()._keep_data_rows(fields, chunk)
         openings = fields.data.take(fields.starts[0])
         marked = np.flatnonzero((openings == ord("#")) | (openings == ord("%")))
         if self.numeric:
@@ -46,4 +46,4 @@ class Delimited(EdgeList):
         else:
             spaced = fields.data[fields.starts[0, marked] + 1] == ord(" ")
             comments = marked[spaced | (fields.stops[1, marked] == fields.starts[1, marked])]
-        return super()._data_only(fields.without(comments), chunk)
+        return super()._keep_data_rows(fields.without(comments), chunk)

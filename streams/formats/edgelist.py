@@ -34,28 +34,46 @@ def _signs_in(fields: Fields, column: int) -> set[int]:
     return found if found <= {1, -1} else set()
 
 
+class _UnreadSigns:
+    """Watches the first column beside the ends, while it holds only +1 and -1 and is not read."""
+
+    def __init__(self, columns: Columns, sample: list[list[str]]) -> None:
+        self.column = min({0, 1, 2} - set(columns.ends))
+        has_column = all(len(row) > self.column for row in sample[:10])
+        self.is_watching = has_column and columns.delta is None and columns.end is None
+        self._has_negatives = False
+
+    @property
+    def may_be_deltas(self) -> bool:
+        return self.is_watching and self._has_negatives
+
+    def watch(self, fields: Fields) -> None:
+        if self.is_watching and len(fields):
+            found = _signs_in(fields, self.column)
+            self.is_watching = bool(found)
+            self._has_negatives |= -1 in found
+
+
 class EdgeList(TextSource):
+    """A text table with an edge in each row. CSV and several other formats build on it."""
+
     format = "edgelist"
-    #: The roles after the ends, the delta and the time.
+    #: The roles of `Columns` after the ends, the delta and the time.
     _other_roles: tuple[Any, ...] = ()
     #: Labels that stand for a missing end.
     nothing: Collection[str] = NOTHING
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        self.layout = layout = self._find_layout()
-        self._is_doubtful = not layout.names and options.ends is None and options.format is None
-        self._is_doubtful &= options.lifetime is None
-        lists = self._is_doubtful and self._warn_of_lists()
-        is_chosen = (
-            options.ends is not None or options.format is not None or named_ends(layout.names)
-        )
-        if not is_chosen and options.operations_column is None and is_mostly_binary(layout.sample):
-            warn(
-                f"{self.name} looks like a matrix, but not a clean one, so it is read as a list of "
-                "edges. For a matrix, keep only labels and numbers; --ends 1,2 confirms the list"
-            )
-        columns = choose_columns(self.name, layout.names, [] if lists else layout.sample, options)
+        layout = self._find_layout()
+        self.layout = layout
+        is_described = any(x is not None for x in (options.ends, options.format, options.lifetime))
+        #: Whether neither a header nor an option says that this is a list of edges.
+        self._is_doubtful = not layout.names and not is_described
+        may_list_neighbours = self._is_doubtful and self._warn_of_lists()
+        self._warn_of_matrix()
+        sample = [] if may_list_neighbours else layout.sample
+        columns = choose_columns(self.name, layout.names, sample, options)
         self.ends, self.delta_column, self.time_column = columns[:3]
         self._other_roles = columns[3:]
         self.numeric = mostly_numbers(layout.sample, self.ends)
@@ -64,12 +82,11 @@ class EdgeList(TextSource):
 
     @property
     def columns(self) -> Columns:
+        """The role of each column. Times are read only if something needs them."""
         columns = Columns(self.ends, self.delta_column, self.time_column, *self._other_roles)
-        return (
-            columns
-            if self.options.timed or columns.end is not None
-            else columns._replace(time=None)
-        )
+        if self.options.timed or columns.end is not None:
+            return columns
+        return columns._replace(time=None)
 
     @property
     def may_have_events(self) -> bool:
@@ -79,8 +96,23 @@ class EdgeList(TextSource):
     def how_read(self) -> HowRead:
         return HowRead.of(self.columns, self.layout.names)
 
+    def _warn_of_matrix(self) -> None:
+        options = self.options
+        is_described = any(
+            x is not None for x in (options.ends, options.format, options.operations_column)
+        )
+        if is_described or named_ends(self.layout.names):
+            return
+        if is_mostly_binary(self.layout.sample):
+            warn(
+                f"{self.name} looks like a matrix, but not a clean one, so it is read as a list of "
+                "edges. For a matrix, keep only labels and numbers; --ends 1,2 confirms the list"
+            )
+
     def _warn_of_lists(self) -> bool:
-        sample, confirm = self.layout.sample, "--ends 1,2 confirms that only two columns are read"
+        """Warn if the rows look like lists of neighbours, and say whether they do."""
+        sample = self.layout.sample
+        confirm = "--ends 1,2 confirms that only two columns are read"
         if is_ragged(sample):
             warn(
                 f"{self.name}: its rows differ in length. If each lists a vertex and its "
@@ -94,11 +126,13 @@ class EdgeList(TextSource):
         return True
 
     def _require_two_ends(self, fields: Fields) -> None:
-        if (lengths := fields.lengths(self.ends[1])).all() or not fields.lengths(
-            self.ends[0]
-        ).all():
+        second_lengths = fields.lengths(self.ends[1])
+        if second_lengths.all():
             return
-        sample, row = self.layout.sample, int(lengths.argmin())
+        if not fields.lengths(self.ends[0]).all():  # A missing first end has its own error.
+            return
+        sample = self.layout.sample
+        row = int(second_lengths.argmin())
         # As lists of neighbours, a header, signs or a further column would become vertices.
         is_bare = max(map(len, sample), default=0) <= 2 and fields.sign.min() > 0
         if self.layout.names or self.ends != (0, 1) or not (is_bare or is_ragged(sample)):
@@ -138,50 +172,56 @@ class EdgeList(TextSource):
         self.text.input.span = span
 
     def rows(self) -> Iterator[Rows]:
-        (u, v), columns = self.ends, self.columns
-        third = min({0, 1, 2} - {u, v})
-        thirds = (row[third:][:1] for row in self.layout.sample[:10])
-        only_signs = self.delta_column is None and columns.end is None and all(thirds)
-        negatives = False
-        plain = (u, v, self.delta_column) == (0, 1, None) and self.numeric and not columns.watched
+        columns = self.columns
+        dialect = self.layout.dialect
+        names = self.layout.names
         # An edge list may have anything after its ends, but a table's header says how wide it is.
-        dialect, names = self.layout.dialect, self.layout.names
         width = len(names) if len(names) > 1 and not dialect.loose else sys.maxsize
         converter = Converter(self.name, names, columns, self.options, self.nothing)
+        signs = _UnreadSigns(columns, self.layout.sample)
+        may_be_integers = (
+            self.numeric
+            and self.ends == (0, 1)
+            and columns.time in (None, 2)
+            and columns.delta is None
+            and columns.end is None
+            and not columns.watched
+        )
 
-        def shortcut(chunk: bytes) -> Rows | None:
-            usable = plain and not only_signs and columns.time in (None, 2) and columns.end is None
-            return integer_rows(chunk, dialect, width, columns.time == 2) if usable else None
+        def read_integers(chunk: bytes) -> Rows | None:
+            """The quick way through a chunk that holds only integers, or None for any other."""
+            if not may_be_integers or signs.is_watching:
+                return None
+            return integer_rows(chunk, dialect, width, columns.time == 2)
 
-        seen = 0
-        reader = self.records(dialect, max(*columns.used, *columns.watched, third) + 1)
-        for piece, chunk in reader.pieces(shortcut, (u, v)):
+        row_count = 0
+        reader = self.records(dialect, max(*columns.used, *columns.watched, signs.column) + 1)
+        for piece, chunk in reader.pieces(read_integers, self.ends):
             if isinstance(piece, Rows):
-                seen += len(piece.u)
-                yield piece if piece.time is None else self._timed(piece)
+                row_count += len(piece.u)
+                yield piece if piece.time is None else self._convert_times(piece)
                 continue
-            fields, skipped = converter.complete(self._data_only(piece, chunk))
+            fields, skipped = converter.complete(self._keep_data_rows(piece, chunk))
             if columns.words is None:
                 self._require_two_ends(fields)
             if fields.widths.max(initial=0) > width:
                 self._warn_of_width(fields, width)
-                width = sys.maxsize
-            seen += len(fields)
-            if only_signs and len(fields):
-                found = _signs_in(fields, third)
-                only_signs, negatives = bool(found), negatives or -1 in found
+                width = sys.maxsize  # Once is enough.
+            row_count += len(fields)
+            signs.watch(fields)
             rows = converter.rows(fields, self.clock)._replace(line=fields.line, skipped=skipped)
-            if fields.sign.min(initial=1) < 0:
+            if fields.sign.min(initial=1) < 0:  # Some line starts with a minus.
                 rows = rows._replace(delta=fields.sign * (1 if rows.delta is None else rows.delta))
             yield rows
         converter.finish()
-        if only_signs and negatives:
-            warn_of_signs(self.name, third)
-        if (
-            self._is_doubtful
-            and self.options.header is None
-            and stated_edges(self.layout.sample) == seen - 1
-        ):
+        if signs.may_be_deltas:
+            warn_of_signs(self.name, signs.column)
+        self._warn_of_stated_size(row_count)
+
+    def _warn_of_stated_size(self, row_count: int) -> None:
+        if not self._is_doubtful or self.options.header is not None:
+            return
+        if stated_edges(self.layout.sample) == row_count - 1:
             warn(
                 f"{self.name}: the first row could be the numbers of vertices and edges, and is "
                 "read as an edge; --header skips it, --format mtx reads a matrix, and --no-header "
@@ -196,25 +236,26 @@ class EdgeList(TextSource):
             "holds the separator, or name every column in the header"
         )
 
-    def _timed(self, rows: Rows) -> Rows:
+    def _convert_times(self, rows: Rows) -> Rows:
         def error(row: int, problem: str) -> InputError:
             return self.text.error(int(np.asarray(rows.line)[row]), problem)
 
         return rows._replace(time=self.clock.seconds(np.asarray(rows.time), error))
 
-    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
+    def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         """Drop the header where joined files repeat it."""
-        names, repeated = self.layout.names, []
+        names = self.layout.names
         if len(names) <= max(self.ends) or names[self.ends[0]].isdecimal():
             return fields
         # A search for one byte is far quicker than a look at every row.
         if any(byte not in chunk for end in self.ends for byte in names[end].encode()):
             return fields
+        repeats = []
         for column in self.ends:
-            rows = fields.starting_with(column, name := names[column].encode())
-            repeated.append(
-                rows[fields.stops[column, rows] - fields.starts[column, rows] == len(name)]
-            )
+            name = names[column].encode()
+            rows = fields.starting_with(column, name)
             if not len(rows):
                 return fields
-        return fields.without(np.intersect1d(*repeated))
+            lengths = fields.stops[column, rows] - fields.starts[column, rows]
+            repeats.append(rows[lengths == len(name)])
+        return fields.without(np.intersect1d(*repeats))

@@ -43,8 +43,8 @@ class Written(Delimited):
             dialect, ["source", "target"] if skip else self.text.sample[0].split(","), rows
         )
 
-    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
-        return fields if self.format == "edgelist" else super()._data_only(fields, chunk)
+    def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
+        return fields if self.format == "edgelist" else super()._keep_data_rows(fields, chunk)
 
     def rows(self) -> Iterator[Rows]:
         return (x._replace(u=_unescaped(x.u), v=_unescaped(x.v)) for x in super().rows())

@@ -56,10 +56,13 @@ def _read_text(read: Callable[[Text, ReadOptions], Source], file: File) -> Sourc
 
 
 def _read_table(name: str, file: File) -> Source:
-    """A separator of several characters makes any table a CSV."""
-    if separator := long_separator(file.text.sample):
+    """Read a CSV or an edge list. A separator of several characters makes any table a CSV."""
+    separator = long_separator(file.text.sample)
+    if separator:
         file.text.separate_at(separator)
-    return (Delimited if separator or name == "csv" else EdgeList)(file.text, file.options)
+    if separator or name == "csv":
+        return Delimited(file.text, file.options)
+    return EdgeList(file.text, file.options)
 
 
 def _read_graphzeppelin(file: File) -> Source:
@@ -130,7 +133,9 @@ def _shows_data(head: bytes) -> bool:
 
 
 def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
-    if options.format not in (None, *(names := sorted([*known_formats(), "xlsx"]))):
+    """The reader for a file, a folder, or "-" for standard input."""
+    names = sorted([*known_formats(), "xlsx"])
+    if options.format is not None and options.format not in names:
         raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(names)}")
     if os.path.isdir(path):
         return open_folder(os.fspath(path), open_file, options)
@@ -139,6 +144,7 @@ def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
 
 
 def _open_container(source: Input, options: ReadOptions, is_inner: bool) -> Source:
+    """Look inside an archive or a workbook, if it is one. `is_inner` says it is in an archive."""
     rest = attrs.evolve(options, member=None)
     if is_zip(source):
         opener = source.seekable("a zip archive")
@@ -171,12 +177,14 @@ def _open_sheet(text: Text, options: ReadOptions) -> Source:
 
 
 def _names_columns(options: ReadOptions) -> bool:
+    """Whether any option names a column."""
     lifetime = None if options.refuses_lifetimes else options.lifetime
     given = options.ends, options.operations_column, options.time_column, lifetime
     return any(x is not None for x in given)
 
 
 def _open_content(source: Input, options: ReadOptions) -> Source:
+    """Read bytes in the format that the options name, or else in the one that they show."""
     for magic, advice in _FOREIGN.items():
         if source.head.startswith(magic):
             raise InputError(f"{source.name} is {advice}")
@@ -197,10 +205,13 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
 
 
 def _format_of(file: File) -> Format:
-    passed_over = _GUESSED if _names_columns(file.options) else set()
+    """The first format that recognises a file. Those of plug-ins are asked first."""
+    passed_over = set()
+    if _names_columns(file.options):
+        passed_over |= _GUESSED
     if file.options.ends is not None:
-        passed_over = passed_over | {"metis"}
-    formats = sorted(known_formats().values(), key=BUILT_IN.__contains__)
+        passed_over.add("metis")
+    formats = sorted(known_formats().values(), key=lambda format: format in BUILT_IN)
     return next(x for x in formats if x.name not in passed_over and _recognises(x, file))
 
 
@@ -228,18 +239,25 @@ def _refuse_unsupported(text: Text) -> None:
 
 
 def _read(format: Format, file: File) -> Source:
+    """Call a format's reader. A plug-in's may return any object that can be a source."""
     with _blaming(format, file):
         made = format.read(file)
     if isinstance(made, Source):
         return made
     if isinstance(made, Iterator):
-        made = _ReadAgain(format, file) if file.input.replayable else _blamed(made, format, file)
+        made = (
+            _ReadAgain(format, file)
+            if file.input.replayable
+            else _rows_with_blame(made, format, file)
+        )
     source = open_object(made, file.options)
-    source.name, source.format, source.is_file = file.name, format.name, True
+    source.name = file.name
+    source.format = format.name
+    source.is_file = True
     return source
 
 
-def _blamed(rows: Iterator[Any], format: Format, file: File) -> Iterator[Any]:
+def _rows_with_blame(rows: Iterator[Any], format: Format, file: File) -> Iterator[Any]:
     with _blaming(format, file):
         yield from rows
 
@@ -252,4 +270,4 @@ class _ReadAgain:
     file: File
 
     def __iter__(self) -> Iterator[Any]:
-        return _blamed(self.format.read(self.file), self.format, self.file)
+        return _rows_with_blame(self.format.read(self.file), self.format, self.file)

@@ -155,7 +155,7 @@ def open_object(given: Any, options: ReadOptions) -> Source:
         # After its ends, a view's row has a key or attributes, which are no delta.
         return IterableSource([row[:2] for row in given], ReadOptions())
     if libraries & {"pandas", "polars"} and type(given).__name__.endswith("Frame"):
-        is_part = options.like is not None or options.shared is not None
+        is_part = options.shared is not None
         is_matrix = options.ends is None and not is_part and _is_adjacency(given)
         return _labelled_matrix(given) if is_matrix else FrameSource(given, options)
     if "dask" in libraries:

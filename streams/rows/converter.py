@@ -24,7 +24,7 @@ _MOST_WORDS = 1000
 
 
 class Converter:
-    """One pass over one table."""
+    """Turns the pieces of one table into rows, for one pass, and warns of what they show."""
 
     def __init__(
         self,
@@ -34,22 +34,27 @@ class Converter:
         options: ReadOptions,
         nothing: Collection[str] = NOTHING,
     ) -> None:
-        self._table, self._names, self.columns, self._options = table, names, columns, options
+        self._table = table
+        self._names = names
+        self.columns = columns
+        self._options = options
         self._nothing = tuple(nothing)
         self._watched = list(columns.watched)
-        self._has_warned_of_nothing = False
+        self._has_warned_of_missing_end = False
+        words = columns.words or {}
+        is_r_unclear = "r" in words and "a" not in words
         #: The operations so far, where they must show what r means or that --deletes is right.
-        is_open = columns.words is not None and "r" in columns.words and "a" not in columns.words
-        self._operations: set[str] | None = set() if is_open or columns.deletes else None
+        self._operations: set[str] | None = set() if is_r_unclear or columns.deletes else None
 
     def complete(self, piece: Any) -> tuple[Any, int]:
         """With `incomplete="skip"`: the rows that have both ends, and how many do not."""
         if self._options.incomplete != "skip" or not len(piece):
             return piece, 0
-        columns, is_whole = self.columns, np.ones(len(piece), bool)
+        columns = self.columns
+        is_whole = np.ones(len(piece), bool)
         for end in columns.ends:
             filled = ~piece.blanks(end)
-            filled[filled] = ~self._is_nothing(piece.select(filled.copy()).labels(end))
+            filled[filled] = ~self._is_missing_end(piece.select(filled.copy()).labels(end))
             is_whole &= filled
         if columns.ids is not None and columns.delta is not None:  # An id can stand for the ends.
             by_id = piece.blanks(columns.ends[0]) & piece.blanks(columns.ends[1])
@@ -59,8 +64,8 @@ class Converter:
 
     def rows(self, piece: Piece, clock: TimeReader) -> Rows:
         rows = rows_of(piece, self.columns, clock)
-        if not self._has_warned_of_nothing and len(self._nothing):
-            self._warn_of_nothing(rows)
+        if not self._has_warned_of_missing_end and len(self._nothing):
+            self._warn_of_missing_end(rows)
         self._watched = [x for x in self._watched if not self._warn_of_changes(piece, x)]
         if self._operations is not None and len(self._operations) < _MOST_WORDS:
             self._operations.update(_texts(piece, self.columns.delta))
@@ -68,7 +73,8 @@ class Converter:
 
     def finish(self) -> None:
         """Warn of what only the whole table shows."""
-        seen, deletes = {x.strip().lower() for x in self._operations or ()}, self.columns.deletes
+        seen = {word.strip().lower() for word in self._operations or ()}
+        deletes = self.columns.deletes
         name = column_warnings.option_name(self._column(self.columns.delta or 0, []))
         if deletes is None and seen == {"r"}:
             warn(
@@ -87,15 +93,17 @@ class Converter:
     def _column(self, index: int, cells: list[str]) -> Column:
         return Column(index, "".join(self._names[index : index + 1]), cells)
 
-    def _is_nothing(self, labels: Labels) -> Array:
+    def _is_missing_end(self, labels: Labels) -> Array:
         if labels.tags is None:
             return np.zeros(len(labels), bool)
         return np.asarray(_among(labels.values, _keys_of(self._nothing)) & (labels.tags != 0))
 
-    def _warn_of_nothing(self, rows: Rows) -> None:
+    def _warn_of_missing_end(self, rows: Rows) -> None:
         for labels in (rows.u, rows.v):
-            if len(found := np.flatnonzero(self._is_nothing(labels))):
-                self._has_warned_of_nothing, [label] = True, labels.originals(found[:1])
+            found = np.flatnonzero(self._is_missing_end(labels))
+            if len(found):
+                self._has_warned_of_missing_end = True
+                [label] = labels.originals(found[:1])
                 warn(
                     f"{self._table}: {f'the label {label}' if label else 'an empty label'} is read "
                     "as a vertex. If it stands for a missing end, pass --incomplete skip"

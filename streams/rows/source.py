@@ -16,10 +16,13 @@ from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import VertexSet
 
+#: What a row is about: an edge by its ends, a vertex, an edge by its id alone, or the whole graph.
 EDGE, VERTEX, BY_ID, EVERYTHING = range(4)
 
 
 class Rows(NamedTuple):
+    """A piece of a source, with labels for vertices."""
+
     u: Labels
     v: Labels
     #: None when every row inserts.
@@ -79,6 +82,8 @@ class HowRead(dict[str, Any]):
 
 
 class Source(ABC):
+    """Anything that edges are read from. A subclass implements `rows`."""
+
     name: str
     format: str
     #: Whether `rows` can be called more than once.

@@ -1,6 +1,5 @@
 """Tables that are not text: arrays, rows, records and frames."""
 
-import copy
 import math
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
@@ -107,9 +106,7 @@ class Table(Source):
                 warn_of_signs(self.name, third)
             elif signs <= _UNITS and signs:
                 self._signs = third
-        if options.like is not None:
-            self._times = copy.deepcopy(options.like[1])
-        elif columns.time is not None and self._times.first == math.inf:
+        if columns.time is not None and self._times.first == math.inf:
             name = "".join(names[columns.time :][:1])
             self._times = clock_for(self.name, name, options, self.replayable)
 
