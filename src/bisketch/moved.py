@@ -122,7 +122,7 @@ _MOVED = {
     "zoo.finishing": "zoo.runner.result",
     "zoo.from_listing": "zoo.runner.black_box.fallback",
     "zoo.given_rules": "zoo.choice.rules",
-    "zoo.listing": "zoo.choice.table",
+    "zoo.listing": "zoo.choice.methods",
     "zoo.pairings": "zoo.choice.methods",
     "zoo.request": "zoo.choice.request",
     "zoo.resuming": "zoo.runner.black_box.resume",

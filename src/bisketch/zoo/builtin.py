@@ -9,7 +9,7 @@ from typing import Any
 
 import attrs
 
-from bisketch.algorithms.algorithm import Algorithm, Design, Pricing, RunFunction, planned_price
+from bisketch.algorithms.algorithm import Algorithm, planned_price
 from bisketch.algorithms.methods import bipartite, degrees, edge_connectivity
 from bisketch.algorithms.methods.changes import sampled_changes
 from bisketch.algorithms.methods.components import tuned_bis as two_round_components
@@ -128,202 +128,254 @@ for _task in (
 ):
     register(_task)
 
-_BIS, _IS, _LINEAR = ("bis",), ("is",), ("linear",)
-_STRONG, _BIS_OR = ("or", "linear"), ("bis", "or")
 _PAPER: dict[str, Any] = {
     "takes": "constants",
     "ignores": ("epsilon", "delta"),
     "params": attrs.asdict(PaperConstants()),
 }
+_BUDGETED: dict[str, Any] = {"takes": "max_queries", "calibrated": True}
+_SEARCH: dict[str, Any] = {"anytime": True, "takes": CONSTRAINTS}
+#: With IS queries, the search was first released under the name "adaptive".
+_OLD_SEARCH: dict[str, Any] = {**_SEARCH, "alias_of": "search"}
+_SPLITTING: dict[str, Any] = {
+    "streams": True,
+    "rounds": USUAL_ROUNDS,
+    "takes": ("rounds", "max_queries"),
+    "calibrated": True,
+}
+_TWO_PASSES: dict[str, Any] = {"streams": True, "rounds": 2}
 
 
-def _sketch(task: str, model: str, method: str, design: Design, **fields: Any) -> Algorithm:
+def _make(task: str, model: str, method: str, **fields: Any) -> Algorithm:
+    """An algorithm from its `run` function or, if it takes one round, from its `design`."""
+    if "design" not in fields:
+        return Algorithm(task, model, method, **fields)
     has_counters = model_named(model).has_counters
     usual = {
         "streams": has_counters,
         "scales": has_counters,
-        "price": partial(planned_price, design),
+        "price": partial(planned_price, fields["design"]),
     }
-    return Algorithm.from_design(task, model, method, design, **usual | fields)
+    return Algorithm.from_design(task, model, method, **usual | fields)
 
 
-def _one_round(
-    task: str, models: Iterable[str], method: str, design: Design, **fields: Any
-) -> None:
+def _add(task: str, models: Iterable[str], method: str, **fields: Any) -> None:
+    """Register a method of a task, for each of these models."""
     for model in models:
-        register(_sketch(task, model, method, design, **fields))
+        register(_make(task, model, method, **fields))
 
 
-def _all_pairs(task: str, design: Design) -> None:
-    _one_round(task, MODELS, "all-pairs", design, takes="max_set_size")
+def _pooled_in(rounds: int) -> dict[str, Any]:
+    """The fields of the pooled listing in so many rounds."""
+    price = partial(pooled_price, rounds)
+    if rounds == 1:  # One round cannot tell a cause from what needs it, so it takes no rules.
+        return {"design": Pooling, "price": price, "takes": ("edges", "max_set_size")}
+    takes = "edges", "max_set_size", "requires", "always"
+    return {"run": partial(pooled_edges, rounds), "price": price, "takes": takes, "rounds": rounds}
 
 
-def _in_rounds(
-    task: str, model: str, method: str, run: RunFunction, rounds: int, price: Any, **fields: Any
-) -> Algorithm:
-    return Algorithm(task, model, method, run, streams=True, rounds=rounds, price=price, **fields)
+# Below, a design gets the number of vertices n and the settings s. A run gets the oracle o.
 
-
-def _many_rounds(
-    task: str, models: Iterable[str], method: str, run: RunFunction, **fields: Any
-) -> None:
-    for model in models:
-        register(Algorithm(task, model, method, run, **fields))
-
-
-def _search(task: str, run: RunFunction, guess: Pricing, **fields: Any) -> None:
-    """IS queries came before the other searches, and keep that first name as their default."""
-    _many_rounds(
-        task, _IS, "adaptive", run, anytime=True, alias_of="search", takes=CONSTRAINTS, **fields
-    )
-    _search_only(task, run, guess, **fields)
-
-
-def _search_only(
-    task: str, run: RunFunction, guess: Pricing, anytime: bool = True, **fields: Any
-) -> None:
-    _many_rounds(
-        task,
-        MODELS,
-        "search",
-        run,
-        anytime=anytime,
-        typical_price=guess,
-        takes=CONSTRAINTS,
-        **fields,
-    )
-
-
-def _splitting(task: str, run: RunFunction, price: Pricing) -> None:
-    takes = "rounds", "max_queries"
-    register(
-        _in_rounds(task, "bis", "splitting", run, USUAL_ROUNDS, price, takes=takes, calibrated=True)
-    )
-
-
-def _pooled(model: str) -> Algorithm:
-    def in_rounds(rounds: int) -> Algorithm:
-        run, price = partial(pooled_edges, rounds), partial(pooled_price, rounds)
-        takes = "edges", "max_set_size", "requires", "always"
-        return Algorithm("edges", model, "pooled", run, rounds=rounds, price=price, takes=takes)
-
-    # A round that stands alone cannot tell a cause from what needs it, so it takes no rules.
-    price, takes = partial(pooled_price, 1), ("edges", "max_set_size")
-    once = _sketch("edges", model, "pooled", Pooling, price=price, takes=takes)
-    return attrs.evolve(in_rounds(2), variants=(once, in_rounds(3)))
-
-
-_BUDGETED: dict[str, Any] = {"takes": "max_queries", "calibrated": True}
-_one_round(
+_add(
     "count",
-    _BIS,
+    ["bis"],
     "tuned",
-    lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges),
-    takes=("edges",),
+    design=lambda n, s: tuned_count(n, s.epsilon, s.delta, s.seed, s.edges),
+    takes="edges",
     calibrated=True,
 )
-_TWO_ROUNDS = _in_rounds(
-    "count", "bis", "fitted", fitted.two_round_count, 2, fitted.two_round_price, **_BUDGETED
-)
-_one_round("count", _BIS, "fitted", fitted.fitted_count, **_BUDGETED, variants=(_TWO_ROUNDS,))
-register(_in_rounds("count", "bis", "adaptive", adaptive_count, 3, adaptive_price, calibrated=True))
-_one_round(
-    "count", _BIS, "paper", lambda n, s: MedianEstimator(n, s.paper_constants, s.seed), **_PAPER
-)
-_splitting("count", split_count.splitting_count, split_count.splitting_price)
-_one_round(
+_fitted_in_two = _make(
     "count",
-    _STRONG,
-    "tuned",
-    lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed),
+    "bis",
+    "fitted",
+    run=fitted.two_round_count,
+    price=fitted.two_round_price,
+    **_TWO_PASSES,
+    **_BUDGETED,
+)
+_add(
+    "count", ["bis"], "fitted", design=fitted.fitted_count, variants=(_fitted_in_two,), **_BUDGETED
+)
+_add(
+    "count",
+    ["bis"],
+    "adaptive",
+    run=adaptive_count,
+    price=adaptive_price,
+    streams=True,
+    rounds=3,
     calibrated=True,
 )
-_one_round("count", ["cut"], "tuned", cut_count, **_BUDGETED)
-_many_rounds("count", ["local"], "tuned", local_count, **_BUDGETED)
-_search("count", search_count, count_guess, calibrated=True)
-_all_pairs("count", lambda n, _: AllPairsCount(n))
-_many_rounds(
+_add(
+    "count",
+    ["bis"],
+    "paper",
+    design=lambda n, s: MedianEstimator(n, s.paper_constants, s.seed),
+    **_PAPER,
+)
+_add(
+    "count",
+    ["bis"],
+    "splitting",
+    run=split_count.splitting_count,
+    price=split_count.splitting_price,
+    **_SPLITTING,
+)
+_add(
+    "count",
+    ["or", "linear"],
+    "tuned",
+    design=lambda n, s: distinct_count(n, s.epsilon, s.delta, s.seed),
+    calibrated=True,
+)
+_add("count", ["cut"], "tuned", design=cut_count, **_BUDGETED)
+_add("count", ["local"], "tuned", run=local_count, **_BUDGETED)
+_add("count", ["is"], "adaptive", run=search_count, calibrated=True, **_OLD_SEARCH)
+_add(
+    "count",
+    MODELS,
+    "search",
+    run=search_count,
+    typical_price=count_guess,
+    calibrated=True,
+    **_SEARCH,
+)
+_add("count", MODELS, "all-pairs", design=lambda n, _: AllPairsCount(n), takes="max_set_size")
+_add(
     "count",
     MODELS,
     "sampled-pairs",
-    lambda o, s: sampled_pairs_count(o, s.epsilon, s.delta, s.seed),
+    run=lambda o, s: sampled_pairs_count(o, s.epsilon, s.delta, s.seed),
 )
 
-_one_round("sample", _BIS, "tuned", lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed))
-_one_round(
-    "sample", _BIS, "fitted", lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed, FITTED)
-)
-_one_round(
+_add("sample", ["bis"], "tuned", design=lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed))
+_add(
     "sample",
-    _BIS,
+    ["bis"],
+    "fitted",
+    design=lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed, FITTED),
+)
+_add(
+    "sample",
+    ["bis"],
     "paper",
-    lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed),
+    design=lambda n, s: Sampling(n, s.draws, s.paper_constants, s.seed),
     **_PAPER,
 )
-_splitting("sample", split_sample.splitting_sample, split_sample.splitting_price)
-_one_round("sample", ["or"], "tuned", lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
-_one_round("sample", _LINEAR, "tuned", linear_sample, grows=True)
-_many_rounds("sample", ["cut"], "tuned", cut_sample)
-_many_rounds("sample", ["local"], "tuned", local_sample)
-_search("sample", search_sample, sample_guess)
-_all_pairs("sample", lambda n, s: AllPairsSample(n, s.draws, s.seed))
-_many_rounds(
-    "sample", MODELS, "sampled-pairs", lambda o, s: sampled_pairs_sample(o, s.draws, s.seed)
+_add(
+    "sample",
+    ["bis"],
+    "splitting",
+    run=split_sample.splitting_sample,
+    price=split_sample.splitting_price,
+    **_SPLITTING,
+)
+_add("sample", ["or"], "tuned", design=lambda n, s: pair_sample(n, s.draws, s.delta, s.seed))
+_add("sample", ["linear"], "tuned", design=linear_sample, grows=True)
+_add("sample", ["cut"], "tuned", run=cut_sample)
+_add("sample", ["local"], "tuned", run=local_sample)
+_add("sample", ["is"], "adaptive", run=search_sample, **_OLD_SEARCH)
+_add("sample", MODELS, "search", run=search_sample, typical_price=sample_guess, **_SEARCH)
+_add(
+    "sample",
+    MODELS,
+    "all-pairs",
+    design=lambda n, s: AllPairsSample(n, s.draws, s.seed),
+    takes="max_set_size",
+)
+_add("sample", MODELS, "sampled-pairs", run=lambda o, s: sampled_pairs_sample(o, s.draws, s.seed))
+
+for _name in ("bis", "or"):
+    _add(
+        "components",
+        [_name],
+        "tuned",
+        run=lambda o, s: two_round_components.tuned_components(o, s.seed),
+        price=lambda n, _: two_round_components.price(n),
+        **_TWO_PASSES,
+    )
+    _add(
+        "components",
+        [_name],
+        "paper",
+        run=lambda o, s: connectivity.connectivity_bis(o, constants=s.constants, seed=s.seed),
+        price=lambda n, s: connectivity.price(n, s.paper_constants),
+        **_TWO_PASSES,
+        **_PAPER,
+    )
+_add("components", ["linear"], "tuned", design=linear_components, grows=True)
+_add(
+    "components", ["linear"], "compact", design=partial(linear_components, compact=True), grows=True
+)
+_add("components", ["is"], "adaptive", run=search_components, **_OLD_SEARCH)
+_add("components", MODELS, "search", run=search_components, typical_price=spanning_guess, **_SEARCH)
+_add(
+    "components",
+    MODELS,
+    "all-pairs",
+    design=lambda n, _: AllPairsComponents(n),
+    takes="max_set_size",
 )
 
-for _name in _BIS_OR:
-    register(
-        _in_rounds(
-            "components",
-            _name,
-            "tuned",
-            lambda o, s: two_round_components.tuned_components(o, s.seed),
-            2,
-            lambda n, _: two_round_components.price(n),
-        )
-    )
-    register(
-        _in_rounds(
-            "components",
-            _name,
-            "paper",
-            lambda o, s: connectivity.connectivity_bis(o, constants=s.constants, seed=s.seed),
-            2,
-            lambda n, s: connectivity.price(n, s.paper_constants),
-            **_PAPER,
-        )
-    )
-_one_round("components", _LINEAR, "tuned", linear_components, grows=True)
-_one_round("components", _LINEAR, "compact", partial(linear_components, compact=True), grows=True)
-_search("components", search_components, spanning_guess)
-_all_pairs("components", lambda n, _: AllPairsComponents(n))
+_add("edges", MODELS, "search", run=search_edges, typical_price=spanning_guess, **_SEARCH)
+for _name in ("bis", "is"):
+    _variants = tuple(_make("edges", _name, "pooled", **_pooled_in(rounds)) for rounds in (1, 3))
+    _add("edges", [_name], "pooled", variants=_variants, **_pooled_in(2))
+_add("edges", MODELS, "all-pairs", design=lambda n, _: AllPairsEdges(n), takes="max_set_size")
 
-_search_only("edges", search_edges, spanning_guess)
-for _name in _BIS + _IS:
-    register(_pooled(_name))
-_all_pairs("edges", lambda n, _: AllPairsEdges(n))
+_add("degrees", ["bis"], "tuned", design=degrees.tuned_degrees)
+_add("degrees", ["bis"], "paper", design=degrees.paper_degrees, **_PAPER)
+_add("degrees", ["cut"], "tuned", design=degrees.cut_degrees)
+_add("degrees", ["local"], "tuned", design=degrees.local_degrees)
+_add("degrees", ["bis", "is"], "all-pairs", design=degrees.pairwise_degrees)
 
-_one_round("degrees", _BIS, "tuned", degrees.tuned_degrees)
-_one_round("degrees", _BIS, "paper", degrees.paper_degrees, **_PAPER)
-_one_round("degrees", ["cut"], "tuned", degrees.cut_degrees)
-_one_round("degrees", ["local"], "tuned", degrees.local_degrees)
-_one_round("degrees", _BIS + _IS, "all-pairs", degrees.pairwise_degrees)
-
-_one_round("bipartite", _LINEAR, "tuned", bipartite.double_cover, grows=True)
-_one_round(
-    "bipartite", _LINEAR, "compact", partial(bipartite.double_cover, compact=True), grows=True
+_add("bipartite", ["linear"], "tuned", design=bipartite.double_cover, grows=True)
+_add(
+    "bipartite",
+    ["linear"],
+    "compact",
+    design=partial(bipartite.double_cover, compact=True),
+    grows=True,
 )
-_search_only("bipartite", bipartite.search_bipartite, spanning_guess, anytime=False)
-_all_pairs("bipartite", lambda n, _: bipartite.AllPairsBipartite(n))
+_add(
+    "bipartite",
+    MODELS,
+    "search",
+    run=bipartite.search_bipartite,
+    typical_price=spanning_guess,
+    takes=CONSTRAINTS,
+)
+_add(
+    "bipartite",
+    MODELS,
+    "all-pairs",
+    design=lambda n, _: bipartite.AllPairsBipartite(n),
+    takes="max_set_size",
+)
 
-_PEELED, _LISTED = edge_connectivity.peeled_forests, edge_connectivity.search_connectivity
-_one_round("edge-connectivity", _LINEAR, "tuned", _PEELED, grows=True)
-_one_round("edge-connectivity", _LINEAR, "compact", partial(_PEELED, compact=True), grows=True)
-_search_only("edge-connectivity", _LISTED, spanning_guess)
-_all_pairs(
+_add("edge-connectivity", ["linear"], "tuned", design=edge_connectivity.peeled_forests, grows=True)
+_add(
     "edge-connectivity",
-    lambda n, s: edge_connectivity.AllPairsConnectivity(n, s.draws),
+    ["linear"],
+    "compact",
+    design=partial(edge_connectivity.peeled_forests, compact=True),
+    grows=True,
+)
+_add(
+    "edge-connectivity",
+    MODELS,
+    "search",
+    run=edge_connectivity.search_connectivity,
+    typical_price=spanning_guess,
+    **_SEARCH,
+)
+_add(
+    "edge-connectivity",
+    MODELS,
+    "all-pairs",
+    design=lambda n, s: edge_connectivity.AllPairsConnectivity(n, s.draws),
+    takes="max_set_size",
 )
 
-_one_round("changes", _LINEAR, "tuned", sampled_changes, grows=True)
-_one_round("hubs", _LINEAR, "tuned", sampled_hubs, grows=True)
+_add("changes", ["linear"], "tuned", design=sampled_changes, grows=True)
+_add("hubs", ["linear"], "tuned", design=sampled_hubs, grows=True)

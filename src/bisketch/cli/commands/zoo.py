@@ -21,7 +21,7 @@ def zoo(json: o.Json = False) -> None:
     """
     from bisketch.core.output.wording import printable
     from bisketch.zoo import registry
-    from bisketch.zoo.choice.table import described_methods
+    from bisketch.zoo.choice.methods import described_methods
 
     models = {name: model.question for name, model in registry.models().items()}
     tasks = {name: task.summary for name, task in registry.tasks().items()}

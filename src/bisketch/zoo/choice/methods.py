@@ -1,6 +1,6 @@
 """Which algorithms a model has: its own, and those of the models that it can simulate."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
@@ -116,3 +116,22 @@ def why_not(task: str, model: str, method: str) -> str:
     is_half_simulated = kind_of(model).sees_inside and any(kind_of(x).sets for x in homes)
     but = " unless both sides are independent sets" if is_half_simulated else ""
     return f"it asks {names} queries, which {model_name(model)} queries cannot simulate{but}"
+
+
+def described_methods(task: str) -> Iterator[dict[str, Any]]:
+    """Each method of a task as a plain row. `rounds` is empty where they depend on the graph."""
+    for model in registry.models():
+        for name, algorithm in methods_of(task, model).items():
+            origin = registry.origin_of(as_written(algorithm))
+            variants = algorithm, *algorithm.variants
+            is_sketch = any(x.streams and not x.is_adaptive for x in variants)
+            yield {
+                "task": task,
+                "oracle": model,
+                "method": name,
+                "rounds": sorted(x.rounds for x in variants if x.rounds),
+                "sketch": is_sketch and registry.model_named(model).has_counters,
+                "params": {**registry.task_named(task).params, **algorithm.params},
+                "through": algorithm.through,
+                "plugin": origin and origin.name,
+            }
