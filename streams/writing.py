@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import zstandard
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, kernel
 from bisketch.core.output.atomic import atomic_write
+from bisketch.streams.files.compression import zstd
 from bisketch.streams.formats import graphzeppelin
 from bisketch.streams.updates.batch import BATCH_ROWS, Batch
 
@@ -22,7 +22,7 @@ _COMPRESSORS: dict[str, Callable[..., Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
     ".bz2": partial(bz2.open, mode="wb"),
     ".xz": partial(lzma.open, mode="wb"),
-    ".zst": partial(zstandard.open, mode="wb", closefd=False),
+    ".zst": partial(zstd.open, mode="wb"),
 }
 
 

@@ -26,12 +26,12 @@ from itertools import chain
 from typing import Any, BinaryIO
 
 import numpy as np
-import zstandard
 
 from bisketch.core.errors import SketchFileError
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.oracles.plan import Plan
+from bisketch.streams.files.compression import zstd
 from bisketch.streams.updates.batch import endpoints
 from bisketch.streams.vertices.growing import GROWING
 
@@ -39,6 +39,8 @@ FORMAT_VERSION = 3
 _MAGIC = b"\x89BSK\r\n\x1a\n"
 _PREFIX = struct.Struct("<8sIQ32s")
 _PIECE = 1 << 22
+#: So much is decompressed at a time, so that it is still in cache when it is copied.
+_CACHED_BYTES = 1 << 17
 #: Parsed JSON takes several times the memory of its text.
 _JSON_GROWTH = 8
 
@@ -69,7 +71,8 @@ def _pieces(header: dict[str, Any], tables: Iterable[Array]) -> Iterator[Any]:
 def _write(file: BinaryIO, version: int, header: dict[str, Any], tables: Iterable[Array]) -> None:
     if header.get("vertices", {}).get("kind") == GROWING:
         version = 3
-    compressor, digest = zstandard.ZstdCompressor(level=1).compressobj(), hashlib.sha256()
+    compressor = zstd.ZstdCompressor(level=1)
+    digest = hashlib.sha256()
     file.write(bytes(_PREFIX.size))
     for part in chain(_pieces(header, tables), [None]):
         packed = compressor.flush() if part is None else compressor.compress(part)
@@ -102,7 +105,8 @@ class SketchReader:
         self.name = name
         self._verify(file)
         file.seek(_PREFIX.size)
-        self._payload = zstandard.ZstdDecompressor().stream_reader(file, closefd=False)
+        self._file = file
+        self._decompressor = zstd.ZstdDecompressor()
         length = int(self._read(1, "<u8")[0])
         require_memory(_JSON_GROWTH * length, f"the header of {name}")
         try:
@@ -122,7 +126,7 @@ class SketchReader:
         if not all(width == 8 or (width == 4 and not block.numeric) for block, width in shapes):
             raise self.damaged("its counters have an unknown width")
         tables = [self._read(block.size, f"<i{width}") for block, width in shapes]
-        if self._payload.read(1):
+        if self._next_bytes(1):
             raise self.damaged("it holds more counters than its plan")
         return [table.astype(table.dtype.newbyteorder("="), copy=False) for table in tables]
 
@@ -140,7 +144,7 @@ class SketchReader:
         low, high = endpoints(keys)
         in_order = (keys[1:] > keys[:-1]).all() and (low < high).all() and (high < vertices).all()
         in_range = counts.all() and ((counts > -(2**62)) & (counts < 2**62)).all()
-        if not (in_order and in_range) or self._payload.read(1):
+        if not (in_order and in_range) or self._next_bytes(1):
             raise self.damaged("its edges are not valid")
         return keys, counts.astype(np.int64, copy=False)
 
@@ -172,13 +176,28 @@ class SketchReader:
             raise self.damaged("its checksum does not match")
 
     def _read(self, count: int, dtype: str) -> Array:
+        """The payload's next so many values."""
         values = np.empty(count, dtype)
         unfilled = values.view(np.uint8).data
-        try:
-            while len(unfilled) and (size := self._payload.readinto(unfilled)):
-                unfilled = unfilled[size:]
-        except zstandard.ZstdError as error:
-            raise self.damaged("it does not decompress") from error
-        if len(unfilled):
-            raise self.damaged("it holds fewer counters than its plan")
+        while len(unfilled):
+            piece = self._next_bytes(min(len(unfilled), _CACHED_BYTES))
+            if not piece:
+                raise self.damaged("it holds fewer counters than its plan")
+            unfilled[: len(piece)] = piece
+            unfilled = unfilled[len(piece) :]
         return values
+
+    def _next_bytes(self, most: int) -> bytes:
+        """Up to so many bytes of the payload, and none only at its end."""
+        decompressor = self._decompressor
+        while not decompressor.eof:
+            data = self._file.read(_CACHED_BYTES) if decompressor.needs_input else b""
+            if decompressor.needs_input and not data:
+                break
+            try:
+                piece = decompressor.decompress(data, most)
+            except zstd.ZstdError as error:
+                raise self.damaged("it does not decompress") from error
+            if piece:
+                return piece
+        return b""

@@ -22,7 +22,7 @@ from bisketch.streams.files.compression import (
     DAMAGE,
     MAGIC_BYTES,
     codec_of,
-    inflated,
+    inflate,
     may_be_compressed,
 )
 
@@ -129,7 +129,7 @@ class Input:
                     start += chunk
                 if codec := codec_of(start):
                     self.length, self.is_plain_file = None, False
-                    yield from inflated(chain([start], stored), codec)
+                    yield from inflate(chain([start], stored), codec)
                 else:
                     yield from chain([start], stored)
         except (*DAMAGE, zipfile.BadZipFile, tarfile.TarError, OSError) as error:

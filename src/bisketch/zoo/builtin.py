@@ -151,7 +151,7 @@ def _make(task: str, model: str, method: str, **fields: Any) -> Algorithm:
     if "design" not in fields:
         return Algorithm(task, model, method, **fields)
     has_counters = model_named(model).has_counters
-    usual = {
+    usual: dict[str, Any] = {
         "streams": has_counters,
         "scales": has_counters,
         "price": partial(planned_price, fields["design"]),

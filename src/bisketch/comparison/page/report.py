@@ -12,6 +12,7 @@ from bisketch.comparison.curves import Study, studies
 from bisketch.comparison.page import phrases, plots
 from bisketch.comparison.page.styles import styles_of
 from bisketch.comparison.rows import ComparisonRecord, Row, Run
+from bisketch.core.extras import require_extra
 from bisketch.core.output.figures import encode
 from bisketch.core.output.wording import plural, printable
 from bisketch.oracles.queries import model_name
@@ -141,7 +142,8 @@ def _render(
     can_save: bool,
     source: str = "",
 ) -> str:
-    import jinja2  # Only a page needs it.
+    require_extra("jinja2", "plot")
+    import jinja2
 
     known = {name: model.question for name, model in registry.models().items()}
     questions = {run.oracle: run.question or known.get(run.oracle, "") for run in runs}
