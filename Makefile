@@ -2,19 +2,28 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: setup demo test test-long test-lowest lint signatures bench
+.PHONY: setup demo quick test test-long test-lowest lint signatures bench
 
 setup: $(VENV)/.installed
 
-$(VENV)/.installed: pyproject.toml
+$(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet -e ".[dev]"
+	touch $@ $(VENV)/.installed-for-demo
+
+# Only what a user needs. Python compiles the few modules that the demo imports as it meets them.
+$(VENV)/.installed-for-demo: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --no-compile -e .
 	touch $@
 
-demo: setup
-	$(BIN)/bisketch generate power-law --edges 200000 --churn 0.5 -o build/demo.txt
-	$(BIN)/bisketch count build/demo.txt
-	$(BIN)/bisketch info build/demo.txt
+demo: $(VENV)/.installed-for-demo
+	@$(BIN)/python examples/demo/demo.py build/demo
+
+# One case of each test that is not marked slow, with five examples for each property.
+quick: setup
+	$(BIN)/pytest -n auto --quick -m "not slow" --hypothesis-profile quick
 
 test: setup
 	$(BIN)/pytest -n auto

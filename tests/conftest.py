@@ -23,7 +23,22 @@ settings.register_profile(
 settings.register_profile(
     "long", settings.get_profile("seeded"), derandomize=False, max_examples=250, print_blob=True
 )
+# `make quick` selects this one.
+settings.register_profile("quick", settings.get_profile("seeded"), max_examples=5)
 settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="Run one case of each test.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        first_cases = {}
+        for item in items:
+            function, _, _ = item.nodeid.partition("[")
+            first_cases.setdefault(function, item)
+        items[:] = first_cases.values()
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ from bisketch.testing import edge_streams
 from support import adjacency, as_array, looks_uniform, most_failures, multiplicities, valid_streams
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     valid_streams(20), st.sets(st.integers(0, 19), min_size=1, max_size=5), st.integers(0, 2**32)

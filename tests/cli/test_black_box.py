@@ -9,6 +9,8 @@ import pytest
 
 from support import BISKETCH, FIXTURES
 
+pytestmark = pytest.mark.slow
+
 PAIR = 'grep -qx -- {0} "$BISKETCH_SET" && grep -qx -- {1} "$BISKETCH_SET" && exit 1; '
 CONFLICTS = PAIR.format("p7", "p150") + PAIR.format("p42", "p43")
 EITHER_WAY = 'cat "$BISKETCH_LEFT" "$BISKETCH_RIGHT" | grep -qx {0} && exit 1; '

@@ -140,6 +140,7 @@ def test_labels_are_not_markup_or_control_codes(run, write):
     assert "\x1b" not in run("count", "\x1b[2Jname").err + run("count", path, "--vertices", 1).err
 
 
+@pytest.mark.slow
 def test_shards_with_text_labels_merge_across_processes(run, write):
     write("ann bob\nbob cy\n", "a.txt"), write("- bob cy\ncy dee\n", "b.txt")
     write("dee\ncy\nbob\nann\n", "names.txt")
@@ -155,6 +156,7 @@ def test_shards_with_text_labels_merge_across_processes(run, write):
     assert "seed 0 against seed 2" in run("merge", "a.bsk", "other.bsk", "-o", "x.bsk").err
 
 
+@pytest.mark.slow
 def test_replay(run, write):
     path = write("0 1\n1 2\n- 1 2\n")
     steps = run(
@@ -197,6 +199,7 @@ def test_help_loads_no_numba():
     assert shown.stdout.split()[-1] == "False"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("vertices", "message"), [(10**12, "limit"), (10**7, "needs")])
 def test_a_tiny_file_cannot_claim_the_memory(vertices, message, write):
     def cap():
@@ -208,6 +211,7 @@ def test_a_tiny_file_cannot_claim_the_memory(vertices, message, write):
     assert (refused.returncode, message in refused.stderr) == (2, True), refused.stderr
 
 
+@pytest.mark.slow
 def test_it_works_where_no_cache_can_be_written(tmp_path):
     # Files stand where the cache folders would go, which stops even root.
     package = tmp_path / "bisketch"

@@ -22,6 +22,7 @@ def sh(write, tmp_path):
     return lambda script: shell(script, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("to", ["/dev/stdout >>", "- >>", "/dev/fd/3 3>>", "log.txt >>", "link >>"])
 def test_an_appended_log_keeps_its_past(to, sh, write):
     log = write("old\n", "log.txt")
@@ -30,12 +31,14 @@ def test_an_appended_log_keeps_its_past(to, sh, write):
     assert "2 components" in run.stdout + run.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("line", ["sketch - -o a.txt < a.txt", "edges a.txt -o - >> a.txt"])
 def test_an_input_is_not_overwritten(line, sh, tmp_path):
     assert "also an input" in sh(f"bisketch {line}").stderr
     assert (tmp_path / "a.txt").read_text() == "1 2\n3 4\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("to", ["- >", "/dev/stdout >>", "/dev/stdout | cat >"])
 def test_a_sketch_on_standard_output(to, sh, tmp_path):
     assert "saved a count sketch" in sh(f"bisketch sketch a.txt -o {to} s.bsk").stderr
@@ -43,6 +46,7 @@ def test_a_sketch_on_standard_output(to, sh, tmp_path):
     assert not (tmp_path / "-").exists()
 
 
+@pytest.mark.slow
 def test_sketches_pass_through_a_pipe(sh):
     run = sh("bisketch sketch a.txt -o - | bisketch merge - -o - | bisketch query - --json")
     assert json.loads(run.stdout)["estimate"] == 2
@@ -57,6 +61,7 @@ def test_the_same_shard_twice_is_noticed(run, write, tmp_path):
     assert run("merge", "a.bsk", "b.bsk", "-o", "all.bsk").err == ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -83,6 +88,7 @@ def edges_in(source, **options):
     return {frozenset(map(str, pair)) for pair in bisketch.list_edges(source, **options).edges}
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 @WITH_FIXTURES
 @given(st.lists(st.tuples(LABELS, LABELS), min_size=1, max_size=6))
@@ -97,6 +103,7 @@ def test_a_listing_reads_back_as_the_same_graph(run, write, tmp_path, pairs):
         assert all(cell.lstrip("-").isdecimal() or cell.lstrip()[:1] not in "=+-@" for cell in row)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 @pytest.mark.parametrize("format", ["edgelist", "seq", "graphzeppelin"])
 @WITH_FIXTURES

@@ -27,6 +27,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_every_pairing_has_figures_or_a_reason(run):
     [found] = run(
         "compare", "barbell", "--edges", 400, "--seeds", 2, "--max-queries", 1_000_000, "--json"
@@ -51,6 +52,7 @@ def test_every_pairing_has_figures_or_a_reason(run):
     assert "n^2" in rows["components", "or", "one-round"]["reason"]
 
 
+@pytest.mark.slow
 def test_the_page_stands_alone_and_names_stay_text(run, write):
     name = "<img src=x onerror=alert(1)> $\\frac$ [red].txt"
     write("".join(f"{u} {v}\n" for u, v in generators.gnm(60, 200)), name)
@@ -64,6 +66,7 @@ def test_the_page_stands_alone_and_names_stay_text(run, write):
     assert all(link.startswith("data:image/svg+xml") for link in page.links)
 
 
+@pytest.mark.slow
 def test_own_algorithms_and_oracles_join():
     def guess(oracle, settings):
         return Count.exactly(150 * oracle.has_edge([0], [1]))
@@ -89,6 +92,7 @@ def test_distance_by_degree_class():
     assert degree_class_distance(np.array([[1, 2]]), graph.frozen()) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["star", "power-law"])
 def test_the_price_of_few_rounds_comes_first(family, run):
     found = bisketch.compare(generators.family(family, 4000), seeds=1, max_queries=5 * 10**6)

@@ -70,6 +70,7 @@ def test_a_grid_of_fresh_graphs_equals_the_single_commands(run):
     assert run("sweep", *PROBES, "-o", "runs.csv", "--json").records[0]["made"] == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [["--dask", "local"], []])
 def test_a_lost_worker_changes_no_row(run, write, way):
     run("sweep", *PROBES, "-o", "here.csv", "--jobs", 1)

@@ -29,6 +29,7 @@ def graph(write):
     return write("".join(f"v{u} v{v}\n" for u, v in generators.gnm(300, 500))).name
 
 
+@pytest.mark.slow
 def test_each_row_is_the_single_command(run, graph):
     assert run("sweep", graph, *SMALL, "--seeds", 2, "-o", "runs.csv", "--jobs", 1).code == 0
     rows = rows_of()
@@ -60,6 +61,7 @@ def test_only_new_runs_are_made_even_after_a_torn_row_or_a_spreadsheet(run, grap
     assert [made("--seeds", 3), made("--seeds", 3)] == [12, 0]
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_goes_on_in_parallel(run, graph):
     command = [
         "sweep",

@@ -15,6 +15,8 @@ import bisketch
 import surface
 from support import ROOT, shell, without_notice
 
+pytestmark = pytest.mark.slow
+
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 #: The files that the manual's commands speak of.
 FILES = {

@@ -8,6 +8,8 @@ import pytest
 
 from support import ROOT, cli, shell
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name
@@ -44,3 +46,12 @@ def test_pytest_shows_which_test_breaks_which(tmp_path):
 def test_the_lemmas_are_drawn(tmp_path):
     runpy.run_path(str(ROOT / "examples" / "paper" / "lemmas.py"))["main"](tmp_path / "lemmas.png")
     assert (tmp_path / "lemmas.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_demo_shows_the_three_uses(tmp_path):
+    demo = ROOT / "examples" / "demo" / "demo.py"
+    run = shell(f"{sys.executable} {demo} tour", tmp_path)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "truth 20,000" in run.stdout
+    assert re.findall(r"(OR|BIS|IS) queries in", run.stdout) == ["OR", "BIS", "IS"]
+    assert "in 50 of 50 trials" in run.stdout

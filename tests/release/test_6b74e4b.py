@@ -54,6 +54,7 @@ def test_a_sheet_goes_on_and_asks_nothing_twice(name, run, samples):
     assert len(digests) == len(set(digests))
 
 
+@pytest.mark.slow
 def test_a_sheet_that_began_a_count_goes_on(tmp_path):
     path = shutil.copy(STORED / "sheet-begun-count.csv", tmp_path)
     with pytest.raises(bisketch.WaitingError, match=f"{400 * 399 // 2 - 10:,} queries"):
@@ -90,6 +91,7 @@ def test_a_sweep_file_needs_no_new_run(run):
     assert "<img" in Sweep.load("s.csv").to_html()
 
 
+@pytest.mark.slow
 def test_pickles_open_whole(write, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     write(

@@ -104,6 +104,7 @@ def test_every_released_kind_of_block_keeps_its_fingerprint():
     assert Plan(released).fingerprint() == "491f1f75872e72140318b01c93a09a65"
 
 
+@pytest.mark.slow
 def test_pickles_of_the_second_release_open_whole(write, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     write(

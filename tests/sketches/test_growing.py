@@ -37,6 +37,7 @@ def days_of(vertices=1400):
     return rows, [rows[day * len(rows) // 14 : (day + 1) * len(rows) // 14] for day in range(14)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["tuned", "compact"])
 @pytest.mark.parametrize("forms", [["auto"], ["dense"], FORMS])
 def test_daily_sketches_merge_in_any_order_to_the_true_partition(forms, method):

@@ -21,6 +21,7 @@ def test_packed_texts_sort_as_python_does(parts):
     assert packed[packed.argsort()].tolist() == sorted(texts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("top", [300, 2**32])
 @pytest.mark.parametrize("deltas", [[1, -1], [1, -1, 0, 5]])
 def test_multiplicities_equal_a_counter(top, deltas):

@@ -84,6 +84,7 @@ def test_a_planted_fault_is_found_and_shrunk(task, fault, message, most_edges):
     assert len(ast.literal_eval(str(caught.value).rpartition("the edges ")[2])) <= most_edges
 
 
+@pytest.mark.slow
 def test_an_interval_may_miss_as_often_as_delta_allows():
     def sometimes_wrong(oracle, settings):
         wrong = np.random.default_rng(settings.seed).random() < settings.delta
@@ -103,6 +104,7 @@ def test_a_stream_is_valid_and_ends_at_its_edges(stream):
     assert (stream.edges[:, 0] < stream.edges[:, 1]).all()
 
 
+@pytest.mark.slow
 def test_graphs_have_hubs_and_shrink_to_a_triangle():
     thorough = settings(max_examples=300)
     hub = find(graphs(), lambda g: adjacency(g).sum(axis=1).max(initial=0) >= 30, settings=thorough)

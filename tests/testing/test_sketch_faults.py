@@ -18,6 +18,8 @@ from bisketch.streams import generators
 from bisketch.testing import check_algorithm, check_sketch
 from bisketch.zoo import registry
 
+pytestmark = pytest.mark.slow
+
 EXAMPLES = Path(__file__).parents[2] / "examples" / "plugins"
 TASKS = {"second-moment": "second_moment", "triangles": "triangles", "densest": "densest"}
 

@@ -43,6 +43,7 @@ def test_the_kit_holds_a_registered_task_to_its_truth():
         check_algorithm(doubled, graphs=small)
 
 
+@pytest.mark.slow
 def test_an_installed_package_joins_and_a_broken_one_is_passed_over(tmp_path, write):
     write(SQUARES.read_text(), "my_squares.py")
     write("1 / 0", "my_fault.py")

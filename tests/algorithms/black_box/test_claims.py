@@ -32,6 +32,7 @@ def closure(members, requires, always):
     return found
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(
     kind=st.sampled_from([ISFunction, BISFunction]),
@@ -105,6 +106,7 @@ def laboratory(edges, alone=(), slip=None):
 POOLS = {"edges": (0, 4), "max_set_size": 10, "rounds": 2, "method": "pooled"}
 
 
+@pytest.mark.slow
 def test_one_missed_positive_pool_blames_no_innocent_pair():
     silent = 0
     for seed in range(100):

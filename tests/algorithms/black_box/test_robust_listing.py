@@ -40,6 +40,7 @@ def test_sets_come_in_the_users_order_and_thorough_tries_both():
     assert (found.edges, found.ordered) == ([("p07", "p40")], [("p40", "p07")])
 
 
+@pytest.mark.slow
 def test_thorough_finds_pairs_that_a_third_item_hides():
     def fails(items):
         return any({x, x + 50} <= set(items) and x + 100 not in items for x in range(5))
@@ -119,6 +120,7 @@ def test_a_limit_on_size_is_kept_or_named():
         bisketch.count_edges(box_of(fails), method="sampled-pairs", max_set_size=25)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ISFunction, BISFunction])
 def test_a_flaky_pair_is_rarely_missed_in_silence(kind):
     rng, silent, matrix = np.random.default_rng(0), 0, np.zeros((200, 200), bool)
@@ -130,6 +132,7 @@ def test_a_flaky_pair_is_rarely_missed_in_silence(kind):
     assert silent <= most_failures(60, 0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ISFunction, BISFunction])
 @given(
     graph=graphs(min_vertices=2),

@@ -22,6 +22,7 @@ def holds(found, truth):
     return found.low <= truth <= found.high
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vertices", [None, 5000])
 def test_400_changes_are_listed_exactly(vertices):
     copies, listed = 1 + np.arange(len(EDGES)) % 3, 0
@@ -43,6 +44,7 @@ def test_any_multiplicity_is_recovered():
     assert sum([sketch] * 4).result().edges == [(1, 2, 2**33 - 4), (3, 4, -(2**32))]
 
 
+@pytest.mark.slow
 def test_the_intervals_of_a_range_of_days_and_of_an_overlap_hold():
     misses = np.zeros(2, int)
     for seed in range(60):
@@ -93,6 +95,7 @@ def test_the_block_answers_as_its_written_out_queries_do():
     assert np.array_equal(box.ask(plan)[0], LinearOracle(graph_of(edges, 30)).ask(plan)[0])
 
 
+@pytest.mark.slow
 def test_every_hub_is_named_under_churn():
     edges = generators.union(
         generators.gnm(20_000, 60_000), *map(generators.star, [9000, 4000, 1000])

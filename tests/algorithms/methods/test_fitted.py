@@ -83,6 +83,7 @@ def test_a_method_of_more_rounds_is_refused():
         bisketch.count_edges([(0, 1)], vertices=N, method="adaptive", rounds=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rounds", [1, 2])
 @pytest.mark.parametrize("stars", [37, 60])
 def test_the_interval_holds_on_a_few_dozen_equal_stars(stars, rounds):

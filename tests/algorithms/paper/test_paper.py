@@ -66,6 +66,7 @@ def test_refine_counts_each_vertex_at_its_first_level():
     assert [rows.tolist() for rows in refined.recovered] == [[0], [1]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", ["star", "matching", "power-law"])
 def test_edge_estimator(family):
     edges = generators.family(family, 1500)

@@ -19,6 +19,7 @@ def pooled(source, bound, **options):
     return bisketch.list_edges(source, **{"method": "pooled", "edges": (0, bound)} | options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [ISFunction, BISFunction])
 @pytest.mark.parametrize("rounds", [1, 2, 3])
 @given(
@@ -61,6 +62,7 @@ def test_one_round_is_usually_right_and_costs_what_was_planned():
     assert wrong <= most_failures(100, 0.05)
 
 
+@pytest.mark.slow
 def test_one_round_says_when_the_bound_was_too_low():
     with pytest.warns(InputWarning, match="bound of 5 edges was too low"):
         assert not pooled(generators.gnm(50, 25), 5, oracle="is", rounds=1).complete

@@ -49,6 +49,7 @@ def test_count(family):
     assert sum(one.queries for one in found) == oracle.queries
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("oracle", ["bis", "is"])
 def test_sampling_is_even_edge_by_edge(oracle):
     # Two joined hubs, whose edge a one-round sample draws too rarely, and much else.
@@ -88,6 +89,7 @@ def test_listing_the_public_graphs(data):
                 assert found.queries <= ratio * bound, (name, oracle)
 
 
+@pytest.mark.slow
 def test_two_edges_among_200_vertices():
     for edges in ([(3, 77), (120, 199)], [(3, 77), (77, 199)]):
         for seed in range(100):

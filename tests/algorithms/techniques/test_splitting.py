@@ -108,6 +108,7 @@ def test_too_few_rounds_or_queries_are_refused():
         bisketch.count_edges([(0, 1)], vertices=N, method="splitting", max_queries=10)
 
 
+@pytest.mark.slow
 def test_a_run_outside_the_calibrated_range_says_so():
     dense = generators.clique(1500)
     with pytest.warns(InputWarning, match="far too low"):

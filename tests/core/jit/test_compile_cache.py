@@ -5,6 +5,8 @@ import pytest
 
 from support import BISKETCH, python
 
+pytestmark = pytest.mark.slow
+
 KERNEL = """
 from helper import Shape, step
 from bisketch.core.jit import kernel

@@ -12,7 +12,7 @@ from bisketch import BisketchError, WaitingError
 from bisketch.oracles import ISFunction, SheetOracle
 
 ROWS = [(0, 1), (1, 2), (2, 3)]
-pytestmark = pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::bisketch.InputWarning")]
 
 
 def sketch(path):

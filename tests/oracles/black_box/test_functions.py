@@ -69,6 +69,7 @@ def test_every_task_between_two_sides(graph, cut, kind):
     assert 0 <= listed.queries - a * (n - a) <= n  # An item may be tried alone too.
 
 
+@pytest.mark.slow
 def test_a_count_between_large_sides_and_the_other_models():
     rng = np.random.default_rng(0)
     edges = np.unique(np.c_[rng.integers(0, 40, 4000), rng.integers(40, 1040, 4000)], axis=0)
@@ -80,6 +81,7 @@ def test_a_count_between_large_sides_and_the_other_models():
         assert bisketch.list_edges(box).edges == [(1, 5)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [BISOracle, ISOracle])
 @pytest.mark.parametrize("noise", [NOISE, {"false_yes": 0.2, "false_no": 0}, {"false_no": 0.3}])
 def test_declared_noise_keeps_the_confidence(model, noise):
@@ -125,6 +127,7 @@ def test_rates_without_information_are_refused(rates):
         BISFunction(bool, 5, false_yes=rates[0], false_no=rates[1])
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:large sets failed")
 @pytest.mark.parametrize("kind", [BISFunction, ISFunction])
 def test_undeclared_noise_is_noticed(kind):
@@ -135,6 +138,7 @@ def test_undeclared_noise_is_noticed(kind):
         assert bisketch.list_edges(kind(box_of(edges, 300), 300)).complete
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 @given(
     st.integers(2, 40),

@@ -166,6 +166,7 @@ def finish(sheet):
     return result
 
 
+@pytest.mark.slow
 def test_a_slip_is_named_and_can_be_corrected_later(sheet):
     sheet()
     honest = filled(rows_of())

@@ -40,6 +40,7 @@ def mixed(u, v, key):
     return helper(v), WEIGHTS[u] - int(math.sqrt(v))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("place", [moment, mixed, lambda u, v, key, c=8: (u % c, u < v)])
 def test_python_the_graph_a_sketch_and_a_function_agree(place):
     block, right = Measurements(N, 3, 8, place, seed=5), np.zeros((3, 8), np.int64)
@@ -82,6 +83,7 @@ def test_a_mistake_is_explained(place, message):
         Measurements(N, 2, 8, place)
 
 
+@pytest.mark.slow
 def test_the_identity_follows_what_the_function_does():
     def scaled(factor):
         return lambda u, v, key: (hashed.bucket(u, key, 8), factor * hashed.sign(u, key))

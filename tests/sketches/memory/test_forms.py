@@ -126,6 +126,7 @@ def test_a_fold_that_does_not_fit_is_refused_and_nothing_is_lost(one_by_one, mon
     assert loaded == both("components", {"vertices": 400}, edges[: sketch.updates].T)[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("task", ["count", "components"])
 def test_huge_multiplicities_reach_the_same_counters(task):
     sparse, dense = both(task, {"vertices": 2000}, ([1, 3], [2, 4], [2**31 - 1, -77]))

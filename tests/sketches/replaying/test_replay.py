@@ -81,6 +81,7 @@ def test_an_iterator_is_not_asked_beyond_the_result(every):
     assert list(rows) == [(5, 6, 1, 140)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("opening", "line"),
     [
@@ -208,6 +209,7 @@ def test_a_span_that_differs_in_its_last_digit_is_refused(tmp_path):
         bisketch.replay(timed_stream(0), "count", every="1000002s", **options)
 
 
+@pytest.mark.slow
 def test_calendar_spans_with_a_checkpoint(run, write):
     write("source,target,time\na,b,2024-01-15\nb,c,2024-02-15\nc,d,2024-03-15\n", "e.csv")
     for _ in range(2):

@@ -20,6 +20,8 @@ from bisketch.sketches.sharding.partitions import FilePart, split
 from bisketch.streams import generators
 from support import cli
 
+pytestmark = pytest.mark.slow
+
 STREAM = generators.with_churn(generators.gnm(300, 400), 1.0)
 FRAME = pd.DataFrame({"source": STREAM.u, "target": STREAM.v, "op": STREAM.delta})
 FRAME[["source", "target"]] = "v" + FRAME[["source", "target"]].astype(str)

@@ -101,12 +101,14 @@ def save_in_a_new_process(path, prelude="", **options):
     return subprocess.run(command, capture_output=True, text=True, **options)
 
 
+@pytest.mark.slow
 def test_a_killed_save_leaves_the_old_file(saved):
     before = saved.read_bytes()
     run = save_in_a_new_process(saved, "os.fsync = lambda _: os.kill(os.getpid(), signal.SIGKILL)")
     assert (run.returncode, saved.read_bytes()) == (-signal.SIGKILL, before)
 
 
+@pytest.mark.slow
 def test_a_full_disk_leaves_the_old_file_and_no_litter(saved):
     before = saved.read_bytes()
     limit = f"import resource; resource.setrlimit({resource.RLIMIT_FSIZE}, (2000, 2000))"

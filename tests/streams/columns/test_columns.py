@@ -61,6 +61,7 @@ def test_read_without_a_word(content, expected, write):
     assert figures(write(content)) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("content", "warning", "options", "expected"),
     [

@@ -96,6 +96,7 @@ def as_parts(rows, folder):
     return folder
 
 
+@pytest.mark.slow
 @settings(max_examples=80)
 @given(
     name=st.sampled_from(["op", "action", "type", "event", "delta", "sign", "is_deleted"]),
@@ -200,6 +201,7 @@ def test_a_users_own_format(write):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repeats", ["add", "ignore"])
 def test_a_long_feed_with_ids_ends_as_its_table_does(repeats):
     rng, table, rows = np.random.default_rng(0), {}, []

@@ -104,6 +104,7 @@ RESAVED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", RESAVED)
 def test_every_text_format_survives_resaving(form, write):
     for name, (content, _, expected) in CASES.items():

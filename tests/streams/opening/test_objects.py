@@ -96,6 +96,7 @@ def test_bad_objects(source, message):
         bisketch.info(source)
 
 
+@pytest.mark.slow
 @given(st.lists(st.text(st.characters(exclude_characters="\0", codec="utf-8"), max_size=40)))
 def test_text_keys_are_murmur3(texts):
     texts = ["x" + text for text in texts]
