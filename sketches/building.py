@@ -23,6 +23,7 @@ def sketch_stream(route: Route, stream: EdgeStream) -> SketchState:
     state = empty_sketch(route)
     state.read(stream)
     state.passes = stream.passes
+    state.summary = stream.summary
     state.is_of_a_set = stream.source.reading.is_set
     return state
 

@@ -99,14 +99,21 @@ class GrowingState(SketchState):
     def add(self, batch: Batch, **options: Any) -> None:
         self._make_room()
         super().add(batch, **options)
-        _mark(self.seen, batch.u, batch.v)
+        if self.vertex_set.size:  # A row that has only an id stands at vertex 0, if there is one.
+            _mark(self.seen, batch.u, batch.v)
 
     def read(self, stream: Iterable[Batch]) -> None:
         self.forest = None
         for batch in stream:
             self.add(batch)
-        if isinstance(stream, EdgeStream) and (declared := stream.source.declared):
+        if not isinstance(stream, EdgeStream):
+            return
+        declared = stream.source.declared
+        if declared:
             self._take_labels(declared.labels(np.arange(declared.size)))
+        if stream.steps and stream.steps.named_vertices:
+            named = np.unique(np.concatenate(stream.steps.named_vertices))
+            self._take_labels(stream.vertex_set.labels(named))
 
     def _take_labels(self, labels: list[Any]) -> Array:
         [numbers] = self.vertex_set.find_or_add([Labels.from_objects(labels)])

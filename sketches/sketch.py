@@ -162,15 +162,20 @@ class Sketch(Generic[_Result]):
     def update_from(self, source: Any = None, **options: Unpack[Reading]) -> None:
         """Add a whole file or other `source`. If it is refused part-way, nothing is applied."""
         state = self._state
+        is_later_part = state.has_read_rows
         stream = open_stream(
             source,
             state.vertex_set,
             threads=state.counters.threads,
-            is_shard=self.updates > 0,
+            is_shard=is_later_part,
             **options,
         )
         state.absorb(stream)
         state.is_of_a_set |= stream.source.reading.is_set
+        earlier = state.summary
+        state.summary = earlier.followed_by(stream.summary)
+        if is_later_part:
+            earlier.warn_of_sum(stream.summary, is_in_order=True)
 
     def result(self) -> _Result:
         """The task's result for the updates so far. It changes nothing."""

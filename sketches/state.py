@@ -15,6 +15,7 @@ from bisketch.sketches.forest import Forest, ForestDecoder
 from bisketch.sketches.memory.counters import SMALL_BYTES, CounterSketch
 from bisketch.sketches.memory.forms import HybridSketch
 from bisketch.sketches.memory.undo import Undo
+from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
@@ -33,6 +34,8 @@ class SketchState:
 
     #: Its stream was read as a set, so its updates are right only if it was the whole stream.
     is_of_a_set = False
+    #: What its sources needed of earlier ones, and a sample of their ids.
+    summary = PartSummary()
 
     #: The latest result, with the number of updates that it is of.
     _cached: tuple[int, Result] | None = None
@@ -61,6 +64,11 @@ class SketchState:
     @property
     def queries(self) -> int:
         return self.counters.plan.queries
+
+    @property
+    def has_read_rows(self) -> bool:
+        """Whether it has met any row. One that fell outside a window made no update."""
+        return self.updates > 0 or self.summary != PartSummary()
 
     def copy(self) -> Self:
         twin = copy.copy(self)
@@ -203,8 +211,10 @@ class SketchState:
     def _add_counters(self, other: Any, sign: int) -> None:
         self.counters.combine(other.counters, sign)
 
-    def combine(self, other: "SketchState", sign: int) -> None:
-        if differences := self.differences(other):
+    def combine(self, other: "SketchState", sign: int, *, is_in_order: bool = False) -> None:
+        """Add or subtract another sketch. `is_in_order` says that its updates came later."""
+        differences = self.differences(other)
+        if differences:
             remedy = ""
             if self.vertex_set != other.vertex_set:
                 remedy = " and the same --vertices. With --vertices growing, each may have its own"
@@ -219,8 +229,15 @@ class SketchState:
                 "is a repeat depends on the other shards. Sketch the whole stream as one source"
             )
 
+        if sign > 0 and self.has_read_rows and other.has_read_rows:
+            self.summary.warn_of_sum(other.summary, is_in_order=is_in_order)
+
         def step() -> None:
             self.is_of_a_set |= other.is_of_a_set
+            if sign > 0:
+                self.summary = self.summary.followed_by(other.summary)
+            else:  # What is left may no longer hold the rows that were sampled.
+                self.summary = PartSummary(self.summary.needs)
             self.forest = None
             self._add_counters(other, sign)
             self.updates += other.updates

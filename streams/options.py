@@ -38,6 +38,7 @@ class ReadOptions(Restorable):
     window: Any = None
     repeats: str = "add"
     deletes: str | None = None
+    id_column: str | int | None = None
     incomplete: str = "error"
     sql: str | None = None
     #: Look for a time column even if none is named.
@@ -54,6 +55,8 @@ class ReadOptions(Restorable):
     is_shard: bool = False
     #: The `SharedChoices` of the source whose part this is. That class lies a layer above.
     shared: object = None
+    #: For a file whose last line is half written, by its absolute path: where that line starts.
+    file_stops: Mapping[str, int] = attrs.field(factory=dict, hash=False)
     #: Columns of one value each, from folders such as day=3.
     keys: Mapping[str, str | None] = attrs.field(factory=dict, hash=False)
 
@@ -87,6 +90,15 @@ class ReadOptions(Restorable):
     @property
     def refuses_lifetimes(self) -> bool:
         return isinstance(self.lifetime, str) and self.lifetime.lower() == "none"
+
+    @property
+    def refuses_ids(self) -> bool:
+        return isinstance(self.id_column, str) and self.id_column.lower() == "none"
+
+    @property
+    def named_id_column(self) -> str | int | None:
+        """The column that `id_column` names, if it names one."""
+        return None if self.refuses_ids else self.id_column
 
     def checked(self) -> "ReadOptions":
         if self.window is not None and not self.follows_time:

@@ -15,6 +15,7 @@ from bisketch.core.output.wording import plural
 from bisketch.core.threads import map_ahead, read_ahead
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.events.events import Events
+from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.events.steps import Steps, has_steps
 from bisketch.streams.events.survey import complete_survey, needs_survey, surveyed_rows
 from bisketch.streams.numbered_scan import NumberedScan
@@ -74,6 +75,11 @@ class EdgeStream:
         says_nothing = is_bare and not (found["time"] or found["lifetime"] or self._skipped)
         return None if says_nothing and not self.source.is_file else found
 
+    @property
+    def summary(self) -> PartSummary:
+        """What a sketch of the latest pass must remember, in case it is added to another."""
+        return self.steps.summary if self.steps else PartSummary()
+
     def __iter__(self) -> Iterator[Batch]:
         """Make one pass over the source."""
         if self.passes and not self.source.replayable:
@@ -87,7 +93,7 @@ class EdgeStream:
             return self._join_and_read_ahead(self._scanned.batches())
         if not has_steps(self.source):
             return self._read_batches(Batch)
-        self.steps = Steps(self.source)
+        self.steps = Steps(self.source, self.vertex_set)
         return self.steps.updates(self._read_batches(Events))
 
     def _read_batches(self, kind: type[Batch]) -> Iterator[Any]:
@@ -173,7 +179,16 @@ def _number_labels(
 
 def refuse_timing(options: Mapping[str, Any], what: str) -> None:
     """Refuse the options that shape a reading, for something that has been read already."""
-    for name in ("at", "window", "lifetime", "repeats", "deletes", "incomplete", "sql"):
+    for name in (
+        "at",
+        "window",
+        "lifetime",
+        "repeats",
+        "deletes",
+        "id_column",
+        "incomplete",
+        "sql",
+    ):
         if options.get(name) not in (None, "add", "error"):
             raise InputError(f"{name} is for a source that is still to be read, not for {what}")
 
@@ -332,7 +347,8 @@ class _HeldPipe(Source):
 
     @property
     def may_have_events(self) -> bool:
-        return any(rows.end is not None or rows.kinds is not None for rows in self._rows)
+        columns = (x for rows in self._rows for x in (rows.end, rows.kinds, rows.ids))
+        return any(column is not None for column in columns)
 
     def rows(self) -> Iterator[Rows]:
         return iter(self._rows)

@@ -17,7 +17,7 @@ from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, kernel
 from bisketch.core.memory import require_memory
 from bisketch.core.output.atomic import atomic_write, is_stream, require_writable
-from bisketch.streams.updates.batch import Batch
+from bisketch.streams.updates.batch import Batch, endpoints
 
 VERSION = 1
 _KIND = "bisketch checkpoint"
@@ -68,12 +68,14 @@ def read_checkpoint(path: str) -> tuple[dict[str, Any], dict[str, Array]] | None
     return header, arrays
 
 
-def digest_after(digest: int, batch: Batch, position: int) -> int:
-    """A running digest of a stream's rows that does not depend on how they are cut."""
+def digest_after(digest: int, batch: Batch, position: int, is_undirected: bool) -> int:
+    """A running digest of a stream's rows that does not depend on how they are cut.
+
+    If it `is_undirected`, it does not depend on the order of each row's two ends either.
+    """
+    u, v = endpoints(batch.keys()) if is_undirected else (batch.u, batch.v)
     times = np.zeros(len(batch)) if batch.time is None else np.array(batch.time, np.float64)
-    return (
-        digest + int(_digest(batch.u, batch.v, batch.delta, times.view(np.uint64), position))
-    ) % 2**64
+    return (digest + int(_digest(u, v, batch.delta, times.view(np.uint64), position))) % 2**64
 
 
 @kernel

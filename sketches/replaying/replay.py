@@ -7,6 +7,7 @@ import time as clock
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from typing import Any, Unpack
 
 import attrs
@@ -22,11 +23,13 @@ from bisketch.sketches.building import empty_sketch
 from bisketch.sketches.replaying.checkpoint import digest_after, read_checkpoint, write_checkpoint
 from bisketch.sketches.replaying.resuming import (
     Resumption,
+    follows_live_edges,
     is_recast,
     require_same_options,
     saved_options,
 )
 from bisketch.sketches.replaying.timeline import Timeline
+from bisketch.sketches.replaying.torn_line import without_unreadable_line
 from bisketch.sketches.state import SketchState
 from bisketch.streams.events.events import END_OF_INPUT
 from bisketch.streams.options import Pace, ReadOptions
@@ -177,6 +180,8 @@ class Replay:
                 threads=checked.threads,
                 **among(Reading, options),
             )
+            if checkpoint is not None:
+                reading = without_unreadable_line(source, reading)
             source = open_source(source, reading)
         route = route_for_sketch(checked, SourceFacts.of(source))
         self._stream = open_stream(source, route.vertices)
@@ -215,9 +220,10 @@ class Replay:
     def _take(self, piece: Batch) -> None:
         timeline = self._timeline
         if self._path:
-            self._digest_before = digest_after(timeline.digest, piece[:-1], timeline.position)
+            digest = partial(digest_after, is_undirected=follows_live_edges(self._stream))
+            self._digest_before = digest(timeline.digest, piece[:-1], timeline.position)
             last = timeline.position + len(piece) - 1
-            timeline.digest = digest_after(self._digest_before, piece[-1:], last)
+            timeline.digest = digest(self._digest_before, piece[-1:], last)
         timeline.take(piece)
 
     def _snapshots(self) -> Iterator[Snapshot]:
@@ -254,6 +260,7 @@ class Replay:
         if self._stream.source.is_torn and self._timeline.position:
             numbers["digest_before"] = self._digest_before
         numbers["is_recast"] = is_recast(self._stream)
+        numbers["follows_live_edges"] = follows_live_edges(self._stream)
         write_checkpoint(self._path, {"options": self._options, **numbers}, arrays)
         self._next_save = clock.monotonic() + max(
             _SAVE_SECONDS, _WORK_PER_SAVE * (clock.monotonic() - start)

@@ -27,6 +27,8 @@ from bisketch.streams.vertices.sets import HashedLabels
 
 #: The exact span. The first checkpoints lack this key, and have only `every`, which is rounded.
 _EXACT = "span"
+#: Whether the stream's live edges were followed. Checkpoints from before the rules for ids lack it.
+_FOLLOWS = "follows_live_edges"
 
 
 def saved_options(
@@ -47,7 +49,7 @@ def saved_options(
         "form": checked_option("form", options.get("form")),
         "repeats": None if options.get("repeats") == "add" else options.get("repeats"),
     }
-    for name in ("delta_column", "time_column", "lifetime", "at"):
+    for name in ("delta_column", "id_column", "time_column", "lifetime", "at"):
         values[name] = options.get(name) and str(options[name])
     return dict(json.loads(json.dumps(values | settings.as_dict())))
 
@@ -56,6 +58,11 @@ def is_recast(stream: EdgeStream) -> bool:
     """Whether the stream's updates are not simply its source's rows, in their order."""
     steps = stream.steps
     return bool(steps and (steps.has_lifetimes or steps.needs_live_edges or steps.is_reordered))
+
+
+def follows_live_edges(stream: EdgeStream) -> bool:
+    """Whether its updates come from the live edges, which do not keep a row's direction."""
+    return bool(stream.steps and stream.steps.needs_live_edges)
 
 
 def _refusal(path: str, difference: str) -> InputError:
@@ -103,29 +110,39 @@ class Resumption:
         # was half written. Then it is built again, quietly.
         whole = header["position"], header["digest"]
         marks = [whole, (whole[0] - 1, header["digest_before"])] if is_torn else [whole]
-        may_be_recast = not header.get("is_recast") and self._may_have_become_recast()
-        if not source.replayable or not (
-            is_torn or may_be_recast or _EXACT not in header["options"]
-        ):
-            is_kept = numbers is None and not is_torn
-            rest = self._after(marks[-1], numbers, None if is_kept else take)
-        else:
+        if source.replayable and (is_torn or self._may_be_read_otherwise()):
             checked = ((mark, self._after(mark, numbers, None)) for mark in marks)
             mark, rest = next((x for x in checked if x[1] is not None), (whole, None))
             if self._starts_again(rest is None, is_torn):
                 return iter(self.stream)
-            is_kept = numbers is None and mark == whole
+            is_kept = numbers is None and mark == whole and self._has_same_steps()
             if rest is not None and not is_kept:
                 rest = self._after(mark, numbers, take)
+        else:
+            # A pipe allows no trial, so one with events is built again unless it was just so.
+            is_kept = numbers is None and not is_torn
+            is_kept &= _FOLLOWS in header or not (header.get("is_recast") or source.may_have_events)
+            rest = self._after(marks[-1], numbers, None if is_kept else take)
         if rest is None:
             raise self._other_source(f"the first {whole[0]:,} updates of {source.name} differ")
         if is_kept:
             self.timeline.restore(header, self.arrays, sketch)
         return rest
 
-    def _may_have_become_recast(self) -> bool:
-        lag, needs_live_edges = self.stream.source.survey or (0, self.stream.source.may_have_events)
-        return bool(lag or needs_live_edges or self.stream.source.ids_recur)
+    def _may_be_read_otherwise(self) -> bool:
+        """Whether the rows that it has seen may now give other updates than they did then."""
+        source = self.stream.source
+        if _EXACT not in self.header["options"]:
+            return True
+        lag, needs_live_edges = source.survey or (0, source.may_have_events)
+        if lag and not self.header.get("is_recast"):
+            return True
+        has_events = needs_live_edges or source.ids_recur or source.reading.is_set
+        is_from_older_rules = _FOLLOWS not in self.header and source.may_have_events
+        return is_from_older_rules or (has_events and not self.header.get(_FOLLOWS))
+
+    def _has_same_steps(self) -> bool:
+        return bool(self.header.get(_FOLLOWS)) == follows_live_edges(self.stream)
 
     def _starts_again(self, differs: bool, is_torn: bool) -> bool:
         """Where rows are not applied as they stand, a difference need not mean another source."""
@@ -141,6 +158,8 @@ class Resumption:
             reason = "was saved while its source's last line was half written"
         elif differs and recast and not self.header.get("is_recast"):
             reason = "was saved before its source had deletions by id or rows out of order"
+        elif differs and _FOLLOWS not in self.header and self.stream.source.may_have_events:
+            reason = "was saved by a release that followed ids by other rules"
         else:
             return False
         warn(f"the checkpoint {self.path} {reason}, so the replay starts again")
@@ -163,7 +182,8 @@ class Resumption:
                 is_idle = (batch.u == 0) & (batch.v == 0) & (batch.delta == 0)
                 u, v = (np.where(is_idle, 0, numbers[end]) for end in (batch.u, batch.v))
                 batch = Batch(u, v, batch.delta, batch.time)
-            position, digest = position + len(batch), digest_after(digest, batch, position)
+            digest = digest_after(digest, batch, position, self.header.get(_FOLLOWS, False))
+            position += len(batch)
         return chain(rest, batches) if (position, digest) == mark else None
 
     def _other_source(self, how: str) -> InputError:

@@ -15,7 +15,7 @@ from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.updates.spans import Span
-from bisketch.streams.updates.window import Window, latest_times
+from bisketch.streams.updates.window import DatedUpdates, Window, latest_times
 from bisketch.streams.vertices.sets import MAX_VERTICES
 from bisketch.zoo.registry import blaming, task_named
 
@@ -97,7 +97,8 @@ class Timeline:
 
     def take(self, piece: Batch) -> None:
         if self._check:
-            self._check.take(piece, self.position)
+            plain = Batch(piece.u, piece.v, piece.delta, piece.time, piece.line)
+            self._check.take(plain, self.position)
         self.position += len(piece)
         if piece.time is not None:
             self.latest = float(
@@ -115,7 +116,7 @@ class Timeline:
                 f"{self._name}: update {self.position:,} comes over {_MOST_QUIET_RESULTS:,} spans "
                 "after the one before; mend its time, or give --every a longer span"
             )
-        self._waiting.append(Batch(piece.u, piece.v, piece.delta, piece.time))
+        self._waiting.append(attrs.evolve(piece, line=None))
         # Near the start, a late update may still open an earlier period.
         self._apply_until(
             min(self._moment, span.multiple(span.count_to(self.latest - self._lateness))), None
@@ -182,7 +183,10 @@ class Timeline:
         if self._window:
             tables["window"] = self._window.held()
         if self._waiting:
-            tables["waiting"] = attrs.astuple(Batch.join(self._waiting), recurse=False)[:4]
+            waiting = Batch.join(self._waiting)
+            tables["waiting"] = attrs.astuple(waiting, recurse=False)[:4]
+            if isinstance(waiting, DatedUpdates):
+                tables["born"] = [waiting.born]
         if self._check and self._check.unchecked is not None:
             tables["unchecked"] = attrs.astuple(self._check.unchecked, recurse=False)[:4]
         arrays |= {f"{name}.{i}": x for name, table in tables.items() for i, x in enumerate(table)}
@@ -206,4 +210,9 @@ class Timeline:
             self._window.restore(table("window"))
         if self._check and table("unchecked"):
             self._check.unchecked = Batch(*table("unchecked"))
-        self._waiting = [Batch(*table("waiting"))] if table("waiting") else []
+        self._waiting = []
+        if table("born"):
+            u, v, delta, time = table("waiting")
+            self._waiting = [DatedUpdates(u, v, delta, time, born=table("born")[0])]
+        elif table("waiting"):
+            self._waiting = [Batch(*table("waiting"))]

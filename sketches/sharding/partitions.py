@@ -84,11 +84,14 @@ def sketch_of(route: Route, plugins: list[Any], reading: dict[str, Any], part: A
 
 
 def merged(first: Report, second: Report) -> Report:
+    """The sum of the sketches of two parts that follow each other, with all their warnings."""
+
     def add() -> SketchState:
         total: SketchState = first.value.copy()
-        total.combine(second.value, 1)
+        total.combine(second.value, 1, is_in_order=True)
         return total
 
     error = first.error or second.error
     report = Report(None, [], error) if error else reported(add)
-    return attrs.evolve(report, warnings=list(dict.fromkeys(first.warnings + second.warnings)))
+    warnings = first.warnings + second.warnings + report.warnings
+    return attrs.evolve(report, warnings=list(dict.fromkeys(warnings)))

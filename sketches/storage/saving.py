@@ -12,6 +12,7 @@ from bisketch.sketches.growing import GrowingState, new_state
 from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader, write_edges, write_sketch
+from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.growing import GROWING, GrowingLabels
 from bisketch.streams.vertices.sets import VertexSet, from_json, label_from_json
@@ -37,6 +38,8 @@ def write_state(state: SketchState, file: BinaryIO) -> None:
     }
     if state.is_of_a_set:
         header["repeats"] = "ignore"
+    if state.summary != PartSummary():
+        header["part"] = state.summary.to_json()
     if origins := registry.origins_among(values_behind(state.algorithm)):
         header["plugins"] = [os.path.basename(origin.name) for origin in origins]
     if isinstance(body := state.counters.body, Multiplicities):
@@ -64,6 +67,8 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         if isinstance(state, GrowingState):
             state.own_all_labels()
         state.is_of_a_set = header.get("repeats") == "ignore"
+        if "part" in header:
+            state.summary = PartSummary.from_json(header["part"])
         state.updates = whole("updates", header["updates"], 0)
         state.passes = whole("passes", header["passes"], 1)
     except (SketchFileError, PluginError):

@@ -13,6 +13,7 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.output.notes import note
 from bisketch.streams.columns import column_warnings, dynamics
 from bisketch.streams.columns.contents import ends_by_contents
+from bisketch.streams.columns.ids import likely_id
 from bisketch.streams.columns.names import TIME_NAME, find_column, named_ends, plain
 from bisketch.streams.columns.sampled import NUMBER, Column
 from bisketch.streams.columns.times import TimeReader, looks_like_date, looks_like_time
@@ -29,13 +30,21 @@ class Columns(NamedTuple):
     time: int | None
     #: Where each lifetime ends, if they are followed. They start at `time`.
     end: int | None = None
-    #: If the deltas are operations: what their letters and digits mean, and the edges' ids.
+    #: If the deltas are operations: what their letters and digits mean.
     words: Mapping[str, int] | None = None
+    #: Each row's id.
     ids: int | None = None
     #: With the option `deletes`: the only values of the column `delta` that do not insert.
     deletes: frozenset[str] | None = None
     #: Unused columns whose later rows may yet show that they insert and delete.
     watched: tuple[int, ...] = ()
+    #: An unused column to suggest for the ids, should some row update another.
+    likely_ids: int | None = None
+
+    @property
+    def has_events(self) -> bool:
+        """Whether a row may be more than a signed update."""
+        return any(role is not None for role in (self.end, self.words, self.ids))
 
     @property
     def used(self) -> list[int]:
@@ -160,6 +169,7 @@ class _Chooser:
         self._names = names
         self._options = options
         self._shared = shared
+        self._sample = sample
         self._all = []
         for index in range(min(_width_of(names, sample), _WIDEST)):
             cells = [row[index] for row in sample if index < len(row) and row[index]]
@@ -173,7 +183,7 @@ class _Chooser:
         ends = self._named_ends()
         free = self._without(*(ends or ()), time)
         delta, words = self._find_operations(free, delta)
-        ids = None if words is None else self._find_ids(free)
+        ids = self._find_ids(free, has_operations=words is not None)
         lifetime = self._find_lifetime(ends, delta, time)
         if ends is None:
             ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids])
@@ -191,9 +201,14 @@ class _Chooser:
         elif options.timed and time is None:
             time = _guess_time(unused)
         columns = Columns(ends, delta, time, end, words, None if ids in ends else ids)
+        self._check_given_ids(ids, columns)
         self._note_roles(columns)
-        watched = self._account_for([c for c in unused if c.index != time], columns)
-        return columns._replace(deletes=options.deleting_values, watched=watched)
+        unused = [column for column in unused if column.index != time]
+        return columns._replace(
+            deletes=options.deleting_values,
+            watched=self._account_for(unused, columns),
+            likely_ids=self._find_likely_ids(unused, columns),
+        )
 
     def _without(self, *taken: int | None) -> list[Column]:
         return [column for column in self._all if column.index not in taken]
@@ -215,11 +230,31 @@ class _Chooser:
             raise InputError(f"{self._table}: --ends names one column twice")
         return u, v
 
-    def _find_ids(self, free: list[Column]) -> int | None:
-        """The column of each row's id, in a table of operations."""
-        if len(self._all) <= 3:  # Two ends and the operation leave no room for one.
+    def _find_ids(self, free: list[Column], has_operations: bool) -> int | None:
+        """The column of each row's id: as given or, in a table of operations, by its name."""
+        given = self._options.named_id_column
+        if given is not None:
+            return find_column(given, self._names, f"{self._table}: --id-column")
+        has_room = len(self._all) > 3  # Beside two ends and the operation.
+        if self._options.refuses_ids or not (has_operations and has_room):
             return None
         return next((column.index for column in free if dynamics.names_id(column.name)), None)
+
+    def _check_given_ids(self, ids: int | None, columns: Columns) -> None:
+        if self._options.named_id_column is None:
+            return
+        option = f"{self._table}: --id-column {self._options.id_column}"
+        if ids in (*columns.ends, columns.delta, columns.time):
+            raise InputError(f"{option} names a column that has another role; name another")
+        if columns.end is not None:
+            raise InputError(f"{option} has no meaning beside lifetimes; leave it out")
+
+    def _find_likely_ids(self, unused: list[Column], columns: Columns) -> int | None:
+        is_settled = columns.ids is not None or self._options.refuses_ids
+        if is_settled or columns.words is None or columns.delta is None:
+            return None
+        column = likely_id(unused, self._sample, columns.delta)
+        return None if column is None else column.index
 
     def _named_ends(self) -> tuple[int, int] | None:
         if self._options.ends is not None:
@@ -300,6 +335,8 @@ class _Chooser:
         if columns.delta is not None:
             role = "deltas" if columns.words is None else "operations"
             note(f"the {role} are column {self._describe(columns.delta)}")
+        if columns.ids is not None:
+            note(f"the ids are column {self._describe(columns.ids)}")
 
     def _account_for(self, unused: list[Column], columns: Columns) -> tuple[int, ...]:
         """Warn of the columns that may change the graph, and return those to go on watching."""

@@ -39,6 +39,7 @@ _PERHAPS_OPERATION = re.compile(r"event(type)?|type|kind|update(type)?|delta|dif
 _ID = re.compile(r"(e|edge|link|rel|relationship)?id")
 _VERBS = {
     **dict.fromkeys(["add", "added", "insert", "inserted", "ins", "create", "created"], 1),
+    "upsert": 1,
     **dict.fromkeys(["delete", "deleted", "del", "remove", "removed", "rem", "drop"], -1),
     **dict.fromkeys(["update", "updated", "modify", "modified"], 0),
 }
@@ -97,6 +98,21 @@ def delta_of(cell: str, words: Mapping[str, int]) -> float:
         return float(words.get(word, _VERBS.get(verb, word)))
     except ValueError:
         return math.nan
+
+
+def replaces_row(cell: str) -> bool:
+    """Whether an operation that does not delete is an update, an upsert or a snapshot's row."""
+    is_update = cell.strip()[:1].isalpha() and delta_of(cell, _LETTERS) == 0
+    return is_update or is_upsert(cell) or cell.strip().lower() == "r"
+
+
+def is_upsert(cell: str) -> bool:
+    return cell.strip().lower() in ("+u", "upsert")
+
+
+def inserts_row(cell: str) -> bool:
+    """Whether an operation plainly inserts a new row."""
+    return delta_of(cell, _LETTERS) == 1 and not is_upsert(cell)
 
 
 def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[str, int] | None:

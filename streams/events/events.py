@@ -10,7 +10,8 @@ from bisketch.streams.updates.batch import Batch
 class Events(Batch):
     """A batch whose rows may also hold lifetimes, ids and vertices.
 
-    The further columns are those of `Rows`. A row about a vertex has it at both ends.
+    The further columns are those of `Rows`. A row about a vertex has it at both ends. A row with
+    an id and the delta 0 is an update: that id's row is to have these ends.
     """
 
     end: Array | None = None

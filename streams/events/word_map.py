@@ -7,12 +7,14 @@ from bisketch.core.jit import Array, Word, inline, kernel, leading_zeros
 from bisketch.core.memory import require_room
 
 _FEWEST_SLOTS = 1 << 10
+#: What to do if the tables outgrow the memory.
+REMEDY = "Give signed updates with both their ends"
 
 
 def new_map(entries: int = 0, what: str = "") -> Array:
     """Each key is followed by its value. It is at most half full with so many entries."""
     slots = 1 << max(2 * int(entries), _FEWEST_SLOTS).bit_length()
-    require_room(16 * slots, what, "Give signed updates with both their ends")
+    require_room(16 * slots, what, REMEDY)
     return np.zeros(2 * slots, np.int64)
 
 

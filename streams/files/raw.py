@@ -37,16 +37,20 @@ class Input:
     """A path, or "-" for standard input, whose start can be inspected before it is read.
 
     With `suffices`, a pipe is live: its chunks are whatever has arrived, and its head ends as
-    soon as that function accepts it.
+    soon as that function accepts it. With `stop`, a file is taken to end after so many bytes.
     """
+
+    _stop: int | None = None
 
     def __init__(
         self,
         path: str | os.PathLike[str],
         progress: Callable[[int, int | None], None] | None,
         suffices: Callable[[bytes], bool] | None = None,
+        stop: int | None = None,
     ) -> None:
         self.path = os.fspath(path)
+        self._stop = stop
         self.name = "standard input" if self.path == "-" else self.path
         self._progress, self._suffices = progress, suffices
         self.replayable = False
@@ -144,9 +148,11 @@ class Input:
             is_named = self.path != "-" and not self.path.startswith("/dev/std")
             if is_named and stat.S_ISREG((status := os.fstat(file.fileno())).st_mode):
                 self.replayable = self.is_plain_file = True
-                self.length = size = status.st_size
+                self.length = size = status.st_size if self._stop is None else self._stop
             done, is_live = 0, self._suffices is not None and not self.replayable
             while chunk := _arrived(file, not done) if is_live else file.read(CHUNK_BYTES):
+                if self._stop is not None:
+                    chunk = chunk[: max(self._stop - done, 0)]
                 done += len(chunk)
                 if self._progress:
                     self._progress(done, size)

@@ -20,7 +20,9 @@ class AdjacencyList(TextSource):
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        refuse_options(self.name, self.format, options, "ends", "delta_column", "time_column")
+        refuse_options(
+            self.name, self.format, options, "ends", "delta_column", "id_column", "time_column"
+        )
         lines = [
             line for line in text.sample[:SAMPLE_ROWS] if line.strip() and not is_comment(line)
         ]

@@ -33,7 +33,14 @@ class Dgs(TextSource):
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
         refuse_options(
-            self.name, self.format, options, "ends", "deletes", "delta_column", "time_column"
+            self.name,
+            self.format,
+            options,
+            "ends",
+            "deletes",
+            "delta_column",
+            "id_column",
+            "time_column",
         )
         if not self.recognises(text):
             raise text.error(1, "expected DGS004; is the --format right?")

@@ -90,7 +90,7 @@ class EdgeList(TextSource):
 
     @property
     def may_have_events(self) -> bool:
-        return self.columns.end is not None or self.columns.words is not None
+        return self.columns.has_events
 
     @property
     def how_read(self) -> HowRead:
@@ -158,6 +158,8 @@ class EdgeList(TextSource):
         return find_layout(self.text, delimiter, self.options, loose=True)
 
     def spans(self, parts: int) -> list[tuple[int, int]]:
+        if self.columns.ids is not None:  # A row may refer to one in another part.
+            return []
         source = self.text.input
         opening = source.head.split(b"\n", self.layout.dialect.skip_lines + 1)
         is_plain = source.is_plain_file and self.text.is_utf8
@@ -184,7 +186,7 @@ class EdgeList(TextSource):
             and self.ends == (0, 1)
             and columns.time in (None, 2)
             and columns.delta is None
-            and columns.end is None
+            and not columns.has_events
             and not columns.watched
         )
 
@@ -202,7 +204,7 @@ class EdgeList(TextSource):
                 yield piece if piece.time is None else self._convert_times(piece)
                 continue
             fields, skipped = converter.complete(self._keep_data_rows(piece, chunk))
-            if columns.words is None:
+            if columns.words is None and columns.ids is None:
                 self._require_two_ends(fields)
             if fields.widths.max(initial=0) > width:
                 self._warn_of_width(fields, width)

@@ -86,7 +86,9 @@ class Matrix(TextSource):
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        refuse_options(self.name, self.format, options, "ends", "delta_column", "time_column")
+        refuse_options(
+            self.name, self.format, options, "ends", "delta_column", "id_column", "time_column"
+        )
         self.replayable = True
         shape = _shape(text, options.header) or _Shape(None, False, 0, False, [], [], [])
         labels, height, self._u, self._v = self._read(shape)

@@ -33,7 +33,9 @@ class Metis(TextSource):
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        if options.delta_column is not None or options.time_column is not None:
+        if any(
+            x is not None for x in (options.delta_column, options.id_column, options.time_column)
+        ):
             raise InputError(f"{self.name}: a METIS file has no columns to choose")
         self._header_line, words = next(content_lines(text, "%"), (1, []))
         header = self.header_numbers(self._header_line, words, "n m [fmt [ncon]]", 2)

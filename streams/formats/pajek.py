@@ -95,7 +95,7 @@ class _Network:
 
 
 def open_pajek(text: Text, options: ReadOptions) -> Source:
-    refuse_options(text.name, "pajek", options, "delta_column", "time_column")
+    refuse_options(text.name, "pajek", options, "delta_column", "id_column", "time_column")
     network = _Network(text)
     if len(network.names) == network.size:
         names = names_if_distinct(network.names)

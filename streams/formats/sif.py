@@ -19,7 +19,9 @@ class Sif(TextSource):
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
-        refuse_options(self.name, self.format, options, "ends", "delta_column", "time_column")
+        refuse_options(
+            self.name, self.format, options, "ends", "delta_column", "id_column", "time_column"
+        )
         # Cytoscape's rule: with any tab in the file, names may hold spaces.
         self._delimiter = "\t" if any("\t" in line for line in text.sample) else None
 

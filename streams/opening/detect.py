@@ -66,7 +66,7 @@ def _read_table(name: str, file: File) -> Source:
 
 
 def _read_graphzeppelin(file: File) -> Source:
-    refuse_options(file.name, GraphZeppelin.format, file.options, "ends", "deletes")
+    refuse_options(file.name, GraphZeppelin.format, file.options, "ends", "deletes", "id_column")
     return GraphZeppelin(file.input, file.options)
 
 
@@ -139,7 +139,8 @@ def open_file(path: str | os.PathLike[str], options: ReadOptions) -> Source:
         raise InputError(f"unknown format {excerpt(options.format)}; choose {', '.join(names)}")
     if os.path.isdir(path):
         return open_folder(os.fspath(path), open_file, options)
-    source = Input(path, options.progress, _shows_data if options.pace else None)
+    stop = options.file_stops.get(os.path.abspath(path))
+    source = Input(path, options.progress, _shows_data if options.pace else None, stop)
     return _open_container(source, options, is_inner=False)
 
 
@@ -179,8 +180,8 @@ def _open_sheet(text: Text, options: ReadOptions) -> Source:
 def _names_columns(options: ReadOptions) -> bool:
     """Whether any option names a column."""
     lifetime = None if options.refuses_lifetimes else options.lifetime
-    given = options.ends, options.operations_column, options.time_column, lifetime
-    return any(x is not None for x in given)
+    given = options.ends, options.operations_column, options.time_column, options.named_id_column
+    return any(x is not None for x in (*given, lifetime))
 
 
 def _open_content(source: Input, options: ReadOptions) -> Source:

@@ -35,9 +35,7 @@ def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
             raise InputError(
                 f"{folder} is a table of {kind}, which keeps outdated parts; export it first"
             )
-    files = sorted(
-        _files_in(root, ()), key=lambda x: re.sub(r"\d+", lambda n: n[0].zfill(20), str(x))
-    )
+    files = parts_of_folder(root)
 
     def open_part(path: Path, shared: ReadOptions) -> Source:
         keys = _keys_of(path.relative_to(root))
@@ -64,6 +62,15 @@ def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
             f"{_IF_SNAPSHOTS}; naming the files themselves confirms this reading"
         )
     return source
+
+
+def parts_of_folder(folder: Path) -> list[Path]:
+    """The files that are read, in the order of their names, where 9 comes before 10."""
+
+    def padded_name(path: Path) -> str:
+        return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
+
+    return sorted(_files_in(folder, ()), key=padded_name)
 
 
 def _kind(format: str) -> str:

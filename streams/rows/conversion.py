@@ -8,7 +8,7 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import Columns
-from bisketch.streams.columns.dynamics import NO_VALUE, delta_of
+from bisketch.streams.columns.dynamics import NO_VALUE, delta_of, replaces_row
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.rows.source import BY_ID, EDGE, VERTEX, Rows
 from bisketch.streams.updates.batch import MAX_DELTA
@@ -94,27 +94,49 @@ def _is_zero(labels: Labels) -> Array:
     return np.asarray((labels.values == 0) & (labels.tags is None or labels.tags == 0))
 
 
+def _replacing_rows(piece: Piece, column: int) -> Array:
+    """Which rows have an operation that replaces a row, if it does not delete."""
+    filled = ~piece.blanks(column)
+    texts, codes = distinct(piece.select(filled).words(column))
+    replaces = np.zeros(len(piece), bool)
+    replaces[filled] = np.array([replaces_row(text) for text in texts], bool)[codes]
+    return replaces
+
+
 def rows_of(piece: Piece, columns: Columns, clock: TimeReader) -> Rows:
-    (u, v), delta = columns.ends, None
+    """A piece's rows, with each column in its role."""
+    u, v = columns.ends
     time, end = timing(piece, columns, clock)
-    if columns.delta is None or columns.words is None:
+    has_operations = columns.delta is not None and columns.words is not None
+    if not has_operations and columns.ids is None:
         ends = piece.labels(u), piece.labels(v)
-        delta = None if columns.delta is None else piece.deltas(columns.delta)
-        return Rows(*ends, delta, time, end=end)
-    delta, ids = deltas_of(piece, columns), None
-    has_u, has_v, has_id = ~piece.blanks(u), ~piece.blanks(v), np.zeros(len(piece), bool)
+        deltas = None if columns.delta is None else piece.deltas(columns.delta)
+        return Rows(*ends, deltas, time, end=end)
+
+    if columns.delta is None:
+        delta = np.ones(len(piece), np.int32)
+    else:
+        delta = deltas_of(piece, columns) if has_operations else piece.deltas(columns.delta)
+    has_u = ~piece.blanks(u)
+    has_v = ~piece.blanks(v)
+    has_id = np.zeros(len(piece), bool)
+    ids = None
     if columns.ids is not None:
-        has_id, ids = ~piece.blanks(columns.ids), np.zeros(len(piece), np.uint64)
+        has_id = ~piece.blanks(columns.ids)
+        ids = np.zeros(len(piece), np.uint64)
         ids[has_id] = hashed_ids(piece.select(has_id).words(columns.ids))
         # A database that logs only a deleted row's key may fill its ends with zeros.
         doubtful = has_id & has_u & has_v & (delta < 0)
         are_zeros = [_is_zero(piece.select(doubtful).labels(x)) for x in (u, v)]
         has_u[doubtful] = has_v[doubtful] = ~(are_zeros[0] & are_zeros[1])
+
     # Any other row without both ends is about an edge, and is refused for the end that it lacks.
-    kinds = np.select(
-        [has_u & ~has_v, ~has_u & ~has_v & has_id & (delta <= 0)], [VERTEX, BY_ID], EDGE
-    )
-    edges, lone = piece.select(kinds == EDGE), piece.select(kinds == VERTEX).labels(u)
-    return Rows(
-        edges.labels(u), edges.labels(v), delta, time, None, lone, end, kinds.astype(np.int8), ids
-    )
+    is_about_vertex = has_u & ~has_v & has_operations
+    is_by_id = ~has_u & ~has_v & has_id & (delta <= 0)
+    kinds = np.select([is_about_vertex, is_by_id], [VERTEX, BY_ID], EDGE).astype(np.int8)
+    if columns.delta is not None and has_operations and has_id.any():
+        # With an id, an upsert or a snapshot's row is an update, whose delta is 0.
+        delta = np.where(has_id & (delta > 0) & _replacing_rows(piece, columns.delta), 0, delta)
+    edges = piece.select(kinds == EDGE)
+    lone = piece.select(kinds == VERTEX).labels(u)
+    return Rows(edges.labels(u), edges.labels(v), delta, time, None, lone, end, kinds, ids)

@@ -74,7 +74,7 @@ def declared_vertices(name: str, vertices: Iterable[Any], ends: Iterable[Any]) -
 
 
 def wants_attributes(options: ReadOptions) -> bool:
-    given = options.operations_column, options.time_column, options.lifetime
+    given = options.operations_column, options.time_column, options.lifetime, options.id_column
     return options.timed or any(column is not None for column in given)
 
 

@@ -84,9 +84,9 @@ class TablePiece:
         if self._table.is_file and isinstance(values, list | tuple) and "" in values:
             raise self.error(values.index(""), self._table.missing(column))
         # Among operations an end may be left out, and pandas then makes floats of the others.
-        is_lenient = (
-            self._table.columns.words is not None or self._table.options.incomplete == "skip"
-        )
+        columns = self._table.columns
+        may_lack_ends = columns.words is not None or columns.ids is not None
+        is_lenient = may_lack_ends or self._table.options.incomplete == "skip"
         return self._checked(Labels.from_objects, _unfloated(values) if is_lenient else values)
 
     def words(self, column: int) -> Labels:

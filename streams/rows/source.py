@@ -96,9 +96,9 @@ class Source(ABC):
     #: The options that it was opened with.
     reading = ReadOptions()
     #: Once all its rows have been seen: how far its times run backwards, and whether any row
-    #: deletes a vertex or names an edge by its id alone.
+    #: has no meaning without the live edges, as one that deletes a vertex has none.
     survey: tuple[float, bool] | None = None
-    #: Whether the survey saw an id that may be inserted twice, or updated.
+    #: Whether the survey saw an id that may be inserted or deleted twice, or have other ends.
     ids_recur = False
 
     @property

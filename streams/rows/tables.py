@@ -1,6 +1,7 @@
 """Tables that are not text: arrays, rows, records and frames."""
 
 import math
+import numbers
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -17,7 +18,7 @@ from bisketch.streams.columns.column_warnings import (
     warn_of_ends_of_life,
     warn_of_signs,
 )
-from bisketch.streams.columns.dynamics import lifetime_by_name
+from bisketch.streams.columns.dynamics import delta_of, lifetime_by_name
 from bisketch.streams.columns.names import named_ends
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader, quick_seconds
@@ -34,6 +35,18 @@ _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])
 
 def _texts(values: Any) -> list[str]:
     return ["" if is_missing(value) else str(value) for value in values]
+
+
+def _are_updates(rows: Sequence[Sequence[Any]], width: int) -> bool:
+    """Whether bare rows are plainly (u, v) or (u, v, delta), so that nothing is to be guessed."""
+    if width < 3 or {str(row[2]) for row in rows} <= _UNITS:
+        return True
+    if not all(isinstance(row[2], numbers.Real) for row in rows):
+        return False
+    # Rows such as ("add", 1, 2), (time, 1, 2) and (1, "knows", 2) end in a number too.
+    first = Column(0, "", _texts(row[0] for row in rows))
+    has_operations = all(not math.isnan(delta_of(x, {"+": 1, "-": -1})) for x in first.labels)
+    return first.is_text and not (has_operations or first.is_attribute)
 
 
 class Table(Source):
@@ -60,7 +73,7 @@ class Table(Source):
 
     @property
     def may_have_events(self) -> bool:
-        return self.columns.end is not None or self.columns.words is not None
+        return self.columns.has_events
 
     @property
     def how_read(self) -> HowRead:
@@ -80,24 +93,26 @@ class Table(Source):
         self, names: list[str], rows: Sequence[Sequence[Any]], *, bare: bool = False
     ) -> None:
         options, width = self.options, max(len(names), len(rows[0]) if len(rows) else 0)
-        are_given = options.operations_column is not None or options.time_column is not None
+        named = options.operations_column, options.time_column, options.named_id_column
+        are_given = any(column is not None for column in named)
         implied, self._headings = bare and not are_given and options.lifetime is None, names
         if implied and width > 3 and options.ends is None and not named_ends(names):
             raise InputError(
                 f"{self.name} has {width} columns, where rows are (u, v) or (u, v, delta); "
                 "transpose it, name its ends, or pass a matrix as scipy.sparse.coo_array(matrix)"
             )
-        is_usual = (
-            implied
-            and not names
-            and options.ends is None
-            and (width < 3 or {str(row[2]) for row in rows} <= _UNITS)
-        )
+        is_usual = implied and not names and options.ends is None and _are_updates(rows, width)
         sample = [] if is_usual else [_texts(row) for row in rows]
         self.columns = columns = choose_columns(self.name, names, sample, options)
         if width and width <= max(columns.used):
             raise InputError(f"{self.name} has only {width} column(s), too few for what is asked")
         third = min({0, 1, 2} - set(columns.ends))
+        is_guessed = implied and not names and options.ends is None
+        if is_guessed and third == 1 and isinstance(rows[0][2], numbers.Real):
+            warn(
+                f"{self.name}: the first and third columns are taken for the vertices. If the rows "
+                "are (u, v, delta), pass delta_column=3; ends=(1, 3) confirms the present reading"
+            )
         if implied and width == 3 and third == 2 and columns.time is None and columns.words is None:
             self.columns, self._delta_is_implied = columns._replace(delta=2), True
         elif columns.delta is None and third < width:
@@ -196,7 +211,8 @@ class IterableSource(Table):
         """Its columns are chosen as it is read, and bare rows have no names to go by."""
         if not isinstance(self._rows, Sequence) or not self._rows or self._width or self._keys:
             return super().may_have_events or not (self._width or self._keys)
-        are_given = self.options.operations_column is not None or self.options.lifetime is not None
+        named = self.options.operations_column, self.options.lifetime, self.options.named_id_column
+        are_given = any(column is not None for column in named)
         return are_given or type(self._rows[0]) not in (tuple, list)
 
     def _pieces_of_rows(self) -> Iterator[Rows]:
@@ -247,6 +263,7 @@ class IterableSource(Table):
         is_plain = (
             options.operations_column is None
             and options.time_column is None
+            and options.named_id_column is None
             and options.ends is None
         )
         if widths <= {2, 3} and is_plain and (len(widths) > 1 or self._delta_is_implied):

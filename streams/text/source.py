@@ -50,7 +50,9 @@ class TextSource(Source):
 
     def fix_columns(self, ends: tuple[int, ...]) -> None:
         """Apply --delta-column and --time-column, in a format that says where its ends are."""
-        refuse_options(self.name, self.format, self.options, "ends", "deletes", "incomplete")
+        refuse_options(
+            self.name, self.format, self.options, "ends", "deletes", "id_column", "incomplete"
+        )
         taken = delta, time = given_columns(self.name, [], self.options)
         refuse_as_ends(self.name, ends, taken, self.options)
         self.delta_column = self.delta_column if delta is None else delta

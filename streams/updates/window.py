@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
@@ -10,6 +11,21 @@ from bisketch.core.jit import Array, kernel
 from bisketch.core.ranges import expand_ranges
 from bisketch.streams.updates.batch import Batch, endpoints
 from bisketch.streams.updates.spans import Span
+
+
+@attrs.frozen(eq=False)
+class DatedUpdates(Batch):
+    """Updates that also say when the row that each one adds or removes was inserted.
+
+    That is not the update's own time if it deletes a row by its id, or moves one.
+    """
+
+    born: Array | None = None
+
+
+def insertion_times(batch: Batch) -> Array:
+    """The time by which a window judges each update."""
+    return np.asarray(batch.born if isinstance(batch, DatedUpdates) else batch.time)
 
 
 def no_times(name: str) -> InputError:
@@ -77,6 +93,8 @@ class Window:
     An insertion at time t is live while t > latest - span. An update may be up to `lateness`
     seconds older than the latest before it. A deletion cancels the edge's newest live
     insertions, and does nothing if they have expired. How the stream is cut does not matter.
+
+    `DatedUpdates` count at the time of their row's insertion, so a deletion cancels that very row.
     """
 
     def __init__(self, span: Span, lateness: float) -> None:
@@ -88,8 +106,8 @@ class Window:
 
     def admit(self, batch: Batch) -> Batch:
         """What a batch, whose order has been checked, changes in the windowed graph."""
-        assert batch.time is not None
-        new = _Run(batch.keys(), batch.time, batch.delta.copy(), np.zeros_like(batch.delta))
+        times = insertion_times(batch)
+        new = _Run(batch.keys(), times, batch.delta.copy(), np.zeros_like(batch.delta))
         if self._holds_deletions or (batch.delta < 0).any():
             change = self._cancel(new)
         else:

@@ -15,6 +15,7 @@ from bisketch.oracles.blocks.edge_sample import SampledEdges
 from bisketch.sketches.sketch import Sketch, state_of
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import is_sketch_file
+from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.updates.batch import edge_keys
 from bisketch.zoo.results import Record, plain
 from bisketch.zoo.tasks.changes import CHANGES, ChangesResult
@@ -148,6 +149,7 @@ def _samples(first: SketchState, second: SketchState) -> list[SampledEdges]:
     renumbered = first.copy()
     renumbered.combine(first, -1)
     renumbered.updates = 0
+    renumbered.summary = PartSummary()
     renumbered.combine(second, 1)
     samples = [state.outcome().sample for state in (first, renumbered)]
     level = max(sample.level for sample in samples)

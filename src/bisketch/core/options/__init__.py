@@ -64,6 +64,15 @@ class Reading(TypedDict, total=False):
             "C=A,B",
         ),
     ]
+    id_column: Annotated[
+        str | int | None,
+        Declared(
+            INPUT,
+            "The column that holds each row's id, by which later rows update or delete it, or none "
+            "to ignore such a column.",
+            "C",
+        ),
+    ]
     incomplete: Annotated[
         str,
         Declared(

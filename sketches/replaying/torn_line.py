@@ -1,0 +1,49 @@
+"""A file that is still being written, whose last line cannot yet be read."""
+
+import os
+from typing import Any
+
+import attrs
+
+from bisketch.core.errors import InputError, collecting_warnings, warn
+from bisketch.core.output.notes import without_notes
+from bisketch.streams.opening.inputs import files_of
+from bisketch.streams.options import ReadOptions
+from bisketch.streams.stream import open_source
+
+_TAIL_BYTES = 1 << 16
+
+
+def without_unreadable_line(source: Any, options: ReadOptions) -> ReadOptions:
+    """The options, changed to leave out the last line if that lacks its end and is at fault."""
+    files = files_of(source)
+    if not files or not all(map(os.path.isfile, files)) or files[-1] == "-":
+        return options
+    start = _start_of_torn_line(files[-1])
+    if start is None or _is_readable(source, options):
+        return options
+    shortened = attrs.evolve(options, file_stops={os.path.abspath(files[-1]): start})
+    if not _is_readable(source, shortened):
+        return options  # The fault lies elsewhere, and the replay will name it.
+    warn(f"the last line of {files[-1]} is half written, and is left for the next run")
+    return shortened
+
+
+def _start_of_torn_line(path: str) -> int | None:
+    """Where a text file's last line starts, if that line lacks its end."""
+    with open(path, "rb") as file:
+        offset = file.seek(max(os.path.getsize(path) - _TAIL_BYTES, 0))
+        tail = file.read()
+    start = tail.rfind(b"\n") + 1
+    is_torn = 0 < start < len(tail) and b"\0" not in tail
+    return offset + start if is_torn else None
+
+
+def _is_readable(source: Any, options: ReadOptions) -> bool:
+    with collecting_warnings(), without_notes():
+        try:
+            for _ in open_source(source, attrs.evolve(options, progress=None)).rows():
+                pass
+        except InputError:
+            return False
+    return True
