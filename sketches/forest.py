@@ -1,9 +1,11 @@
 """The last spanning forest, kept up to date so that most questions need no decoding.
 
-It bounds the truth from both sides. The forest, less its deleted edges and plus the insertions
-that join its trees, holds only real edges: two vertices in one tree are connected. The last
-partition, merged by every insertion and never split, is at least as coarse as the truth: two
-vertices in different parts are not.
+It bounds the truth from both sides. The forest holds only real edges, so two vertices in one tree
+are connected. The last partition, merged by every update that crosses it and never split, is at
+least as coarse as the truth, so two vertices in different parts are not.
+
+A deletion may come before its insertion, so an insertion alone does not prove an edge. It does
+between two parts, where every multiplicity was 0, and for a pair whose count the forest has kept.
 """
 
 from typing import Protocol, runtime_checkable
@@ -16,9 +18,16 @@ from bisketch.core.union_find import root_of, unite
 from bisketch.oracles.plan import Answers
 from bisketch.streams.updates.batch import Batch
 
-#: The rows of the table. For each vertex: its parent in its tree, or itself; the least that the
-#: multiplicity of that edge can be; and its parent in the union-find of the partition.
-_PARENT, _COPIES, _PART = range(3)
+#: The rows of the table, which has a column for each vertex. First: its parent in its tree, or
+#: itself, and the least that the multiplicity of that edge can be.
+_PARENT, _COPIES = 0, 1
+#: The same for the last such edge that was deleted, so that it can come back without a decoding.
+_LOST_PARENT, _LOST_COPIES = 2, 3
+#: Its parent in two union-finds: of the partition, and of the trees.
+_PART, _TREE = 4, 5
+#: A union-find cannot split, so that of the trees is out of date once an edge is cut. Roots are
+#: then found by walking up. A forest counts those steps, and has this count while it needs none.
+_UP_TO_DATE = -1
 APART, JOINED, UNSURE = range(3)
 
 
@@ -38,28 +47,29 @@ class Forest:
 
     def __init__(self, vertices: int) -> None:
         """At first nothing is known: there is no edge, and one part."""
-        self._table = np.zeros((3, vertices), np.int64)
-        self._table[_PARENT] = np.arange(vertices)
+        self._table = _lone_vertices(0, vertices)
+        self._table[_PART] = 0
+        self._steps = np.array([_UP_TO_DATE])
 
     @property
     def vertices(self) -> int:
-        return self._table.shape[1]
+        return int(self._table.shape[1])
 
     def grow(self, vertices: int) -> None:
         """Make room for so many, of which the new ones have no edge yet."""
         if vertices > self.vertices:
-            new = np.arange(self.vertices, max(vertices, 2 * self.vertices))
-            self._table = np.hstack([self._table, np.array([new, 0 * new, new])])
+            new = _lone_vertices(self.vertices, max(vertices, 2 * self.vertices))
+            self._table = np.hstack([self._table, new])
 
     def update(self, u: int, v: int, delta: int) -> None:
-        _update(self._table, u, v, delta)
+        _update(self._table, self._steps, u, v, delta)
 
     def add(self, batch: Batch) -> None:
-        _update_all(self._table, batch.u, batch.v, batch.delta)
+        _update_all(self._table, self._steps, batch.u, batch.v, batch.delta)
 
     def relation(self, u: int, v: int) -> int:
         """`APART`, `JOINED` or `UNSURE`."""
-        return _relation(self._table, u, v)
+        return _relation(self._table, self._steps, u, v)
 
     def trees(self) -> Array:
         """Each vertex's tree, named by its lowest vertex."""
@@ -76,8 +86,11 @@ class Forest:
         _link_all(
             self._table, found.forest[:, 0].copy(), found.forest[:, 1].copy(), multiplicities.copy()
         )
+        self._table[_LOST_PARENT] = -1
+        self._table[_TREE] = self.trees()
+        self._steps[0] = _UP_TO_DATE
         if found.certified:
-            self._table[_PART] = self.trees()
+            self._table[_PART] = self._table[_TREE]
 
     def components(self, vertices: int) -> Components:
         """The trees among the first so many vertices, as an outcome."""
@@ -87,13 +100,35 @@ class Forest:
         return Components(np.cumsum(trees == numbers)[trees] - 1, self.is_spanning(), edges)
 
 
+def _lone_vertices(start: int, stop: int) -> Array:
+    """The table's columns for vertices that have no edge."""
+    columns = np.zeros((_TREE + 1, stop - start), np.int64)
+    columns[[_PARENT, _PART, _TREE]] = np.arange(start, stop)
+    columns[_LOST_PARENT] = -1
+    return columns
+
+
 @inline
-def _top(parent: Array, vertex: Word) -> tuple[Word, int]:
-    """The root of a vertex's tree, and how far up it is."""
-    depth = 0
+def _walk_to_root(parent: Array, steps: Array, vertex: Word) -> Word:
     while parent[vertex] != vertex:
-        vertex, depth = parent[vertex], depth + 1
-    return vertex, depth
+        vertex = parent[vertex]
+        steps[0] += 1
+    return vertex
+
+
+@inline
+def _share_a_tree(table: Array, steps: Array, u: Word, v: Word) -> bool:
+    parent = table[_PARENT]
+    trees = table[_TREE]
+    if steps[0] > len(parent):  # The walks have cost as much as a new union-find does.
+        for vertex in range(len(parent)):
+            trees[vertex] = vertex
+        for vertex in range(len(parent)):
+            unite(trees, vertex, parent[vertex])
+        steps[0] = _UP_TO_DATE
+    if steps[0] == _UP_TO_DATE:
+        return bool(root_of(trees, u) == root_of(trees, v))
+    return bool(_walk_to_root(parent, steps, u) == _walk_to_root(parent, steps, v))
 
 
 @inline
@@ -107,28 +142,50 @@ def _link(parent: Array, copies: Array, u: Word, v: Word, count: Word) -> None:
         u, v, count = above, u, its_count
 
 
+@inline
+def _join_trees(table: Array, u: Word, v: Word, count: Word) -> None:
+    """Add an edge between two trees. The end that is nearer to its root is the one that hangs."""
+    parent = table[_PARENT]
+    above_u = u
+    above_v = v
+    while parent[above_u] != above_u and parent[above_v] != above_v:
+        above_u = parent[above_u]
+        above_v = parent[above_v]
+    if parent[above_u] == above_u:
+        _link(parent, table[_COPIES], u, v, count)
+    else:
+        _link(parent, table[_COPIES], v, u, count)
+    unite(table[_TREE], u, v)
+
+
 @kernel
-def _update(table: Array, u: int, v: int, delta: int) -> None:
-    parent, copies = table[_PARENT], table[_COPIES]
-    if u == v:
+def _update(table: Array, steps: Array, u: int, v: int, delta: int) -> None:
+    parent = table[_PARENT]
+    lost = table[_LOST_PARENT]
+    if u == v or delta == 0:
         return
     if parent[u] == v or parent[v] == u:
         child = u if parent[u] == v else v
-        copies[child] += delta
-        if copies[child] <= 0:
+        table[_COPIES, child] += delta
+        if table[_COPIES, child] <= 0:
+            lost[child] = parent[child]
+            table[_LOST_COPIES, child] = table[_COPIES, child]
             parent[child] = child
-    elif delta > 0:
-        unite(table[_PART], u, v)
-        (first, u_depth), (second, v_depth) = _top(parent, u), _top(parent, v)
-        if first != second:
-            lower, upper = (u, v) if u_depth <= v_depth else (v, u)
-            _link(parent, copies, lower, upper, delta)
+            steps[0] = max(steps[0], 0)
+    elif lost[u] == v or lost[v] == u:
+        child = u if lost[u] == v else v
+        table[_LOST_COPIES, child] += delta
+        if table[_LOST_COPIES, child] > 0 and not _share_a_tree(table, steps, u, v):
+            lost[child] = -1
+            _join_trees(table, u, v, table[_LOST_COPIES, child])
+    elif unite(table[_PART], u, v) and delta > 0:
+        _join_trees(table, u, v, delta)
 
 
 @kernel
-def _update_all(table: Array, u: Array, v: Array, delta: Array) -> None:
+def _update_all(table: Array, steps: Array, u: Array, v: Array, delta: Array) -> None:
     for i in range(len(u)):
-        _update(table, int(np.int64(u[i])), int(np.int64(v[i])), int(np.int64(delta[i])))
+        _update(table, steps, int(np.int64(u[i])), int(np.int64(v[i])), int(np.int64(delta[i])))
 
 
 @kernel
@@ -147,10 +204,10 @@ def _link_all(table: Array, u: Array, v: Array, counts: Array) -> None:
 
 
 @kernel
-def _relation(table: Array, u: int, v: int) -> int:
+def _relation(table: Array, steps: Array, u: int, v: int) -> int:
     if root_of(table[_PART], u) != root_of(table[_PART], v):
         return APART
-    return JOINED if _top(table[_PARENT], u)[0] == _top(table[_PARENT], v)[0] else UNSURE
+    return JOINED if _share_a_tree(table, steps, u, v) else UNSURE
 
 
 @kernel

@@ -33,8 +33,8 @@ _HEADROOM, _LEAST_ROOM = 1.5, 64
 class GrowingState(SketchState):
     """A sketch over `GrowingLabels`.
 
-    Those may run ahead of it, as when a source is read ahead, an update is refused or a copy
-    shares them. So its own vertices are the ones that it has `seen`.
+    Those may run ahead of it, as when a source is read ahead. So its own vertices are the ones
+    that it has `seen`.
     """
 
     vertex_set: GrowingLabels
@@ -80,6 +80,7 @@ class GrowingState(SketchState):
     def copy(self) -> Self:
         twin = super().copy()
         twin.seen = self.seen.copy()
+        twin.vertex_set = self.vertex_set.copy()
         return twin
 
     def number_of(self, label: Any) -> int | None:
@@ -122,13 +123,23 @@ class GrowingState(SketchState):
         return numbers
 
     def absorb(self, stream: Iterable[Batch], *, repeatable: bool = False) -> None:
-        if repeatable:  # It is in memory, so every row can be checked before any is added.
-            batches = list(stream)
-            uninterrupted(lambda: self.add(Batch.join(batches)) if batches else None)
-            return
-        twin = self.copy()
-        twin.read(stream)
-        vars(self).update(vars(twin))
+        earlier_labels = self.vertex_set.size
+        earlier_updates = self.updates
+        try:
+            if repeatable:  # It is in memory, so every row can be checked before any is added.
+                batches = list(stream)
+                uninterrupted(lambda: self.add(Batch.join(batches)) if batches else None)
+            else:
+                twin = super().copy()  # It shares the labels, with which the stream is numbered.
+                twin.seen = self.seen.copy()
+                twin.read(stream)
+                vars(self).update(vars(twin))
+        except BaseException:
+            # Or a refused "7" would decide how a later 7 is spelled.
+            is_untouched = self.updates == earlier_updates and self._keyed <= earlier_labels
+            if is_untouched and earlier_labels < self.vertex_set.size:
+                self.vertex_set = GrowingLabels(self.vertex_set.labels(np.arange(earlier_labels)))
+            raise
 
     def _own_labels(self) -> Array:
         return self.vertex_set.in_order(np.flatnonzero(self.seen))

@@ -17,7 +17,14 @@ from bisketch.sketches.update_buffer import UpdateBuffer
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.zoo.choice.route import check_sketch_options, route_for_sketch
-from bisketch.zoo.results import ComponentsResult, CountResult, EdgesResult, Result, SampleResult
+from bisketch.zoo.results import (
+    ComponentsResult,
+    CountResult,
+    EdgesResult,
+    Result,
+    SampleResult,
+    unshared,
+)
 from bisketch.zoo.tasks.changes import ChangesResult
 from bisketch.zoo.tasks.components import COMPONENTS
 from bisketch.zoo.tasks.degrees import DegreesResult
@@ -179,7 +186,7 @@ class Sketch(Generic[_Result]):
 
     def result(self) -> _Result:
         """The task's result for the updates so far. It changes nothing."""
-        return cast(_Result, self._state.result())
+        return cast(_Result, unshared(self._state.result()))
 
     def merge(self, other: "Sketch[Any]") -> None:
         """Add the updates of an `other` sketch to this one."""

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, warn
 from bisketch.core.hashing import derive, hash_element, mix64, u64
 from bisketch.core.jit import Array, Word, add_four, inline, kernel, trailing_zeros
 from bisketch.core.options.checks import whole
@@ -134,6 +134,7 @@ class EdgeSample(Block):
             found = np.empty((tables.shape[1], 4), np.int64)
             size = _peel(tables[level - 1], *self.keys.index, self._key, self.vertices, found)
             if tables[level - 1].any():
+                _warn_of_huge_multiplicities(tables[level - 1, :, 0])
                 break
             found[:, 3] = level = level - 1
             rows.append(found[:size])
@@ -156,6 +157,15 @@ class EdgeSample(Block):
         rule = [self.level.digest(self.vertices, 1)] if self.level else []
         vertices = "keyed" if self.keys else self.vertices
         return ["EdgeSample", vertices, self.capacity, self.seed, *rule]
+
+
+def _warn_of_huge_multiplicities(sums: Array) -> None:
+    """A multiple of 2^33 shifts part of a pair's ends out of the 64-bit sums that name it."""
+    if ((sums != 0) & (sums % 2**33 == 0)).any():
+        warn(
+            "a pair's multiplicity is a multiple of 2^33, so it cannot be named, and the result "
+            "may leave it and other pairs out. Use smaller deltas"
+        )
 
 
 @inline

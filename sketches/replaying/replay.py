@@ -41,7 +41,7 @@ from bisketch.zoo import registry
 from bisketch.zoo.choice.configure import Choice, configure_method
 from bisketch.zoo.choice.request import request_for
 from bisketch.zoo.choice.route import SourceFacts, check_sketch_options, route_for_sketch
-from bisketch.zoo.results import Result
+from bisketch.zoo.results import Result, unshared
 
 _Span = str | float | timedelta
 #: Checkpoints are this many seconds apart, or more if they would take a tenth of the time.
@@ -239,7 +239,7 @@ class Replay:
             result, stream = timeline.sketch.result_from_forest(), self._stream
             result = attrs.evolve(result, passes=stream.passes, reading=stream.how_read)
             self._last = timeline.sketch.updates, result
-        shot = Snapshot(self._last[1], timeline.updates, time, timeline.truth())
+        shot = Snapshot(unshared(self._last[1]), timeline.updates, time, timeline.truth())
         if self.points is not None:
             task = registry.task_named(timeline.sketch.settings.task)
             if (values := task.point(shot.result)) is None:

@@ -1,5 +1,6 @@
 """Vertices that arrive with the stream."""
 
+import copy
 import threading
 from collections.abc import Sequence
 from typing import Any
@@ -35,6 +36,15 @@ class GrowingLabels(VertexSet):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._labels[:],)
+
+    def copy(self) -> "GrowingLabels":
+        """The same labels with the same numbers, which go on growing by themselves."""
+        twin = GrowingLabels()
+        with self._lock:
+            vars(twin).update(
+                _table=copy.deepcopy(self._table), _labels=self._labels[:], _keys=self._keys.copy()
+            )
+        return twin
 
     def __eq__(self, other: object) -> bool:
         """Any two will do for each other, since a merge takes the union of their labels."""

@@ -1,6 +1,8 @@
 """A state machine that holds a sketch to an exact model, through any sequence of operations."""
 
 import pickle
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple, Unpack
 
 import hypothesis
@@ -10,11 +12,13 @@ from hypothesis.stateful import (
     Bundle,
     RuleBasedStateMachine,
     initialize,
+    invariant,
     rule,
     run_state_machine_as_test,
 )
 from sortedcontainers import SortedDict
 
+from bisketch.algorithms.helpers.components import join
 from bisketch.core.errors import collecting_warnings
 from bisketch.core.options import SketchOptions
 from bisketch.core.options.checks import whole
@@ -23,6 +27,7 @@ from bisketch.sketches.sketch import Sketch, state_of
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo import registry
+from bisketch.zoo.tasks.components import COMPONENTS
 from bisketch.zoo.values import BrokenClaimError
 
 #: Updates stay among so many vertices, so that they meet.
@@ -35,6 +40,11 @@ class _Shard(NamedTuple):
     exact: SortedDict
     #: The vertices that any update has named.
     seen: set[int]
+
+    @property
+    def has_absent_edge(self) -> bool:
+        """Whether some pair is below zero, so that there is no graph to ask about."""
+        return bool(min(self.exact.values(), default=0) < 0)
 
     def add(self, u: int, v: int, delta: int) -> None:
         self.seen.update((u, v))
@@ -56,9 +66,12 @@ def check_sketch(
 ) -> None:
     """Raise `AssertionError`, with the shortest steps, if a sketch departs from an exact model.
 
-    The steps are updates, deletions, new shards, merges, subtractions, copies, saves and loads.
-    After any of them, a sketch must equal one that got just the net multiplicities, and what its
-    result calls certain must be true. `vertices` is 24 if unset.
+    The steps are updates, deletions that come after or before their insertion, new shards, merges,
+    subtractions, copies, saves and loads, and changes to a copy or to a result. After any of them,
+    a sketch must equal one that got just the net multiplicities, and what its result calls certain
+    must be true. A components sketch is also asked `connected` after each step.
+
+    If `vertices` is unset, it tries 24 of them, and then growing ones if the method takes those.
 
     Parameters
     ----------
@@ -71,7 +84,6 @@ def check_sketch(
     --------
     >>> check_sketch("count", oracle="or", examples=3)
     """
-    chosen: dict[str, Any] = {"vertices": 24} | dict(options)
     changes: dict[str, Any] = (
         {} if examples is None else {"max_examples": whole("examples", examples, 1)}
     )
@@ -84,14 +96,23 @@ def check_sketch(
         suppress_health_check=list(hypothesis.HealthCheck),
         **changes,
     )
+    # It is seeded, unless a Hypothesis profile has been loaded that asks for new steps.
+    has_no_profile = hypothesis.settings.default is hypothesis.settings.get_profile("default")
     with collecting_warnings():
-        machine = _machine_for(task, chosen)
-        # It is seeded, unless a Hypothesis profile has been loaded that asks for new steps.
-        if settings.derandomize or hypothesis.settings.default is hypothesis.settings.get_profile(
-            "default"
-        ):
-            machine = hypothesis.seed(chosen.get("seed", 0))(machine)
-        run_state_machine_as_test(machine, settings=settings)
+        for chosen in _options_to_try(task, dict(options)):
+            machine = _machine_for(task, chosen)
+            if settings.derandomize or has_no_profile:
+                machine = hypothesis.seed(chosen.get("seed", 0))(machine)
+            run_state_machine_as_test(machine, settings=settings)
+
+
+def _options_to_try(task: str, options: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    fixed: dict[str, Any] = {"vertices": 24} | options
+    yield fixed
+    algorithm = state_of(Sketch(task, **fixed)).algorithm
+    if "vertices" not in options and algorithm.grows:
+        named = {"oracle": algorithm.oracle, "method": algorithm.method}
+        yield options | named | {"vertices": "growing"}
 
 
 def _machine_for(task: str, options: dict[str, Any]) -> Any:
@@ -117,7 +138,7 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
         copies = [(*pair, np.sign(x)) for pair, x in shard.exact.items() for _ in range(abs(x))]
         send(fresh, loops + copies)
         assert shard.sketch == fresh, f"it is not the sketch of {dict(shard.exact)}"
-        if min(shard.exact.values(), default=0) >= 0:
+        if not shard.has_absent_edge:
             _check_result(shard, fresh, vertex_set.size if is_listed else None)
 
     class Sketches(RuleBasedStateMachine):
@@ -156,6 +177,36 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
                 (u, v), total = shard.exact.peekitem(place % len(shard.exact))
                 self.update_one(shard, (v, u, -total))
 
+        @rule(shard=shards, u=vertex, v=vertex, copies=st.integers(1, 2), place=st.integers(0, 99))
+        def delete_before_inserting(
+            self, shard: _Shard, u: int, v: int, copies: int, place: int
+        ) -> None:
+            self.update_one(shard, (u, v, -copies))
+            self.delete(shard, place)
+            self.update_one(shard, (u, v, copies))
+
+        @rule(shard=shards, row=update)
+        def change_a_copy(self, shard: _Shard, row: tuple[int, int, int]) -> None:
+            u, v = (labels[end] for end in row[:2])
+            if not is_listed:  # The same vertices, in another spelling.
+                u, v = str(u), str(v)
+            twin = shard.sketch.copy()
+            twin.update(u, v, row[2])
+            twin.to_bytes()  # An update may wait until the sketch is used.
+            compare(shard)
+
+        @rule(shard=shards)
+        def change_a_result(self, shard: _Shard) -> None:
+            if not shard.has_absent_edge:
+                _empty(shard.sketch.result())
+                compare(shard)
+
+        @invariant()
+        def ask_connected(self) -> None:
+            if task.lower() == COMPONENTS.name:
+                for shard in self.made:
+                    _check_connected(shard, labels)
+
         @rule(shard=shards, other=shards)
         def merge(self, shard: _Shard, other: _Shard) -> None:
             if max(map(abs, other.exact.values()), default=0) < 100:  # Or they would only double.
@@ -185,6 +236,34 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
                 compare(shard)
 
     return Sketches
+
+
+def _empty(result: Any) -> None:
+    """Clear each of a result's lists, dicts and arrays, as a user's program might."""
+    for name in dir(result):
+        value = None if name.startswith("_") else getattr(result, name)
+        if isinstance(value, list | dict | set):
+            value.clear()
+        elif isinstance(value, np.ndarray) and value.flags.writeable:
+            value.fill(0)
+
+
+def _check_connected(shard: _Shard, labels: list[Any]) -> None:
+    """Ask about each vertex and the next one, and about each vertex and the first of its part."""
+    if shard.has_absent_edge:
+        return
+    edges = np.array(list(shard.exact), int).reshape(-1, 2)
+    parts = join(len(labels), *edges.T).tolist()
+    seen = sorted(shard.seen)
+    for u, v in [*pairwise(seen), *((u, parts.index(parts[u])) for u in seen)]:
+        answer = shard.sketch.connected(labels[u], labels[v])
+        if answer == (parts[u] == parts[v]):
+            continue
+        # A result that is not certified may leave vertices apart.
+        is_excused = not answer and not shard.sketch.result().certified
+        assert is_excused, (
+            f"connected({labels[u]!r}, {labels[v]!r}) is {answer}, on {dict(shard.exact)}"
+        )
 
 
 def _check_result(shard: _Shard, fresh: Sketch[Any], vertices: int | None) -> None:

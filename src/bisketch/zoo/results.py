@@ -1,9 +1,10 @@
 """Results, in the user's own labels. Attributes and JSON keys have the same names."""
 
+import copy
 import dataclasses
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import attrs
 import numpy as np
@@ -14,6 +15,8 @@ from bisketch.core.jit import Array
 from bisketch.core.pickles import Restorable
 from bisketch.streams.rows.source import HowRead
 from bisketch.streams.vertices.sets import VertexSet
+
+_Result = TypeVar("_Result", bound="Result")
 
 
 @attrs.frozen(kw_only=True, slots=False)
@@ -249,6 +252,30 @@ class ValueResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         return super().to_dict() | {"value": plain(self.value)}
+
+
+def unshared(result: _Result) -> _Result:
+    """An equal result, whose lists, dicts and arrays can change without changing this one."""
+    twin = copy.copy(result)
+    for name in vars(result):
+        if isinstance(getattr(type(result), name, None), cached_property):
+            vars(twin).pop(name, None)  # The twin computes its own.
+    for field in attrs.fields(type(result)):
+        if not field.name.startswith("_"):
+            object.__setattr__(twin, field.name, _copy_value(getattr(result, field.name)))
+    return twin
+
+
+def _copy_value(value: Any) -> Any:
+    """A deep copy. Long lists and dicts of labels or rows get the much quicker shallow one."""
+    if type(value) in (list, dict):
+        kinds = set(map(type, value.values() if isinstance(value, dict) else value))
+        if kinds <= {int, float, str, tuple}:
+            return value.copy()
+    try:
+        return copy.deepcopy(value)
+    except TypeError:  # A plug-in's value may hold something that cannot be copied.
+        return value
 
 
 def labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:
