@@ -92,7 +92,7 @@ _GUESSED = {"matrix", "sif", "adjlist"}
 _BINARY = ("parquet", GraphZeppelin.format)
 _XML = ("graphml", "gexf")
 
-_NEVER_EMPTY = (".parquet", ".xlsx", ".zip", ".tar", ".graphml", ".gexf", ".json")
+_NEVER_EMPTY = (".parquet", ".xlsx", ".zip", ".tar", ".graphml", ".gexf", ".json", ".bsk")
 #: Signatures, and what to tell the file's owner.
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted spreadsheet; save it as xlsx or CSV",

@@ -16,6 +16,7 @@ from bisketch.oracles.transcript_file import writing_transcript
 from bisketch.sketches.building import sketch_stream
 from bisketch.sketches.memory.stream_replay import StreamReplay
 from bisketch.streams.opening.given_vertices import vertex_set
+from bisketch.streams.opening.inputs import files_read, refuse_to_replace
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
 from bisketch.zoo import registry
@@ -50,6 +51,8 @@ def perform(
     """Run a task on an oracle or a source of edges, with the `options` of `bisketch.run`."""
     if isinstance(source, Oracle | EdgeStream):
         refuse_timing(options, "an oracle or an open stream")
+    if options.get("transcript") is not None:
+        refuse_to_replace(options["transcript"], files_read(source, options))
     defaults = defaults or _defaults_for(source, task)
     request = request_for(task, options, defaults=defaults, report=report)
     if isinstance(source, Oracle):

@@ -1,6 +1,8 @@
 """How two graphs overlap as sets of edges, from a linear edge sample of each."""
 
 import os
+import stat
+from collections.abc import Iterator
 from typing import Any, Unpack
 
 import attrs
@@ -69,6 +71,11 @@ def overlap(a: Any, b: Any, **options: Unpack[OverlapOptions]) -> Overlap:
     >>> overlap([("ann", "bob"), ("bob", "cy")], [("cy", "bob")]).jaccard.estimate
     0.5
     """
+    if _are_one_stream(a, b):
+        raise InputError(
+            "both graphs come from one pipe or iterator, which can be read only once; save one of "
+            "them to a file"
+        )
     first, second = _sketches([a, b], options)
     difference = (second - first).result()
     assert isinstance(difference, ChangesResult)
@@ -95,6 +102,19 @@ def overlap(a: Any, b: Any, **options: Unpack[OverlapOptions]) -> Overlap:
         edges=difference.edges if difference.complete else [],
         complete=difference.complete,
     )
+
+
+def _are_one_stream(a: Any, b: Any) -> bool:
+    """Whether reading the first source would leave nothing of the second."""
+    if not all(isinstance(source, str | os.PathLike) for source in (a, b)):
+        return a is b and isinstance(a, Iterator)
+    paths = ["/dev/stdin" if source == "-" else os.fspath(source) for source in (a, b)]
+    if paths == ["/dev/stdin"] * 2:
+        return True
+    try:
+        return os.path.samefile(*paths) and stat.S_ISFIFO(os.stat(paths[0]).st_mode)
+    except OSError:  # The reader says what is wrong.
+        return False
 
 
 def _at_most(sampled: Estimate, listed: float, has_repeats: bool) -> Estimate:
@@ -127,6 +147,11 @@ def _sketches(given: list[Any], options: Any) -> list[Sketch[Any]]:
         if not isinstance(source, Sketch):
             loaded[at] = empty.copy()
             loaded[at].update_from(source, **among(Reading, options))
+            if sketches and not loaded[at].updates and isinstance(source, str | os.PathLike):
+                warn(
+                    f"{source} is no sketch and has no edges, so it is read as an empty graph. If "
+                    "it was to be a sketch, make it again"
+                )
     return loaded
 
 

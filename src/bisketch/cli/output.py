@@ -4,10 +4,10 @@ import csv
 import io
 import json
 import os
-import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, redirect_stdout
+from itertools import chain
 from typing import Any
 
 from bisketch.cli import wording
@@ -15,6 +15,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.output.atomic import atomic_write, is_open_as, require_writable
 from bisketch.core.output.csv_cells import as_cell, quoted
 from bisketch.core.output.notes import kept_notes
+from bisketch.streams.opening.inputs import files_read, refuse_to_replace
 from bisketch.zoo import registry
 from bisketch.zoo.results import Result
 
@@ -113,26 +114,20 @@ def write_file(path: str, content: bytes) -> None:
         file.write(content)
 
 
-def check_output(path: str | None, inputs: Iterable[Any]) -> None:
-    """Refuse at once an output that cannot be written or would replace an input."""
+def check_output(
+    path: str | None, source: Any, options: Mapping[str, Any], others: Iterable[str | None] = ()
+) -> None:
+    """Refuse at once an output that cannot be written, or that would replace a file of the run.
+
+    Those are the files of the `source` and the `options`, the plug-ins, and any `others`.
+    """
     if path is None:
         return
     if path != "-":
         require_writable(path)
-    inputs = [*inputs, *(name for _, name in registry.plugged_in())]
-    read = {_regular_file(name, 0) for name in inputs if isinstance(name, str)}
-    if _regular_file(path, 1) in read - {None}:
-        name = "standard output" if path == "-" else path
-        raise InputError(f"{name} is also an input, and would be lost; choose another name")
-
-
-def _regular_file(name: str, dash: int) -> tuple[int, int] | None:
-    """What identifies a file under any name. A dash stands for that descriptor."""
-    try:
-        status = os.stat(dash if name == "-" else name)
-    except (OSError, ValueError):
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+    plugins = [name for _, name in registry.plugged_in()]
+    named = [name for name in (*others, *plugins) if isinstance(name, str)]
+    refuse_to_replace(path, chain(named, files_read(source, options)))
 
 
 @contextmanager

@@ -64,7 +64,7 @@ def compare(
     from bisketch.comparison.subjects import FAMILY_EDGES, load, warn_of_unread
     from bisketch.core.extras import require_extra
 
-    check_output(output, [source, options.get("vertices"), *extras.files])
+    check_output(output, source, options, extras.files)
     if output:
         require_extra("matplotlib", "plot")
     warn_of_unread([source], options | {"edges": None if edges == FAMILY_EDGES else edges})

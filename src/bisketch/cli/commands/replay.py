@@ -84,8 +84,8 @@ def replay(
     from bisketch.zoo.registry import task_named
 
     figure_format = _figure_format(plot, task) if plot else ""
-    check_output(plot, [*(source or ()), options.get("vertices")])
-    check_output(checkpoint, [*(source or ()), options.get("vertices")])
+    check_output(plot, source, options)
+    check_output(checkpoint, source, options)
     if plot and checkpoint and os.path.realpath(plot) == os.path.realpath(checkpoint):
         raise InputError("the plot and the checkpoint need files of their own")
     with summary_beside(plot), progress_bar("replay", shown=not sys.stdout.isatty()) as advance:

@@ -49,7 +49,7 @@ def sketch(
 
     checked = check_sketch_options(task, options)
     source = o.one_source(sources, options)
-    check_output(output, [*(sources or ()), options.get("vertices")])
+    check_output(output, sources, options)
     with progress_bar("sketching") as advance:
         if dask is None:
             state = sketch_source(source, checked, options | {"progress": advance})
@@ -73,7 +73,8 @@ def merge(
     from bisketch.core.errors import InputError, warn
     from bisketch.sketches.storage.file import checksum_of
 
-    check_output(output, sketches if output == "-" else [])
+    # A running total may replace itself, since every sketch is loaded before that is written.
+    check_output(output, sketches if output == "-" else None, {})
     total = _load(sketches[0])
     seen = {checksum_of(sketches[0]): sketches[0]}
     for path in sketches[1:]:
@@ -103,7 +104,7 @@ def query(
     """
     from bisketch.cli.output import check_output, print_result
 
-    check_output(labels, [sketch])
+    check_output(labels, sketch, {})
     loaded = _load(sketch, **options)
     print_result(loaded.task, loaded.result(), json, labels)
 

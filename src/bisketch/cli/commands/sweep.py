@@ -104,14 +104,13 @@ def sweep(
     from bisketch.core.extras import require_extra
     from bisketch.core.output.wording import plural, printable
 
-    inputs = [*(sources or []), options.get("vertices")]
     if output == "-" or (html and os.path.realpath(html) == os.path.realpath(output)):
         raise InputError("the runs need a file of their own")
     is_given = bool(sources) or "sql" in options
     if is_given != bool(over):
         raise InputError("give a SOURCE and --over NAME=A,B,C, or neither to redraw the CSV")
     if is_given:
-        check_output(output, inputs)
+        check_output(output, sources, options)
     else:
         narrowing: dict[str, Any] = {
             "task": task,
@@ -123,12 +122,12 @@ def sweep(
         narrowing |= {"density": density, "fresh_graphs": fresh_graphs, "dask": dask}
         for name in [*options, *(name for name, given in narrowing.items() if given)]:
             warn(f"{flag(name)} is ignored, since without a SOURCE the CSV is only drawn again")
-    check_output(html, inputs)
+    check_output(html, sources, options)
     if html or svg:
         require_extra("matplotlib", "plot")
     if svg:
         os.makedirs(svg, exist_ok=True)
-        check_output(os.path.join(svg, "plot.svg"), [])
+        check_output(os.path.join(svg, "plot.svg"), sources, options)
     found = None
     if is_given:
         with progress_bar("sweep") as advance:

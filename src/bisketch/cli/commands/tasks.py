@@ -241,13 +241,11 @@ def _check_outputs(sources: list[str] | None, output: str | None, options: dict[
     """Refuse any file to be written that is also an input, or another of the outputs."""
     from bisketch.cli.output import check_output
 
-    lists = [options.get(name) for name in ("vertices", "left", "right", "requires", "always")]
-    inputs = [*(sources or ()), *lists]
     kind = "sheet" if "sheet" in options else "journal"
     answers = options.get(kind)
-    check_output(answers, inputs)
-    check_output(output, inputs)
-    check_output(options.get("transcript"), [*inputs, answers, output])
+    check_output(answers, sources, options)
+    check_output(output, sources, options)
+    check_output(options.get("transcript"), sources, options, [answers, output])
     is_shared = output and answers and os.path.realpath(output) == os.path.realpath(answers)
     if answers == "-" or is_shared:
         raise InputError(f"the {kind} needs a file of its own")
