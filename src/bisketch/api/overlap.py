@@ -58,8 +58,8 @@ class Overlap(Record):
 def overlap(a: Any, b: Any, **options: Unpack[OverlapOptions]) -> Overlap:
     """Compare two graphs as sets of edges, whatever their multiplicities.
 
-    All four intervals hold together with chance 1 - `delta`. The options are for sources that are
-    still to be sketched.
+    An edge's direction and any other columns are ignored. All four intervals hold together with
+    chance 1 - `delta`. The options are for sources that are still to be sketched.
 
     Parameters
     ----------

@@ -20,6 +20,8 @@ def diff(
 ) -> None:
     """Say how two graphs overlap, and list the edges that differ if they are few.
 
+    It compares pairs of vertices alone. Their direction and any other columns are ignored.
+
     Examples:
         bisketch diff graph.csv graph.csv
         bisketch diff graph.csv graph.csv -k 5000 --json
@@ -37,6 +39,7 @@ def diff(
     jaccard = found.jaccard
     interval = f" ({jaccard.low:.3f} to {jaccard.high:.3f})" if jaccard.low < jaccard.high else ""
     print(f"# Jaccard index: {jaccard.estimate:.3f}{interval}")
+    print("# an edge is a pair of vertices: its direction and any other columns are ignored")
     if not found.complete:
         print("# too many pairs differ to list; sketches with a larger -k list more")
     elif found.edges:

@@ -47,9 +47,9 @@ def about(count: Estimate) -> str:
 
 
 class ChangesTask(Task):
-    has_interval = True
     """The task `changes`. It alone takes multiplicities below 0."""
 
+    has_interval = True
     outcome = Changes
     options: ClassVar[Mapping[str, Any]] = {"k": 400}
     hashes_labels = grows = takes_negatives = True

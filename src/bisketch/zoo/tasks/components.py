@@ -52,7 +52,11 @@ class ComponentsTask(ConnectionTask):
 
     def headline(self, result: ComponentsResult) -> str:
         found = plural(result.components, "component")
-        return f"{found} (certified)" if result.certified else f"NOT CERTIFIED: at most {found}"
+        line = f"{found} (certified)" if result.certified else f"NOT CERTIFIED: at most {found}"
+        lone = result.sizes.count(1)
+        if lone == 1:
+            return f"{line}, of which 1 is a lone vertex"
+        return f"{line}, of which {lone:,} are lone vertices" if lone else line
 
     def table(self, result: ComponentsResult) -> tuple[Sequence[str], Iterable[Sequence[Any]]]:
         return ("vertex", "component"), result.labels.items()
