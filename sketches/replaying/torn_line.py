@@ -20,10 +20,14 @@ def without_unreadable_line(source: Any, options: ReadOptions) -> ReadOptions:
     if not files or not all(map(os.path.isfile, files)) or files[-1] == "-":
         return options
     start = _start_of_torn_line(files[-1])
-    if start is None or _is_readable(source, options):
+    if start is None:
+        return options
+    error, warnings = _try_reading(source, options)
+    if not error and not warnings:
         return options
     shortened = attrs.evolve(options, file_stops={os.path.abspath(files[-1]): start})
-    if not _is_readable(source, shortened):
+    other_error, other_warnings = _try_reading(source, shortened)
+    if other_error or not (error or len(other_warnings) < len(warnings)):
         return options  # The fault lies elsewhere, and the replay will name it.
     warn(f"the last line of {files[-1]} is half written, and is left for the next run")
     return shortened
@@ -39,11 +43,12 @@ def _start_of_torn_line(path: str) -> int | None:
     return offset + start if is_torn else None
 
 
-def _is_readable(source: Any, options: ReadOptions) -> bool:
-    with collecting_warnings(), without_notes():
+def _try_reading(source: Any, options: ReadOptions) -> tuple[InputError | None, list[str]]:
+    """The error, if any, and the warnings of one pass over a source's rows."""
+    with collecting_warnings() as warnings, without_notes():
         try:
             for _ in open_source(source, attrs.evolve(options, progress=None)).rows():
                 pass
-        except InputError:
-            return False
-    return True
+        except InputError as error:
+            return error, warnings
+    return None, warnings

@@ -13,7 +13,7 @@ from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.output.notes import note
 from bisketch.streams.columns import column_warnings, dynamics
 from bisketch.streams.columns.contents import ends_by_contents
-from bisketch.streams.columns.ids import likely_id
+from bisketch.streams.columns.ids import find_likely_ids
 from bisketch.streams.columns.names import TIME_NAME, find_column, named_ends, plain
 from bisketch.streams.columns.sampled import NUMBER, Column
 from bisketch.streams.columns.times import TimeReader, looks_like_date, looks_like_time
@@ -253,8 +253,7 @@ class _Chooser:
         is_settled = columns.ids is not None or self._options.refuses_ids
         if is_settled or columns.words is None or columns.delta is None:
             return None
-        column = likely_id(unused, self._sample, columns.delta)
-        return None if column is None else column.index
+        return find_likely_ids(self._table, unused, self._sample, columns.ends, columns.delta)
 
     def _named_ends(self) -> tuple[int, int] | None:
         if self._options.ends is not None:

@@ -2,41 +2,62 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from bisketch.core.errors import warn
 from bisketch.streams.columns.column_warnings import option_name
-from bisketch.streams.columns.dynamics import inserts_row, replaces_row
+from bisketch.streams.columns.dynamics import delta_of, inserts_row, replaces_row
 from bisketch.streams.columns.names import plain
 from bisketch.streams.columns.sampled import Column
 
 _PERHAPS_ID = re.compile(r".*(id|key)|pk")
 
 
-def likely_id(unused: Sequence[Column], sample: list[list[str]], operations: int) -> Column | None:
-    """A column that may well hold the rows' ids, although its name did not prove that.
+def find_likely_ids(
+    table: str,
+    unused: Sequence[Column],
+    sample: list[list[str]],
+    ends: tuple[int, int],
+    operations: int,
+) -> int | None:
+    """The column to suggest for the ids, should some later row update another.
 
-    No two of the sample's plain insertions share its value. It is also named like an id, or else
-    an update in the sample has the value of an earlier row.
+    If the sample already has a row that would need the column, this warns at once instead.
     """
     for column in unused:
-        inserted: set[str] = set()
-        seen: set[str] = set()
-        is_unique = True
-        is_updated = False
-        for row in sample:
-            if len(row) <= max(column.index, operations) or not row[column.index]:
-                continue
-            value = row[column.index]
-            if replaces_row(row[operations]):
-                is_updated |= value in seen
-            elif inserts_row(row[operations]):
-                is_unique &= value not in inserted
-                inserted.add(value)
-            seen.add(value)
-        is_named = _PERHAPS_ID.fullmatch(plain(column.name))
-        if is_unique and not column.is_dates and (is_named or is_updated):
-            return column
+        used = column.index, operations, *ends
+        cells = [[row[at] for at in used] for row in sample if len(row) > max(used)]
+        rows = [_Row(value, op, {u, v}) for value, op, u, v in cells if value]
+        inserted = [row.value for row in rows if inserts_row(row.operation)]
+        if column.is_dates or len(set(inserted)) < len(inserted):
+            continue
+        if _would_change_the_graph(rows):
+            warn_of_updates(table, column)
+            return None
+        if _PERHAPS_ID.fullmatch(plain(column.name)):
+            return column.index
     return None
+
+
+class _Row(NamedTuple):
+    value: str
+    operation: str
+    ends: set[str]
+
+
+def _would_change_the_graph(rows: list[_Row]) -> bool:
+    """Whether, with the values for ids, some row would move an earlier one or not add a copy."""
+    live: dict[str, set[str]] = {}
+    for value, operation, ends in rows:
+        if replaces_row(operation) and value in live:
+            adds_copy = delta_of(operation, {"u": 0}) != 0
+            if adds_copy or live[value] != ends:
+                return True
+        if replaces_row(operation) or inserts_row(operation):
+            live[value] = ends
+        else:
+            live.pop(value, None)
+    return False
 
 
 def warn_of_updates(table: str, column: Column) -> None:

@@ -175,7 +175,9 @@ class Steps:
                     "kept. If the later row replaces the earlier, make its operation update; if "
                     "the column holds no ids of edges, give --id-column none"
                 )
-            yield updates
+            # A row that changes nothing stands at vertex 0, which a graph without labels lacks.
+            has_no_vertices = self._vertices.is_ordered and not self._vertices.size
+            yield updates[:0] if has_no_vertices else updates
         if directions.has_lost_an_edge:
             warn(
                 f"{self._name} adds a pair in both directions and deletes one, which as a set "

@@ -243,3 +243,14 @@ def test_a_costly_round_points_to_the_search(run, stream):
     [searched] = run("count", stream, "--method", "search", "--json").records
     assert 0.5 < int(said[1].replace(",", "")) / searched["queries"] < 2
     assert "search" not in run("count", stream, "--oracle", "or").out
+
+
+def test_summaries_say_what_they_cover(run, write):
+    path = write("a b\nc d\ne f\n")
+    assert "direction and any other columns are ignored" in run("diff", path, path).out
+    lines = run("replay", path, "--task", "components", "--every", 1).out.splitlines()
+    assert [line.split(maxsplit=1)[1] for line in lines] == [
+        "5 components (certified), of which 4 are lone vertices",
+        "4 components (certified), of which 2 are lone vertices",
+        "3 components (certified)",
+    ]

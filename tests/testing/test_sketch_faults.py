@@ -14,7 +14,9 @@ import scipy
 import bisketch
 from bisketch.algorithms import Count, OneRound
 from bisketch.oracles import AllPairs, Block, LinearQuery, Plan
+from bisketch.sketches.forest import APART, Forest
 from bisketch.streams import generators
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.testing import check_algorithm, check_sketch
 from bisketch.zoo import registry
 
@@ -187,3 +189,34 @@ def test_the_examples_are_accurate_when_they_must_sample(task):
     found = bisketch.run(task, stream, vertices=2**20, epsilon=0.5, repeats="ignore")
     assert found.value == pytest.approx(exact, rel=0.5)
     assert bisketch.run(task, edges, repeats="ignore").value == pytest.approx(exact, rel=0.1)
+
+
+def forgets_early_deletions(monkeypatch):
+    def update(forest, u, v, delta):
+        if delta > 0 or forest.relation(u, v) != APART:
+            real_update(forest, u, v, delta)
+
+    real_update = Forest.update
+    monkeypatch.setattr(Forest, "update", update)
+
+
+def shares_its_result(monkeypatch):
+    monkeypatch.setattr("bisketch.sketches.sketch.unshared", lambda result: result)
+
+
+def shares_its_labels(monkeypatch):
+    monkeypatch.setattr(GrowingLabels, "copy", lambda labels: labels)
+
+
+@pytest.mark.parametrize(
+    ("plant", "task"),
+    [
+        (forgets_early_deletions, "components"),
+        (shares_its_result, "changes"),
+        (shares_its_labels, "changes"),
+    ],
+)
+def test_the_state_machine_finds_a_past_that_shows(plant, task, monkeypatch, without_shrinking):
+    plant(monkeypatch)
+    with pytest.raises(AssertionError):
+        check_sketch(task, examples=100)

@@ -227,3 +227,23 @@ def test_a_grown_log_gains_its_first_deletion_by_id_or_late_row(more, edges, run
             "replay", write(text, "e.csv"), "--every", "1d", "--checkpoint", "state", "--json"
         )
     assert done.records[-1]["estimate"] == edges
+
+
+@pytest.mark.parametrize(
+    ("start", "line"),
+    [
+        ("src,dst,op\nann,cy,add\n", "ann,bob,add\n"),
+        (
+            '{"src": "ann", "dst": "cy"}\n{"src": "cy", "dst": "ann"}\n',
+            '{"src":"ann","dst":"bob"}\n',
+        ),
+    ],
+    ids=["csv", "json"],
+)
+def test_a_last_line_that_cannot_be_read_waits_for_its_end(start, line, write, tmp_path):
+    options = {"every": 1, "checkpoint": tmp_path / "state"}
+    with pytest.warns(bisketch.InputWarning, match="half written"):
+        assert list(bisketch.replay(write(start + line[:-2]), **options))[-1].estimate == 1
+    assert list(bisketch.replay(write(start + line), **options))[-1].estimate == 2
+    with pytest.raises(bisketch.InputError):  # Without a checkpoint, no later run would read it.
+        list(bisketch.replay(write(start + line[:-2]), every=1))
