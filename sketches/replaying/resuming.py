@@ -29,6 +29,7 @@ from bisketch.streams.vertices.sets import HashedLabels
 _EXACT = "span"
 #: Whether the stream's live edges were followed. Checkpoints from before the rules for ids lack it.
 _FOLLOWS = "follows_live_edges"
+_OLD_RULES = "was saved by a release that followed ids by other rules"
 
 
 def saved_options(
@@ -123,6 +124,9 @@ class Resumption:
             is_kept = numbers is None and not is_torn
             is_kept &= _FOLLOWS in header or not (header.get("is_recast") or source.may_have_events)
             rest = self._after(marks[-1], numbers, None if is_kept else take)
+        is_old_pipe = _FOLLOWS not in header and not source.replayable
+        if rest is None and is_old_pipe and follows_live_edges(self.stream):
+            raise _refusal(self.path, f"is of another source, or {_OLD_RULES}")
         if rest is None:
             raise self._other_source(f"the first {whole[0]:,} updates of {source.name} differ")
         if is_kept:
@@ -159,7 +163,7 @@ class Resumption:
         elif differs and recast and not self.header.get("is_recast"):
             reason = "was saved before its source had deletions by id or rows out of order"
         elif differs and _FOLLOWS not in self.header and self.stream.source.may_have_events:
-            reason = "was saved by a release that followed ids by other rules"
+            reason = _OLD_RULES
         else:
             return False
         warn(f"the checkpoint {self.path} {reason}, so the replay starts again")

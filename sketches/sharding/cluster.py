@@ -55,7 +55,8 @@ def sketch_with_dask(
     """Sketch files, which every worker must see at the same path, or a Dask data frame.
 
     The result equals the sketch of one pass over everything. A large edge list or CSV is cut
-    by bytes, unless it is compressed. Each part holds one sketch, and they merge in a tree.
+    by bytes, unless it is compressed or has ids. Each part holds one sketch, and they merge in a
+    tree. There is a warning if a part has events that need the rows of an earlier part.
 
     Parameters
     ----------

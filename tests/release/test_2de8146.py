@@ -41,3 +41,12 @@ def test_a_sweep_file_needs_no_new_run(run):
     [found] = run(*made.SWEEP.split(), "-o", "s.csv", "--json").records
     assert (found["made"], len(found["runs"])) == (0, 16)
     assert "<img" in Sweep.load("s.csv").to_html()
+
+
+@pytest.mark.filterwarnings("error::bisketch.InputWarning")
+def test_a_checkpoint_whose_window_lost_the_wrong_twin_goes_on_rightly(write, tmp_path):
+    rows = "add,p1,b,a,1\nadd,p2,a,b,9\nremove,p1,,,10\nadd,p3,c,a,11\nadd,p4,c,b,13\n"
+    path = write("op,id,src,dst,time\n" + rows)
+    checkpoint = shutil.copy(STORED / "ids-in-a-window.checkpoint", tmp_path)
+    steps = bisketch.replay(path, every="2s", window=7, checkpoint=checkpoint)
+    assert [(step.time, step.estimate) for step in steps] == [(10, 1), (12, 2), (13, 3)]

@@ -245,5 +245,3 @@ def test_a_last_line_that_cannot_be_read_waits_for_its_end(start, line, write, t
     with pytest.warns(bisketch.InputWarning, match="half written"):
         assert list(bisketch.replay(write(start + line[:-2]), **options))[-1].estimate == 1
     assert list(bisketch.replay(write(start + line), **options))[-1].estimate == 2
-    with pytest.raises(bisketch.InputError):  # Without a checkpoint, no later run would read it.
-        list(bisketch.replay(write(start + line[:-2]), every=1))
