@@ -54,7 +54,10 @@ def main() -> None:
     warnings.simplefilter("ignore", bisketch.InputWarning)
     # pip gives an installed package its bytecode. Under PYTHONDONTWRITEBYTECODE, a checkout
     # would have none, and each timed command would parse the source again.
-    compileall.compile_dir(Path(bisketch.__file__).parent, quiet=1)
+    package = Path(bisketch.__file__).parent
+    links = [path for path in package.iterdir() if path.is_symlink()]  # compileall skips them.
+    for folder in (package, *links):
+        compileall.compile_dir(folder, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         options = Options(
             arguments.quick,

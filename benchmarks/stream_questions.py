@@ -54,6 +54,26 @@ def _connected_row(options: Options) -> list[Any]:
     return [work, f"{mine:.3f}", "NetworkX `has_path`", f"{other:.3f}", f"{other / mine:.1f}"]
 
 
+def _path_row(options: Options) -> list[Any]:
+    """A path is the deepest tree, where walking to a root for each question would be quadratic."""
+    length = options.scaled(200_000)
+    sketch = bisketch.Sketch("components", vertices=length + 1)
+    sketch.connected(0, 1)
+    start = time.perf_counter()
+    for vertex in range(length):
+        sketch.update(vertex, vertex + 1)
+        assert sketch.connected(0, vertex + 1)
+    middle = time.perf_counter()
+    parts = nx.utils.UnionFind()
+    for vertex in range(length):
+        parts.union(vertex, vertex + 1)
+        assert parts[0] == parts[vertex + 1]
+    mine = middle - start
+    other = time.perf_counter() - middle
+    work = f"A path that grows to {length:,} edges, with `connected` on its ends after each"
+    return [work, f"{mine:.3f}", "NetworkX `UnionFind`", f"{other:.3f}", f"{other / mine:.1f}"]
+
+
 def _rows(options: Options) -> Iterator[list[Any]]:
     stream = churned_stream(VERTICES, options.scaled(10_000_000))
     columns = [column.astype(np.int64) for column in (stream.u, stream.v, stream.delta)]
@@ -61,6 +81,7 @@ def _rows(options: Options) -> Iterator[list[Any]]:
     work = f"`changes` of {len(stream):,} updates, hashed"
     yield [work, f"{mine:.3f}", "Polars `group_by`", f"{other:.3f}", f"{other / mine:.1f}"]
     yield _connected_row(options)
+    yield _path_row(options)
 
 
 def _listed_exactly(options: Options) -> list[Any]:
