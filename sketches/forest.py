@@ -73,7 +73,7 @@ class Forest:
 
     def trees(self) -> Array:
         """Each vertex's tree, named by its lowest vertex."""
-        return _trees(self._table[_PARENT])
+        return _name_trees(self._table, self._steps)
 
     def is_spanning(self) -> bool:
         """Whether both bounds agree, so that the trees are the components."""
@@ -83,14 +83,11 @@ class Forest:
     def extend(self, found: Components, multiplicities: Array) -> None:
         """Take in the further edges that the sketch has given, and its partition if it is sure."""
         assert found.forest is not None
-        _link_all(
-            self._table, found.forest[:, 0].copy(), found.forest[:, 1].copy(), multiplicities.copy()
-        )
+        u, v = found.forest.T
+        _link_all(self._table, self._steps, u.copy(), v.copy(), multiplicities.copy())
         self._table[_LOST_PARENT] = -1
-        self._table[_TREE] = self.trees()
-        self._steps[0] = _UP_TO_DATE
         if found.certified:
-            self._table[_PART] = self._table[_TREE]
+            self._table[_PART] = self.trees()
 
     def components(self, vertices: int) -> Components:
         """The trees among the first so many vertices, as an outcome."""
@@ -117,15 +114,23 @@ def _walk_to_root(parent: Array, steps: Array, vertex: Word) -> Word:
 
 
 @inline
+def _bring_trees_up_to_date(table: Array, steps: Array) -> None:
+    if steps[0] == _UP_TO_DATE:
+        return
+    trees = table[_TREE]
+    for vertex in range(len(trees)):
+        trees[vertex] = vertex
+    for vertex in range(len(trees)):
+        unite(trees, vertex, table[_PARENT, vertex])
+    steps[0] = _UP_TO_DATE
+
+
+@inline
 def _share_a_tree(table: Array, steps: Array, u: Word, v: Word) -> bool:
     parent = table[_PARENT]
     trees = table[_TREE]
     if steps[0] > len(parent):  # The walks have cost as much as a new union-find does.
-        for vertex in range(len(parent)):
-            trees[vertex] = vertex
-        for vertex in range(len(parent)):
-            unite(trees, vertex, parent[vertex])
-        steps[0] = _UP_TO_DATE
+        _bring_trees_up_to_date(table, steps)
     if steps[0] == _UP_TO_DATE:
         return bool(root_of(trees, u) == root_of(trees, v))
     return bool(_walk_to_root(parent, steps, u) == _walk_to_root(parent, steps, v))
@@ -189,11 +194,11 @@ def _update_all(table: Array, steps: Array, u: Array, v: Array, delta: Array) ->
 
 
 @kernel
-def _link_all(table: Array, u: Array, v: Array, counts: Array) -> None:
+def _link_all(table: Array, steps: Array, u: Array, v: Array, counts: Array) -> None:
     """Add edges that join trees. The smaller tree is turned, so that takes n log n steps in all."""
-    trees = _trees(table[_PARENT])
+    trees = table[_TREE]
     sizes = np.zeros(len(trees), np.int64)
-    for tree in trees:
+    for tree in _name_trees(table, steps):
         sizes[tree] += 1
     for i in range(len(u)):
         first, second = root_of(trees, u[i]), root_of(trees, v[i])
@@ -211,10 +216,9 @@ def _relation(table: Array, steps: Array, u: int, v: int) -> int:
 
 
 @kernel
-def _trees(parent: Array) -> Array:
-    lowest = np.arange(len(parent))
-    for vertex in range(len(parent)):
-        unite(lowest, vertex, parent[vertex])
-    for vertex in range(len(parent)):
-        lowest[vertex] = lowest[lowest[vertex]]
-    return lowest
+def _name_trees(table: Array, steps: Array) -> Array:
+    _bring_trees_up_to_date(table, steps)
+    trees = table[_TREE]
+    for vertex in range(len(trees)):  # Each points to a lower one, which is already done.
+        trees[vertex] = trees[trees[vertex]]
+    return np.copy(trees)
