@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 import bisketch
 from bisketch import InputError, Sketch
+from bisketch.algorithms.methods.components.tuned_linear import LinearComponents
 from bisketch.streams import generators
 from bisketch.streams.vertices import growing
 from bisketch.zoo import registry
@@ -100,10 +101,13 @@ def test_connected_is_always_right(vertices, form):
             assert sketch.connected(a, b) == (is_known and nx.has_path(graph, a, b))
 
 
-def test_a_result_is_decoded_once_and_only_components_are_connected():
+def test_a_result_is_decoded_once_and_only_components_are_connected(monkeypatch):
     sketch = Sketch("components")
     sketch.update("a", "b")
-    assert sketch.result() is sketch.result()
+    first = sketch.result()
+    with monkeypatch.context() as patch:
+        patch.delattr(LinearComponents, "spanned")  # So a second decoding would raise.
+        assert sketch.result() == first
     sketch.update("b", "c")
     assert sketch.result().sizes == [3]
     with pytest.raises(InputError, match="only a components sketch"):
