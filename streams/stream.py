@@ -143,6 +143,11 @@ class EdgeStream:
         if rows.kinds is None or not rows.kinds.any():
             u, v = _number_labels((rows.u, rows.v), self.vertex_set, where)
         else:
+            if isinstance(self.vertex_set, GrowingLabels) and rows.lone is not None:
+                # Labels grow in the order of their rows, so that a longer file numbers them alike.
+                edges = np.flatnonzero(rows.kinds == EDGE)
+                lone = np.flatnonzero(rows.kinds == VERTEX)
+                self.vertex_set.find_or_add((rows.u, rows.v, rows.lone), (edges, edges, lone))
             # A row about a vertex has it as both ends, and a row that has only an id has zeros.
             ends = np.zeros((2, rows.size), np.uint32)
             for about, columns in ((EDGE, (rows.u, rows.v)), (VERTEX, (rows.lone, rows.lone))):

@@ -123,7 +123,7 @@ def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[s
     if seen <= {"0", "1"} and "0" in seen:  # Some tools insert with 0, so only the user can say.
         return {"0": -1} if is_given and is_named else None
     words = dict(_LETTERS) if is_given or is_named else {}
-    if words and ("a" in seen) != bool(seen & {"c", "u", "d"}):
+    if words and ("a" in seen) != bool(seen & {"c", "u", "d", "+u"}):
         words["r"] = -1 if "a" in seen else 1  # Remove, or a row read from a database's snapshot.
     elif words and seen == {"r"}:  # Surely a snapshot, unless an a comes, which is then refused.
         words = {k: x for k, x in words.items() if k != "a"} | {"r": 1}

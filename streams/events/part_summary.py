@@ -99,8 +99,10 @@ class PartSummary:
             return False  # Each part numbers its own rows, so the ids say nothing.
         for before, after in steps:
             is_repeat = before == after or (before == _BARE_DELETION and after < 0)
-            deletes_other_ends = before > 0 > after and after != -before
-            if is_repeat or deletes_other_ends:
+            deletes_live_row = before > 0 > after
+            # The sample does not know which rows went with a deleted vertex.
+            may_delete_another = after != -before or "vertex" in self.needs
+            if is_repeat or (deletes_live_row and may_delete_another):
                 return True
         return False
 

@@ -66,13 +66,19 @@ class GrowingLabels(VertexSet):
         with self._lock:
             return self._table.find(labels)
 
-    def find_or_add(self, columns: Sequence[Labels]) -> list[Array]:
+    def find_or_add(
+        self, columns: Sequence[Labels], places: Sequence[Array] | None = None
+    ) -> list[Array]:
+        """Each column's numbers. `places` gives each label's row, if the columns skip some rows."""
         with self._lock:
             numbers = [self._table.find(column) for column in columns]
             missing = [np.flatnonzero(found < 0) for found in numbers]
             if any(map(len, missing)):
                 unknown = [column.take(rows) for column, rows in zip(columns, missing, strict=True)]
-                self._add(unknown, missing)
+                if places is None:
+                    self._add(unknown, missing)
+                else:
+                    self._add(unknown, [at[rows] for at, rows in zip(places, missing, strict=True)])
                 for found, rows, labels in zip(numbers, missing, unknown, strict=True):
                     found[rows] = self._table.find(labels)
         return numbers

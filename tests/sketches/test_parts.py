@@ -79,3 +79,9 @@ def test_whole_graphs_are_compared_without_a_word_about_parts(write):
 def test_a_vertex_that_a_row_names_is_in_a_growing_sketch_too(write):
     path = write("op,src,dst\nadd,a,b\nadd,z,\n")
     assert sketch_of(path, "components").result().components == bisketch.info(path).components == 2
+
+
+def test_a_later_day_may_delete_a_row_that_went_with_its_vertex(write):
+    total = sketch_of(write(HEADER + MONDAY + "d,,bob,\n"))
+    with pytest.warns(InputWarning, match="as one source"):
+        total.update_from(write(HEADER + "d,1,ann,bob\n"))

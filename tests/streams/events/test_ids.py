@@ -137,3 +137,7 @@ def test_bare_triples_keep_their_third_column_for_deltas():
         graph_of([("add", 1, 2), ("add", 2, 3), ("remove", 1, 2)])
     with pytest.warns(InputWarning, match=r"delta_column=3; ends=\(1, 3\)"):
         graph_of([(1, "knows", 2), (2, "knows", 3), (3, "knows", 1)])
+
+
+def test_r_beside_an_upsert_is_a_row_of_a_snapshot(write):
+    assert graph_of(write("op,id,src,dst\n+U,1,a,b\nr,1,a,c\n")) == {("a", "c"): 1}

@@ -210,3 +210,11 @@ def test_plain_days_are_right_in_any_order_without_a_word(sketch_days, log, cuts
         paths = data.draw(st.permutations(save_days(log, cuts, folder)))
         found = graph_of(sketch_days(paths).result())
     assert (found, said) == (model_after(log).graph(), [])
+
+
+def test_a_checkpoint_goes_on_when_a_new_label_follows_a_deleted_vertex(write, tmp_path):
+    start = "op,src,dst\nadd,ann,bob\nremove,cy,\n"
+    options = {"task": "changes", "every": 1, "checkpoint": tmp_path / "state"}
+    list(bisketch.replay(write(start), **options))
+    *_, last = bisketch.replay(write(start + "add,ann,dee\n"), **options)
+    assert graph_of(last.result) == {("ann", "bob"): 1, ("ann", "dee"): 1}
