@@ -170,6 +170,7 @@ class _Chooser:
         self._options = options
         self._shared = shared
         self._sample = sample
+        self._width = max([len(names), *map(len, sample)])
         self._all = []
         for index in range(min(_width_of(names, sample), _WIDEST)):
             cells = [row[index] for row in sample if index < len(row) and row[index]]
@@ -244,6 +245,8 @@ class _Chooser:
         if self._options.named_id_column is None:
             return
         option = f"{self._table}: --id-column {self._options.id_column}"
+        if ids is not None and 0 < self._width <= ids:
+            raise InputError(f"{option} is beyond the table's {self._width} columns")
         if ids in (*columns.ends, columns.delta, columns.time):
             raise InputError(f"{option} names a column that has another role; name another")
         if columns.end is not None:
@@ -284,9 +287,11 @@ class _Chooser:
         """The column of deltas, and what its words mean if it has any."""
         if self._options.deletes is not None:
             return given, {}
+        has_ids = self._find_ids(free, has_operations=True) is not None
         for column in sorted(free, key=lambda c: not dynamics.names_operation(c.name)):
             if given in (None, column.index) and len(self._all) > 2:
-                words = dynamics.operation_words(column.name, column.labels, given is not None)
+                is_given = given is not None
+                words = dynamics.operation_words(column.name, column.labels, is_given, has_ids)
                 if words is not None:
                     return column.index, self._as_in_other_parts(words)
         return given, None

@@ -115,8 +115,13 @@ def inserts_row(cell: str) -> bool:
     return delta_of(cell, _LETTERS) == 1 and not is_upsert(cell)
 
 
-def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[str, int] | None:
-    """What the column's letters and digits mean, if it holds operations beyond doubt."""
+def operation_words(
+    name: str, cells: Collection[str], is_given: bool, has_ids: bool = False
+) -> dict[str, int] | None:
+    """What the column's letters and digits mean, if it holds operations beyond doubt.
+
+    Updates alone show that only in a table that `has_ids`, since they would do nothing otherwise.
+    """
     seen, is_named = {cell.strip().lower() for cell in cells}, names_operation(name)
     if not (is_given or is_named or _PERHAPS_OPERATION.fullmatch(plain(name))) or not seen:
         return None
@@ -129,5 +134,6 @@ def operation_words(name: str, cells: Collection[str], is_given: bool) -> dict[s
         words = {k: x for k, x in words.items() if k != "a"} | {"r": 1}
     deltas = [delta_of(cell, words) for cell in seen]
     has_words = any(cell in words or cell[:1].isalpha() for cell in seen)
-    is_clear = all(delta in (-1, 0, 1) for delta in deltas) and any(deltas)
+    has_effect = any(deltas) or (has_ids and is_named)
+    is_clear = all(delta in (-1, 0, 1) for delta in deltas) and has_effect
     return words if has_words and (is_given or is_clear) else None

@@ -62,7 +62,7 @@ def _would_change_the_graph(rows: list[_Row]) -> bool:
 
 def warn_of_updates(table: str, column: Column) -> None:
     warn(
-        f"{table} has rows that update others, and no column of ids by which to follow them. If "
+        f"{table} has rows that refer to others, and no column of ids by which to follow them. If "
         f"column {column} holds each row's id, pass --id-column {option_name(column)}; "
         "--id-column none confirms this reading"
     )

@@ -88,8 +88,8 @@ class PartSummary:
             )
         elif self._clashes_with(later):
             warn(
-                "two parts that were read alone repeat a row of one id, or disagree about its "
-                f"ends, so their sum may be wrong. {AS_ONE_SOURCE}. If the column holds no ids of "
+                "two parts that were read alone repeat a row of one id, or disagree about that "
+                f"row, so their sum may be wrong. {AS_ONE_SOURCE}. If the column holds no ids of "
                 "edges, give --id-column none"
             )
 

@@ -11,58 +11,17 @@ from bisketch.core.errors import excerpt, warn
 from bisketch.core.jit import Array, kernel
 from bisketch.streams.columns import column_warnings
 from bisketch.streams.columns.choosing import Columns
-from bisketch.streams.columns.dynamics import is_upsert, replaces_row
-from bisketch.streams.columns.ids import warn_of_updates, warn_of_upserts
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.conversion import Piece, deltas_of, distinct, rows_of
+from bisketch.streams.rows.missing_ids import MissingIds
 from bisketch.streams.rows.source import Rows
 from bisketch.streams.vertices.labels import Labels
 
 #: What exports write for a missing end. NA, None, null and nan may well be names.
 NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
 _MOST_WORDS = 1000
-
-
-class _UpdatesWithoutIds:
-    """Warns if a table that has no column of ids has rows that would need one."""
-
-    def __init__(
-        self, table: str, names: Sequence[str], columns: Columns, options: ReadOptions
-    ) -> None:
-        self._table = table
-        self._names = names
-        self._columns = columns
-        self._is_set = options.is_set
-        self._is_watching = columns.words is not None and columns.ids is None
-        self._is_watching &= not options.refuses_ids
-        #: Upserts, less the rows `-U` that take their old rows away first.
-        self._unpaired_upserts = 0
-        # In a part of a stream, the first row may have its `-U` at the end of the part before.
-        self._forgives_first_row = options.is_shard or options.shared is not None
-
-    def watch(self, piece: Piece) -> None:
-        operations = self._columns.delta
-        if not self._is_watching or operations is None:
-            return
-        texts, codes = distinct(piece.select(~piece.blanks(operations)).words(operations))
-        # A snapshot's row is most often the only one of its id, and then needs none.
-        has_updates = any(replaces_row(x) and x.strip().lower() != "r" for x in texts)
-        likely = self._columns.likely_ids
-        if has_updates and likely is not None:
-            self._is_watching = False
-            warn_of_updates(self._table, Column(likely, "".join(self._names[likely:][:1]), []))
-        elif has_updates or self._unpaired_upserts or "-u" in map(str.lower, texts):
-            signs = np.array([is_upsert(x) - (x.strip().lower() == "-u") for x in texts])[codes]
-            self._unpaired_upserts += int(signs.sum())
-            if self._forgives_first_row and len(signs) and signs[0] > 0:
-                self._unpaired_upserts -= 1
-        self._forgives_first_row = False
-
-    def finish(self) -> None:
-        if self._is_watching and self._unpaired_upserts > 0 and not self._is_set:
-            warn_of_upserts(self._table)
 
 
 class Converter:
@@ -83,7 +42,7 @@ class Converter:
         self._nothing = tuple(nothing)
         self._watched = list(columns.watched)
         self._has_warned_of_missing_end = False
-        self._updates = _UpdatesWithoutIds(table, names, columns, options)
+        self._missing_ids = MissingIds(table, names, columns, options)
         words = columns.words or {}
         is_r_unclear = "r" in words and "a" not in words
         #: The operations so far, where they must show what r means or that --deletes is right.
@@ -91,6 +50,7 @@ class Converter:
 
     def complete(self, piece: Any) -> tuple[Any, int]:
         """With `incomplete="skip"`: the rows that have both ends, and how many do not."""
+        self._missing_ids.watch(piece)  # Before any row is skipped.
         if self._options.incomplete != "skip" or not len(piece):
             return piece, 0
         columns = self.columns
@@ -112,12 +72,11 @@ class Converter:
         self._watched = [x for x in self._watched if not self._warn_of_changes(piece, x)]
         if self._operations is not None and len(self._operations) < _MOST_WORDS:
             self._operations.update(_texts(piece, self.columns.delta))
-        self._updates.watch(piece)
         return rows
 
     def finish(self) -> None:
         """Warn of what only the whole table shows."""
-        self._updates.finish()
+        self._missing_ids.finish()
         seen = {word.strip().lower() for word in self._operations or ()}
         deletes = self.columns.deletes
         name = column_warnings.option_name(self._column(self.columns.delta or 0, []))

@@ -78,6 +78,7 @@ def test_ids_that_rows_share_keep_both_rows_and_are_deleted_by_their_ends(write)
     [
         ("op,src,dst\nadd,a,b\n", {"id_column": "src"}, "has another role"),
         ("op,src,dst\nadd,a,b\n", {"id_column": "key"}, "is no column name"),
+        ("op,src,dst\nadd,a,b\n", {"id_column": 9}, "beyond the table's 3 columns"),
         ("n,src,dst,start,end\n1,a,b,1,5\n", {"id_column": "n", "at": 2}, "beside lifetimes"),
         ("DGS004\nnull 0 0\nae e a b\n", {"id_column": 1}, "has no meaning"),
     ],
@@ -141,3 +142,14 @@ def test_bare_triples_keep_their_third_column_for_deltas():
 
 def test_r_beside_an_upsert_is_a_row_of_a_snapshot(write):
     assert graph_of(write("op,id,src,dst\n+U,1,a,b\nr,1,a,c\n")) == {("a", "c"): 1}
+
+
+def test_a_table_of_updates_alone_has_operations_if_it_has_ids(write):
+    assert graph_of(write("op,id,src,dst\nupdate,1,a,b\nupdate,1,a,c\n")) == {("a", "c"): 1}
+
+
+def test_a_skipped_deletion_without_ends_suggests_the_column_of_ids(write):
+    path = write("op,pay_id,src,dst\nadd,1,a,b\nremove,1,,\n")
+    with pytest.warns(InputWarning, match="--id-column pay_id"):
+        graph_of(path, incomplete="skip")
+    assert graph_of(path, incomplete="skip", id_column="pay_id") == {}
