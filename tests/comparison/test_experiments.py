@@ -52,6 +52,7 @@ def rows_of(path):
         return sorted(tuple((row | {"seconds": ""}).items()) for row in csv.DictReader(file))
 
 
+@pytest.mark.slow
 def test_a_grid_of_fresh_graphs_equals_the_single_commands(run):
     assert run("sweep", *PROBES, "-o", "runs.csv", "--jobs", 1, "--svg", "plots").code == 0
     runs = Sweep.load("runs.csv").runs

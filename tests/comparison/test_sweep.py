@@ -45,6 +45,7 @@ def test_each_row_is_the_single_command(run, graph):
             assert float(row["error"]) == pytest.approx(abs(found["estimate"] / 500 - 1))
 
 
+@pytest.mark.slow
 def test_only_new_runs_are_made_even_after_a_torn_row_or_a_spreadsheet(run, graph):
     def made(*more):
         return run("sweep", graph, *SMALL, "-o", "runs.csv", "--json", "--jobs", 1, *more).records[
@@ -131,6 +132,7 @@ def test_a_file_of_version_1_opens():
     ] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromedriver"), reason="it needs Chromium and its driver")
 def test_the_page_in_a_browser_at_a_phones_width(tmp_path):
     from selenium import webdriver

@@ -78,6 +78,7 @@ def test_listing_and_components(family, oracle, ratio):
     assert oracle == "is" or parts.queries <= n * (math.log2(n) + 3)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
 def test_listing_the_public_graphs(data):
     for name, truth in json.loads((data / "truth.json").read_text()).items():

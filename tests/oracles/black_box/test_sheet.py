@@ -142,6 +142,7 @@ def test_cannot_tell_in_a_sheet(sheet):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("soffice"), reason="it needs LibreOffice")
 def test_a_sheet_saved_by_libreoffice(sheet, tmp_path):
     office = ["soffice", f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}", "--headless"]

@@ -58,6 +58,7 @@ def test_results_by_time_equal_brute_force(seed, window, lateness, once):
         assert step.updates == sum(row[3] <= step.time for row in table)
 
 
+@pytest.mark.slow
 def test_contacts_hour_by_hour(data, run, tmp_path):
     path = data / "formats" / "hospital_contacts.dat.gz"
     line = "--ends 2,3 --time-column 1 --every 1h --window 6h --check --plot p.svg --json"

@@ -124,6 +124,7 @@ def test_a_log_that_outgrows_every_table_follows_the_model(window, as_set, monke
     assert graph_of(pd.DataFrame(log), **options) == model.graph(window and 4999 - window)
 
 
+@pytest.mark.slow
 def test_a_million_deleted_ids_are_remembered():
     count = 1_000_000
     others = pd.DataFrame({"op": "d", "id": range(3, count + 2), "src": 5, "dst": 5})
