@@ -32,7 +32,7 @@ class Zeek(EdgeList):
         sample = [line.split(separator) for line in lines if line and line[0] != "#"]
         return Layout(Dialect(separator, "#"), header["#fields"], sample)
 
-    def _data_only(self, fields: Fields, chunk: bytes) -> Fields:
+    def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         """Joined logs repeat their header, which must stay the same."""
         if b"#fields" in chunk and set(re.findall(rb"(?m)^#fields.*", chunk)) - {self._fields}:
             raise self.text.error(1, "a later #fields differs from this one; keep the logs apart")

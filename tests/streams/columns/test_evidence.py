@@ -214,3 +214,10 @@ def test_a_long_feed_with_ids_ends_as_its_table_does(repeats):
         pd.DataFrame(rows, columns=["op", "id", "src", "dst"]), repeats=repeats
     )
     assert set(found.edges) == {(min(x), max(x)) for x in table.values() if x[0] != x[1]}
+
+
+def test_joined_zeek_logs_must_have_the_same_fields(write):
+    assert bisketch.info(write(ZEEK + ZEEK)).updates == 18
+    reordered = ZEEK.replace("id.orig_h\tid.orig_p", "id.orig_p\tid.orig_h")
+    with pytest.raises(bisketch.InputError, match="a later #fields differs"):
+        bisketch.info(write(ZEEK + reordered))
