@@ -78,9 +78,13 @@ class GrowingState(SketchState):
         return self._design_for(self.vertex_set.keys[: self.size]).plan.queries
 
     def copy(self) -> Self:
+        twin = self._copy_sharing_labels()
+        twin.vertex_set = self.vertex_set.copy()
+        return twin
+
+    def _copy_sharing_labels(self) -> Self:
         twin = super().copy()
         twin.seen = self.seen.copy()
-        twin.vertex_set = self.vertex_set.copy()
         return twin
 
     def number_of(self, label: Any) -> int | None:
@@ -130,8 +134,7 @@ class GrowingState(SketchState):
                 batches = list(stream)
                 uninterrupted(lambda: self.add(Batch.join(batches)) if batches else None)
             else:
-                twin = super().copy()  # It shares the labels, with which the stream is numbered.
-                twin.seen = self.seen.copy()
+                twin = self._copy_sharing_labels()  # The stream numbers its rows by those.
                 twin.read(stream)
                 vars(self).update(vars(twin))
         except BaseException:

@@ -14,7 +14,7 @@ from bisketch.core.output.notes import note
 from bisketch.streams.columns import column_warnings, dynamics
 from bisketch.streams.columns.contents import ends_by_contents
 from bisketch.streams.columns.ids import find_likely_ids
-from bisketch.streams.columns.names import TIME_NAME, find_column, named_ends, plain
+from bisketch.streams.columns.names import TIME_NAME, find_column, name_at, named_ends, plain
 from bisketch.streams.columns.sampled import NUMBER, Column
 from bisketch.streams.columns.times import TimeReader, looks_like_date, looks_like_time
 from bisketch.streams.options import ReadOptions
@@ -170,11 +170,10 @@ class _Chooser:
         self._options = options
         self._shared = shared
         self._sample = sample
-        self._width = max([len(names), *map(len, sample)])
         self._all = []
         for index in range(min(_width_of(names, sample), _WIDEST)):
             cells = [row[index] for row in sample if index < len(row) and row[index]]
-            self._all.append(Column(index, self._name_of(index), cells))
+            self._all.append(Column(index, name_at(self._names, index), cells))
 
     def columns(self) -> Columns:
         """Choose every role, and warn of the columns that are left but may matter."""
@@ -183,8 +182,10 @@ class _Chooser:
         delta, time = given_columns(table, self._names, options)
         ends = self._named_ends()
         free = self._without(*(ends or ()), time)
-        delta, words = self._find_operations(free, delta)
-        ids = self._find_ids(free, has_operations=words is not None)
+        ids = self._find_ids(free)
+        delta, words = self._find_operations(free, delta, has_ids=ids is not None)
+        if words is None and options.named_id_column is None:
+            ids = None  # A column's name alone makes it the ids only beside operations.
         lifetime = self._find_lifetime(ends, delta, time)
         if ends is None:
             ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids])
@@ -214,14 +215,9 @@ class _Chooser:
     def _without(self, *taken: int | None) -> list[Column]:
         return [column for column in self._all if column.index not in taken]
 
-    def _name_of(self, column: int | None) -> str:
-        """A column's name in the header, or "" if it has none."""
-        return self._names[column] if column is not None and column < len(self._names) else ""
-
     def _describe(self, *columns: int) -> str:
         """Columns for a message: by name, or else by position."""
-        shown = [excerpt(self._name_of(i)) if self._name_of(i) else str(i + 1) for i in columns]
-        return " and ".join(shown)
+        return " and ".join(str(Column(i, name_at(self._names, i), [])) for i in columns)
 
     def _find_pair(self, given: Any, option: str) -> tuple[int, int]:
         """The positions of the two columns that an option names."""
@@ -231,13 +227,13 @@ class _Chooser:
             raise InputError(f"{self._table}: --ends names one column twice")
         return u, v
 
-    def _find_ids(self, free: list[Column], has_operations: bool) -> int | None:
-        """The column of each row's id: as given or, in a table of operations, by its name."""
+    def _find_ids(self, free: list[Column]) -> int | None:
+        """The column that the option `id_column` names, or else one that is named like an id."""
         given = self._options.named_id_column
         if given is not None:
             return find_column(given, self._names, f"{self._table}: --id-column")
         has_room = len(self._all) > 3  # Beside two ends and the operation.
-        if self._options.refuses_ids or not (has_operations and has_room):
+        if self._options.refuses_ids or not has_room:
             return None
         return next((column.index for column in free if dynamics.names_id(column.name)), None)
 
@@ -245,8 +241,9 @@ class _Chooser:
         if self._options.named_id_column is None:
             return
         option = f"{self._table}: --id-column {self._options.id_column}"
-        if ids is not None and 0 < self._width <= ids:
-            raise InputError(f"{option} is beyond the table's {self._width} columns")
+        widest_row = max([len(self._names), *map(len, self._sample)])
+        if ids is not None and 0 < widest_row <= ids:
+            raise InputError(f"{option} is beyond the table's {widest_row} columns")
         if ids in (*columns.ends, columns.delta, columns.time):
             raise InputError(f"{option} names a column that has another role; name another")
         if columns.end is not None:
@@ -282,12 +279,11 @@ class _Chooser:
         return ends
 
     def _find_operations(
-        self, free: list[Column], given: int | None
+        self, free: list[Column], given: int | None, has_ids: bool
     ) -> tuple[int | None, dict[str, int] | None]:
         """The column of deltas, and what its words mean if it has any."""
         if self._options.deletes is not None:
             return given, {}
-        has_ids = self._find_ids(free, has_operations=True) is not None
         for column in sorted(free, key=lambda c: not dynamics.names_operation(c.name)):
             if given in (None, column.index) and len(self._all) > 2:
                 is_given = given is not None
@@ -347,7 +343,7 @@ class _Chooser:
         table = self._table
         options = self._options
         column_warnings.warn_of_roles(
-            table, self._name_of(columns.delta), self._name_of(columns.end), options
+            table, name_at(self._names, columns.delta), name_at(self._names, columns.end), options
         )
         if options.lifetime is None:
             are_needed = options.follows_time and columns.time is None

@@ -86,6 +86,11 @@ def names_attribute(name: str) -> bool:
     return bool(_ATTRIBUTE.fullmatch(plain(name)))
 
 
+def name_at(names: Sequence[str], column: int | None) -> str:
+    """A column's name in a header, or "" if there is no such column or it has no name."""
+    return names[column] if column is not None and column < len(names) else ""
+
+
 def find_column(column: str | int, names: list[str], option: str) -> int:
     """The position, from 0, of a column given by header name or by number."""
     text = str(column).strip()

@@ -3,7 +3,7 @@
 import numpy as np
 
 from bisketch.core.jit import Array, kernel
-from bisketch.streams.events.word_map import new_map, slot_of, vacate, with_room
+from bisketch.streams.events.word_map import new_map, slot_of, store, with_room
 from bisketch.streams.updates.batch import Batch
 
 #: Following each update in its order is slow, so after this many, one pair in 64 is followed.
@@ -55,9 +55,6 @@ def _follow(states: Array, keys: Array, ascends: Array, delta: Array) -> int:
         if keys[row] == 0 or delta[row] == 0 or (delta[row] < 0 and not before & bit):
             continue
         live = (before | bit if delta[row] > 0 else before & ~bit) & 3
-        if live:
-            states[at], states[at + 1] = keys[row], live + _LOST_ITS_TWIN * (delta[row] < 0)
-        else:
-            vacate(states, at)
-        grown += int(live != 0) - int(before != 0)
+        state = live + _LOST_ITS_TWIN * (delta[row] < 0) if live else 0
+        grown += store(states, at, keys[row], state)
     return grown

@@ -13,7 +13,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel
-from bisketch.streams.events.word_map import slot_of, vacate
+from bisketch.streams.events.word_map import slot_of, store, value_of
 
 #: An edge's key has its lower end first, so no edge has this one.
 KEY_FLIP = 1 << 32
@@ -61,24 +61,6 @@ def ends_of(pair: Word) -> tuple[Word, Word]:
 def is_loop(pair: Word) -> bool:
     low, high = ends_of(pair)
     return bool(low == high)
-
-
-@inline
-def value_of(table: Array, key: Word) -> Word:
-    """A key's value, or 0 if it has none."""
-    return table[slot_of(table, key) + 1]
-
-
-@inline
-def store(table: Array, at: Word, key: Word, value: Word) -> Word:
-    """Set the value in a key's slot, where 0 removes it. Return the change in the table's size."""
-    was_there = table[at] != 0
-    if value:
-        table[at] = key
-        table[at + 1] = value
-    elif was_there:
-        vacate(table, at)
-    return np.int64(value != 0) - np.int64(was_there)
 
 
 @inline

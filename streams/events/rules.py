@@ -32,11 +32,9 @@ from bisketch.streams.events.row_tables import (
     link_record,
     new_record,
     set_id,
-    store,
     unlink_record,
-    value_of,
 )
-from bisketch.streams.events.word_map import home, slot_of
+from bisketch.streams.events.word_map import home, slot_of, store, value_of
 from bisketch.streams.rows.source import BY_ID, EVERYTHING, VERTEX
 from bisketch.streams.updates.batch import MAX_DELTA
 

@@ -127,7 +127,7 @@ class Steps:
         if piece.kinds is None or not piece.kinds.any():
             return piece
         is_named = (piece.kinds == VERTEX) & (piece.delta >= 0)
-        if not self._options.is_replayed:
+        if is_named.any() and not self._options.is_replayed:
             self.named_vertices.append(piece.u[is_named])
         return piece[np.flatnonzero(~is_named)]
 

@@ -49,6 +49,24 @@ def vacate(table: Array, hole: Word) -> None:
     table[u64(hole)] = table[u64(hole + 1)] = 0
 
 
+@inline
+def value_of(table: Array, key: Word) -> Word:
+    """A key's value, or 0 if it has none."""
+    return table[slot_of(table, key) + 1]
+
+
+@inline
+def store(table: Array, at: Word, key: Word, value: Word) -> Word:
+    """Set the value in a key's slot, where 0 removes it. Return the change in the table's size."""
+    was_there = table[at] != 0
+    if value:
+        table[at] = key
+        table[at + 1] = value
+    elif was_there:
+        vacate(table, at)
+    return np.int64(value != 0) - np.int64(was_there)
+
+
 @kernel
 def _moved(table: Array, larger: Array) -> Array:
     for old in range(0, len(table), 2):

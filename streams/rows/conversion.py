@@ -39,6 +39,13 @@ def distinct(labels: Labels) -> tuple[list[str], Array]:
     return list(map(str, labels.originals(firsts))), table.find(labels)
 
 
+def distinct_cells(piece: Piece, column: int) -> tuple[Array, list[str], Array]:
+    """Which cells of a column are filled, their different texts, and which text each one has."""
+    filled = ~piece.blanks(column)
+    texts, codes = distinct(piece.select(filled).words(column))
+    return filled, texts, codes
+
+
 def worded_deltas(piece: Piece, column: int, words: Mapping[str, int]) -> Array:
     texts, codes = distinct(piece.words(column))
     values = np.array([delta_of(text, words) for text in texts])
@@ -57,8 +64,7 @@ def deltas_of(piece: Piece, columns: Columns) -> Array:
     assert columns.delta is not None
     if columns.deletes is None:
         return worded_deltas(piece, columns.delta, columns.words or {})
-    filled = ~piece.blanks(columns.delta)
-    texts, codes = distinct(piece.select(filled).words(columns.delta))
+    filled, texts, codes = distinct_cells(piece, columns.delta)
     signs = np.array([-1 if x.strip().lower() in columns.deletes else 1 for x in texts], np.int32)
     deltas = np.full(len(piece), -1 if "" in columns.deletes else 1, np.int32)
     deltas[filled] = signs[codes]
@@ -96,8 +102,7 @@ def _is_zero(labels: Labels) -> Array:
 
 def _replacing_rows(piece: Piece, column: int) -> Array:
     """Which rows have an operation that replaces a row, if it does not delete."""
-    filled = ~piece.blanks(column)
-    texts, codes = distinct(piece.select(filled).words(column))
+    filled, texts, codes = distinct_cells(piece, column)
     replaces = np.zeros(len(piece), bool)
     replaces[filled] = np.array([replaces_row(text) for text in texts], bool)[codes]
     return replaces

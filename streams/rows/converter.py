@@ -11,10 +11,11 @@ from bisketch.core.errors import excerpt, warn
 from bisketch.core.jit import Array, kernel
 from bisketch.streams.columns import column_warnings
 from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.rows.conversion import Piece, deltas_of, distinct, rows_of
+from bisketch.streams.rows.conversion import Piece, deltas_of, distinct_cells, rows_of
 from bisketch.streams.rows.missing_ids import MissingIds
 from bisketch.streams.rows.source import Rows
 from bisketch.streams.vertices.labels import Labels
@@ -95,7 +96,7 @@ class Converter:
                 warn(f"{self._table}: --deletes has {value!r}, but the rows have {close[0]!r}")
 
     def _column(self, index: int, cells: list[str]) -> Column:
-        return Column(index, "".join(self._names[index : index + 1]), cells)
+        return Column(index, name_at(self._names, index), cells)
 
     def _is_missing_end(self, labels: Labels) -> Array:
         if labels.tags is None:
@@ -126,7 +127,8 @@ def _keys_of(words: tuple[str, ...]) -> Array:
 
 def _texts(piece: Piece, column: Any) -> list[str]:
     """The different cells of a column."""
-    return distinct(piece.select(~piece.blanks(column)).words(column))[0][:_MOST_WORDS]
+    _, texts, _ = distinct_cells(piece, column)
+    return texts[:_MOST_WORDS]
 
 
 @kernel

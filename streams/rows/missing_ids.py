@@ -7,9 +7,10 @@ import numpy as np
 from bisketch.streams.columns.choosing import Columns
 from bisketch.streams.columns.dynamics import is_upsert, replaces_row
 from bisketch.streams.columns.ids import warn_of_updates, warn_of_upserts
+from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.rows.conversion import Piece, distinct
+from bisketch.streams.rows.conversion import Piece, distinct_cells
 
 
 class MissingIds:
@@ -34,15 +35,14 @@ class MissingIds:
         operations = self._columns.delta
         if not self._is_watching or operations is None:
             return
-        texts, codes = distinct(piece.select(~piece.blanks(operations)).words(operations))
+        _, texts, codes = distinct_cells(piece, operations)
         words = [text.strip().lower() for text in texts]
         # A snapshot's row is most often the only one of its id, and then needs none.
         has_updates = any(replaces_row(word) and word != "r" for word in words)
         likely = self._columns.likely_ids
         if likely is not None and (has_updates or self._lacks_both_ends(piece)):
             self._is_watching = False
-            name = self._names[likely] if likely < len(self._names) else ""
-            warn_of_updates(self._table, Column(likely, name, []))
+            warn_of_updates(self._table, Column(likely, name_at(self._names, likely), []))
             return
         if self._starts_with_upsert is None and len(codes):
             self._starts_with_upsert = is_upsert(words[codes[0]])

@@ -10,6 +10,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.threads import THREADED_ROWS
 from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.updates.batch import MAX_DELTA
@@ -59,7 +60,7 @@ class HowRead(dict[str, Any]):
     @classmethod
     def of(cls, columns: Columns | None = None, names: Sequence[str] = ()) -> "HowRead":
         def shown(index: int | None) -> str | int | None:
-            return None if index is None else "".join(names[index : index + 1]) or index + 1
+            return None if index is None else name_at(names, index) or index + 1
 
         _, delta, time, end = columns[:4] if columns else (None,) * 4
         return cls(

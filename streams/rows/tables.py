@@ -19,7 +19,7 @@ from bisketch.streams.columns.column_warnings import (
     warn_of_signs,
 )
 from bisketch.streams.columns.dynamics import delta_of, lifetime_by_name
-from bisketch.streams.columns.names import named_ends
+from bisketch.streams.columns.names import name_at, named_ends
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader, quick_seconds
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
@@ -37,7 +37,7 @@ def _texts(values: Any) -> list[str]:
     return ["" if is_missing(value) else str(value) for value in values]
 
 
-def _are_updates(rows: Sequence[Sequence[Any]], width: int) -> bool:
+def _start_with_their_ends(rows: Sequence[Sequence[Any]], width: int) -> bool:
     """Whether bare rows are plainly (u, v) or (u, v, delta), so that nothing is to be guessed."""
     if width < 3 or {str(row[2]) for row in rows} <= _UNITS:
         return True
@@ -101,14 +101,14 @@ class Table(Source):
                 f"{self.name} has {width} columns, where rows are (u, v) or (u, v, delta); "
                 "transpose it, name its ends, or pass a matrix as scipy.sparse.coo_array(matrix)"
             )
-        is_usual = implied and not names and options.ends is None and _are_updates(rows, width)
+        has_unnamed_ends = implied and not names and options.ends is None
+        is_usual = has_unnamed_ends and _start_with_their_ends(rows, width)
         sample = [] if is_usual else [_texts(row) for row in rows]
         self.columns = columns = choose_columns(self.name, names, sample, options)
         if width and width <= max(columns.used):
             raise InputError(f"{self.name} has only {width} column(s), too few for what is asked")
         third = min({0, 1, 2} - set(columns.ends))
-        is_guessed = implied and not names and options.ends is None
-        if is_guessed and third == 1 and isinstance(rows[0][2], numbers.Real):
+        if has_unnamed_ends and third == 1 and isinstance(rows[0][2], numbers.Real):
             warn(
                 f"{self.name}: the first and third columns are taken for the vertices. If the rows "
                 "are (u, v, delta), pass delta_column=3; ends=(1, 3) confirms the present reading"
@@ -122,7 +122,7 @@ class Table(Source):
             elif signs <= _UNITS and signs:
                 self._signs = third
         if columns.time is not None and self._times.first == math.inf:
-            name = "".join(names[columns.time :][:1])
+            name = name_at(names, columns.time)
             self._times = clock_for(self.name, name, options, self.replayable)
 
     def warn_if_transposed(self, rows: Any) -> None:

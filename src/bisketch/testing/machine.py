@@ -20,6 +20,7 @@ from sortedcontainers import SortedDict
 
 from bisketch.algorithms.helpers.components import join
 from bisketch.core.errors import collecting_warnings
+from bisketch.core.jit import Array
 from bisketch.core.options import SketchOptions
 from bisketch.core.options.checks import whole
 from bisketch.core.options.declare import with_options
@@ -45,6 +46,11 @@ class _Shard(NamedTuple):
     def has_absent_edge(self) -> bool:
         """Whether some pair is below zero, so that there is no graph to ask about."""
         return bool(min(self.exact.values(), default=0) < 0)
+
+    @property
+    def edges(self) -> Array:
+        """The pairs whose multiplicity is not 0, as rows (u, v)."""
+        return np.array(list(self.exact), int).reshape(-1, 2)
 
     def add(self, u: int, v: int, delta: int) -> None:
         self.seen.update((u, v))
@@ -252,8 +258,7 @@ def _check_connected(shard: _Shard, labels: list[Any]) -> None:
     """Ask about each vertex and the next one, and about each vertex and the first of its part."""
     if shard.has_absent_edge:
         return
-    edges = np.array(list(shard.exact), int).reshape(-1, 2)
-    parts = join(len(labels), *edges.T).tolist()
+    parts = join(len(labels), *shard.edges.T).tolist()
     seen = sorted(shard.seen)
     for u, v in [*pairwise(seen), *((u, parts.index(parts[u])) for u in seen)]:
         answer = shard.sketch.connected(labels[u], labels[v])
@@ -275,8 +280,6 @@ def _check_result(shard: _Shard, fresh: Sketch[Any], vertices: int | None) -> No
     if vertices is None or (has_repeats and (state.algorithm.simple or task.takes_negatives)):
         return
     try:
-        task.verify(
-            state.outcome(), Graph(vertices, np.array(list(shard.exact), int).reshape(-1, 2))
-        )
+        task.verify(state.outcome(), Graph(vertices, shard.edges))
     except BrokenClaimError as error:
         raise AssertionError(f"{error}, on the multiplicities {dict(shard.exact)}") from None
