@@ -26,7 +26,8 @@ _LOST_PARENT, _LOST_COPIES = 2, 3
 #: Its parent in two union-finds: of the partition, and of the trees.
 _PART, _TREE = 4, 5
 #: A union-find cannot split, so that of the trees is out of date once an edge is cut. Roots are
-#: then found by walking up. A forest counts those steps, and has this count while it needs none.
+#: then found by walking up, and `Forest._steps` counts the steps until a rebuild is worth its
+#: cost. It has this value while the union-find is right.
 _UP_TO_DATE = -1
 APART, JOINED, UNSURE = range(3)
 

@@ -120,7 +120,8 @@ class Resumption:
             if rest is not None and not is_kept:
                 rest = self._after(mark, numbers, take)
         else:
-            # A pipe allows no trial, so one with events is built again unless it was just so.
+            # One pass must do here, so it is decided beforehand whether the saved sketch serves.
+            # That of an earlier release does not if the source has events, whose rules changed.
             is_kept = numbers is None and not is_torn
             is_kept &= _FOLLOWS in header or not (header.get("is_recast") or source.may_have_events)
             rest = self._after(marks[-1], numbers, None if is_kept else take)

@@ -186,7 +186,7 @@ class Timeline:
             waiting = Batch.join(self._waiting)
             tables["waiting"] = attrs.astuple(waiting, recurse=False)[:4]
             if isinstance(waiting, DatedUpdates):
-                tables["born"] = [waiting.born]
+                tables["inserted_at"] = [waiting.inserted_at]
         if self._check and self._check.unchecked is not None:
             tables["unchecked"] = attrs.astuple(self._check.unchecked, recurse=False)[:4]
         arrays |= {f"{name}.{i}": x for name, table in tables.items() for i, x in enumerate(table)}
@@ -211,8 +211,8 @@ class Timeline:
         if self._check and table("unchecked"):
             self._check.unchecked = Batch(*table("unchecked"))
         self._waiting = []
-        if table("born"):
+        if table("inserted_at"):
             u, v, delta, time = table("waiting")
-            self._waiting = [DatedUpdates(u, v, delta, time, born=table("born")[0])]
+            self._waiting = [DatedUpdates(u, v, delta, time, inserted_at=table("inserted_at")[0])]
         elif table("waiting"):
             self._waiting = [Batch(*table("waiting"))]

@@ -46,7 +46,10 @@ class _Row(NamedTuple):
 
 
 def _would_change_the_graph(rows: list[_Row]) -> bool:
-    """Whether, with the values for ids, some row would move an earlier one or not add a copy."""
+    """Whether the graph would be another if these values were the rows' ids.
+
+    It would after `c,7,a,b` if `u,7,a,c` moves that row, or if `r,7,a,b` repeats it.
+    """
     live: dict[str, set[str]] = {}
     for value, operation, ends in rows:
         if replaces_row(operation) and value in live:

@@ -13,7 +13,12 @@ from bisketch.streams.events.row_tables import (
     add_all_arcs,
     copy_recent_ids,
 )
-from bisketch.streams.events.rules import Work, apply_events, apply_signed_updates
+from bisketch.streams.events.rules import (
+    MORE_COUNT,
+    EventBuffer,
+    apply_events,
+    apply_signed_updates,
+)
 from bisketch.streams.events.word_map import REMEDY, new_map, with_room
 from bisketch.streams.rows.source import EVERYTHING, VERTEX
 from bisketch.streams.updates.batch import Batch, endpoints
@@ -42,7 +47,7 @@ class LiveEdges:
             newest=new_map(),
             ids=new_map(),
             records=np.empty((0, RECORD_WIDTH), np.int64),
-            born=np.empty(0),
+            inserted_at=np.empty(0),
             last_arcs=new_map(),
             arcs=np.empty((0, 2), np.int64),
             tallies=np.zeros(tally.TALLIES, np.int64),
@@ -103,20 +108,25 @@ class LiveEdges:
         delta = events.delta.copy()
         kinds = np.zeros(count, np.int8) if events.kinds is None else events.kinds.astype(np.int8)
         ids = np.zeros(count, np.int64) if events.ids is None else events.ids.astype(np.int64)
-        born = np.zeros(count) if events.time is None else events.time.astype(np.float64)
+        inserted_at = np.zeros(count) if events.time is None else events.time.astype(np.float64)
         further = [np.empty((0, 3), np.int64)]
-        further_born = [np.empty(0)]
+        further_inserted_at = [np.empty(0)]
         for start in range(0, count, _STRIDE):
             rows = slice(start, start + _STRIDE)
-            work = self._prepare(keys[rows], delta[rows], kinds[rows], ids[rows], born[rows])
-            apply_events(self._tables, work)
-            further.append(work.more[: work.progress[0]] + np.array([start, 0, 0]))
-            further_born.append(work.more_born[: work.progress[0]].copy())
+            buffer = self._prepare(
+                keys[rows], delta[rows], kinds[rows], ids[rows], inserted_at[rows]
+            )
+            apply_events(self._tables, buffer)
+            further.append(buffer.more[: buffer.progress[MORE_COUNT]] + np.array([start, 0, 0]))
+            further_inserted_at.append(
+                buffer.more_inserted_at[: buffer.progress[MORE_COUNT]].copy()
+            )
 
         further_events, further_keys, further_delta = np.concatenate(further).T
+        # Ends that are unchanged keep their order, which released checkpoints have in their digest.
         if not has_kinds and not len(further_events) and _are_keys_of(keys, events):
             return self._as_updates(
-                Batch(events.u, events.v, delta, events.time, events.line), born
+                Batch(events.u, events.v, delta, events.time, events.line), inserted_at
             )
         sources = np.concatenate([np.arange(count), further_events])
         keys = np.concatenate([keys, further_keys])
@@ -128,16 +138,23 @@ class LiveEdges:
             None if events.time is None else events.time[sources[order]],
             None if events.line is None else events.line[sources[order]],
         )
-        return self._as_updates(updates, np.concatenate([born, *further_born])[order])
+        return self._as_updates(updates, np.concatenate([inserted_at, *further_inserted_at])[order])
 
-    def _as_updates(self, updates: Batch, born: Array | None) -> Batch:
-        """The updates, and for a window also when each one's row was `born`, if not just then."""
+    def _as_updates(self, updates: Batch, inserted_at: Array | None) -> Batch:
+        """The updates, with their rows' times of insertion if a window follows.
+
+        `inserted_at` is None if those are the updates' own times.
+        """
         if not self._is_windowed:
             return updates
-        born = updates.time if born is None else born
-        return DatedUpdates(updates.u, updates.v, updates.delta, updates.time, updates.line, born)
+        inserted_at = updates.time if inserted_at is None else inserted_at
+        return DatedUpdates(
+            updates.u, updates.v, updates.delta, updates.time, updates.line, inserted_at
+        )
 
-    def _prepare(self, keys: Array, delta: Array, kinds: Array, ids: Array, born: Array) -> Work:
+    def _prepare(
+        self, keys: Array, delta: Array, kinds: Array, ids: Array, inserted_at: Array
+    ) -> EventBuffer:
         """Make room in the tables for some events, and for their updates."""
         count = len(keys)
         deletes_vertex = bool(((kinds == VERTEX) | (kinds == EVERYTHING)).any())
@@ -149,14 +166,14 @@ class LiveEdges:
         room = _MOST_UPDATES_OF_AN_EVENT * count
         if deletes_vertex or self._is_windowed:
             room += self._tally(tally.PAIRS) + self._tally(tally.RECORDS)
-        return Work(
+        return EventBuffer(
             keys,
             delta,
             kinds,
             ids,
-            born,
+            inserted_at,
             more=np.empty((room, 3), np.int64),
-            more_born=np.empty(room),
+            more_inserted_at=np.empty(room),
             progress=np.array([0, -1]),
             as_set=self._as_set,
             is_windowed=self._is_windowed,
@@ -179,7 +196,9 @@ class LiveEdges:
             require_room(8 * (RECORD_WIDTH + 1) * size, self._what, REMEDY)
             extra = size - len(tables.records)
             records = np.pad(tables.records, [(0, extra), (0, 0)])
-            tables = tables._replace(records=records, born=np.pad(tables.born, (0, extra)))
+            tables = tables._replace(
+                records=records, inserted_at=np.pad(tables.inserted_at, (0, extra))
+            )
 
         # An event adds its own id, and perhaps a second one for a row that had that id.
         new_ids = 2 * events
@@ -192,7 +211,7 @@ class LiveEdges:
         self._tables = tables
 
     def _make_room_for_arcs(self, events: int) -> None:
-        """Arcs of deleted pairs stay in their lists, until the lists are full and made anew."""
+        """Rebuild the vertices' lists if they are full, which also drops the deleted pairs."""
         if self._tally(tally.ARCS) + 2 * events <= len(self._tables.arcs):
             return
         room = 4 * (self._tally(tally.PAIRS) + self._tally(tally.LISTS)) + 2 * events

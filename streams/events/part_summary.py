@@ -30,7 +30,8 @@ AS_ONE_SOURCE = (
 )
 #: The ids with the lowest hashes are sampled, so that every part samples the same ones.
 _SAMPLED_IDS = 256
-#: An event of an id is a hash of its ends, which is negative for a deletion. This one has no ends.
+#: The sample holds an event as one number: h if it adds a row whose ends hash to h, and -h if it
+#: deletes that row. Each h is at least 2, which leaves this for a deletion without ends.
 _BARE_DELETION = -1
 
 
@@ -94,6 +95,10 @@ class PartSummary:
             )
 
     def _clashes_with(self, later: "PartSummary") -> bool:
+        """Whether some id's first event in the later part does not follow from its last one here.
+
+        Monday's `add,1,a,b` may be followed by `remove,1,a,b`, but not by itself or `remove,1,c,d`.
+        """
         steps = [(self.ids[x][1], later.ids[x][0]) for x in self.ids.keys() & later.ids.keys()]
         if any(before > 0 and after > 0 and before != after for before, after in steps):
             return False  # Each part numbers its own rows, so the ids say nothing.

@@ -42,9 +42,9 @@ class RowTables(NamedTuple):
     newest: Array
     #: From an id to its record or, once its row is gone, to a negative mark from `end_id`.
     ids: Array
-    #: Record 0 stands for none. Each record has the time of its insertion in `born`.
+    #: Record 0 stands for none. Each record has the time of its insertion in `inserted_at`.
     records: Array
-    born: Array
+    inserted_at: Array
     #: From a vertex to its last arc, both counted from 1. An arc is (pair, earlier arc).
     last_arcs: Array
     arcs: Array
@@ -81,9 +81,11 @@ def set_id(tables: RowTables, row_id: Word, value: Word) -> None:
 
 @inline
 def end_id(tables: RowTables, row_id: Word, is_deleted: bool) -> None:
-    """Mark an id whose row is gone: deleted under that id, or else taken by its ends.
+    """Remember an id whose row is gone, by a negative mark in place of its record.
 
-    The mark is minus twice the number of ids that have ended, less 1 for a deleted one.
+    After `remove,7,,` the id 7 `is_deleted`, and deleting it again does nothing. If `remove,,a,b`
+    took its row instead, it is not. The n-th mark is -2 n, less 1 for a deleted id, so that the
+    oldest marks can be found and forgotten.
     """
     if row_id:
         tables.tallies[ENDED_IDS] += 1
@@ -114,7 +116,7 @@ def new_record(tables: RowTables, row_id: Word, copies: Word, time: float) -> Wo
     tables.records[record, ID] = row_id
     tables.records[record, COPIES] = copies
     tables.records[record, AGE] = tallies[INSERTIONS]
-    tables.born[record] = time
+    tables.inserted_at[record] = time
     if row_id:
         set_id(tables, row_id, record)
     return record

@@ -97,7 +97,7 @@ class Source(ABC):
     #: The options that it was opened with.
     reading = ReadOptions()
     #: Once all its rows have been seen: how far its times run backwards, and whether any row
-    #: has no meaning without the live edges, as one that deletes a vertex has none.
+    #: needs the live edges, such as a row that deletes a vertex.
     survey: tuple[float, bool] | None = None
     #: Whether the survey saw an id that may be inserted or deleted twice, or have other ends.
     ids_recur = False

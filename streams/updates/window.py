@@ -20,12 +20,12 @@ class DatedUpdates(Batch):
     That is not the update's own time if it deletes a row by its id, or moves one.
     """
 
-    born: Array | None = None
+    inserted_at: Array | None = None
 
 
 def insertion_times(batch: Batch) -> Array:
     """The time by which a window judges each update."""
-    return np.asarray(batch.born if isinstance(batch, DatedUpdates) else batch.time)
+    return np.asarray(batch.inserted_at if isinstance(batch, DatedUpdates) else batch.time)
 
 
 def no_times(name: str) -> InputError:

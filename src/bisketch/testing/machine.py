@@ -204,7 +204,7 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
         @rule(shard=shards)
         def change_a_result(self, shard: _Shard) -> None:
             if not shard.has_absent_edge:
-                _empty(shard.sketch.result())
+                _clear_containers(shard.sketch.result())
                 compare(shard)
 
         @invariant()
@@ -244,7 +244,7 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
     return Sketches
 
 
-def _empty(result: Any) -> None:
+def _clear_containers(result: Any) -> None:
     """Clear each of a result's lists, dicts and arrays, as a user's program might."""
     for name in dir(result):
         value = None if name.startswith("_") else getattr(result, name)
