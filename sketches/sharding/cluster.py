@@ -82,7 +82,13 @@ def sketch_on_cluster(
     if options.get("sql") is not None:
         raise InputError("a query is read by one process; leave out --dask")
     reading: dict[str, Any] = among(Reading, options) | {"progress": None}
-    files = [] if hasattr(source, "to_delayed") else _files(source)
+    is_collection = hasattr(source, "to_delayed")
+    if is_collection and not hasattr(source, "columns"):
+        raise InputError(
+            f"Dask workers read files or a Dask data frame, not a Dask {type(source).__name__}; "
+            "make a frame of it with to_dataframe() or dask.dataframe.from_dask_array"
+        )
+    files = [] if is_collection else _files(source)
     if ReadOptions(**reading).checked().is_set:
         raise refuse_in_shards("--repeats ignore")
     # The option `threads` counts the workers here, and each of them works on one thread.

@@ -15,7 +15,8 @@ from bisketch.core.jit import Array
 from bisketch.streams.columns.iso import iso_seconds
 from bisketch.streams.columns.numbered_dates import NumberedDates, readings_as_dates
 
-_DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2})(?!\d)")
+#: A fourth number after a dot makes it an IP address.
+_DAY_AND_MONTH = re.compile(r"(\d{1,2})([/.-])(\d{1,2})\2(\d{4}|\d{2}(?!\.\d))(?!\d)")
 _YEAR_FIRST = re.compile(r"\d{4}[/.-]\d{1,2}[/.-]\d{1,2}")
 _MONTH_NAME = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 #: Such as Sat Aug 8 2015, 8 August 2015 10:00, or a time of day alone.
@@ -28,6 +29,8 @@ _SPELLED = re.compile(
 _NAMED_OFFSET = re.compile(
     r"(?i)(?:(?<![a-z])(?:UTC|GMT|UT)|(?-i:(?<=\d )[A-Z]{2,4}T))\s*(?=[-+\u2212]\s*\d)"
 )
+#: XML's dates may have an offset and no time, which dateutil would take the offset for.
+_DATE_BEFORE_OFFSET = re.compile(r"^\d{4}-\d\d-\d\d(?=([-+]\d\d:\d\d|Z)$)")
 _END_OF_DAY = re.compile(r"(?<=[T ])24:00(:00(\.0+)?)?(?![:.\d])")
 #: Unix times beyond this (the year 5138) are in milli-, micro- or nanoseconds.
 _LARGEST_SECONDS = 1e11
@@ -205,6 +208,7 @@ class TimeReader:
                 clock = "" if ":" in text[: named.start()] else " 00:00"
                 offset = re.sub(r"\s|\(.*\)", "", text[named.end() :]).replace("\u2212", "-")
                 text = f"{text[: named.start()]}{clock} {offset}"
+            text = _DATE_BEFORE_OFFSET.sub(r"\g<0>T00:00", text)
             text, days = _END_OF_DAY.subn("00:00", text)
             moment = parser.parse(text, default=datetime(1, 1, 1), tzinfos=_zone)
             return np.nan if moment.year == 1 else quick_seconds(moment) + 86_400 * days

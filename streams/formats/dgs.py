@@ -24,6 +24,9 @@ _EVENTS = {
 }  # fmt: skip
 _TIGHT_ARROW = re.compile(rb"[<>](?:\S|(?<=\S.))")
 _UNUSUAL_LINE = re.compile(rb"(?m)^.*['\\#<>].*")
+_WITHIN_LINE = rb"""(?:[^"'#\n]++|"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')*+"""
+#: An event with a string that goes on in the next line, such as a style sheet.
+_LONG_EVENT = re.compile(rb"""(?ms)^%s(?:"(?:[^"\\]|\\.)*+"%s)+""" % (_WITHIN_LINE, _WITHIN_LINE))
 _WORD = re.compile(rb""""((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)'|(#)|([<>]|[^\s<>#]+)""")
 
 
@@ -75,9 +78,16 @@ class Dgs(TextSource):
 
 def _requoted(lines: bytes) -> bytes:
     """DGS has single quotes, backslashes, comments anywhere, and arrows without blanks."""
+    if b'"' in lines:
+        lines = _LONG_EVENT.sub(_join_lines, lines)
     if not any(mark in lines for mark in b"'\\#") and not _TIGHT_ARROW.search(lines):
         return lines
     return _UNUSUAL_LINE.sub(lambda line: b" ".join(_plain_words(line[0])), lines)
+
+
+def _join_lines(event: re.Match[bytes]) -> bytes:
+    """An event as one line. Empty lines follow it, so that later lines keep their numbers."""
+    return event[0].replace(b"\n", b" ") + b"\n" * event[0].count(b"\n")
 
 
 def _plain_words(line: bytes) -> Iterator[bytes]:

@@ -30,7 +30,7 @@ class Zeek(EdgeList):
         self._fields = separator.join(["#fields", *header["#fields"]]).encode()
         self.nothing = (*NOTHING, *header.get("#unset_field", ["-"]), "(empty)")
         sample = [line.split(separator) for line in lines if line and line[0] != "#"]
-        return Layout(Dialect(separator, "#"), header["#fields"], sample)
+        return Layout(Dialect(separator, "#", has_quotes=False), header["#fields"], sample)
 
     def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         """Joined logs repeat their header, which must stay the same."""

@@ -57,8 +57,12 @@ class ArrowSource(Table):
             return column.dictionary.cast(self._plain(column.dictionary).type).take(column.indices)
         if types.is_string_view(column.type) or types.is_decimal(column.type):
             return column.cast(self._arrow.large_string())
+        if types.is_timestamp(column.type) and column.type.tz:
+            # The same moments in UTC. In another zone, the end of 9999 may lie in the year 10000.
+            return column.cast(self._arrow.timestamp(column.type.unit))
         if (
             types.is_binary(column.type)
+            or types.is_binary_view(column.type)
             or types.is_large_binary(column.type)
             or types.is_fixed_size_binary(column.type)
         ):

@@ -101,7 +101,7 @@ class Converter:
     def _is_missing_end(self, labels: Labels) -> Array:
         if labels.tags is None:
             return np.zeros(len(labels), bool)
-        return np.asarray(_among(labels.values, _keys_of(self._nothing)) & (labels.tags != 0))
+        return _among(labels.values, labels.tags, *_keys_of(self._nothing))
 
     def _warn_of_missing_end(self, rows: Rows) -> None:
         for labels in (rows.u, rows.v):
@@ -121,8 +121,9 @@ class Converter:
 
 
 @cache
-def _keys_of(words: tuple[str, ...]) -> Array:
-    return Labels.from_texts(words).values
+def _keys_of(words: tuple[str, ...]) -> tuple[Array, Array]:
+    labels = Labels.from_texts(words)
+    return labels.values, np.zeros(len(words), np.uint32) if labels.tags is None else labels.tags
 
 
 def _texts(piece: Piece, column: Any) -> list[str]:
@@ -132,13 +133,15 @@ def _texts(piece: Piece, column: Any) -> list[str]:
 
 
 @kernel
-def _among(values: Array, few: Array) -> Array:
+def _among(values: Array, tags: Array, few_values: Array, few_tags: Array) -> Array:
+    """Which labels are among a few. A label's key is its value together with its tag."""
     found = np.zeros(len(values), np.bool_)
-    for one in few:
+    for one in range(len(few_values)):
+        value = few_values[one]
         # Counting is done in vector registers, and most often finds none.
         count = 0
         for i in range(len(values)):
-            count += values[i] == one
+            count += values[i] == value
         for i in range(len(values) if count else 0):
-            found[i] |= values[i] == one
+            found[i] |= values[i] == value and tags[i] == few_tags[one]
     return found

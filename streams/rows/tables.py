@@ -6,6 +6,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
+from types import NoneType
 from typing import Any
 
 import numpy as np
@@ -219,14 +220,30 @@ class IterableSource(Table):
         done = 0
         for piece in self.pieces():
             kinds, places = set(map(type, piece)), range(done, done := done + len(piece))
+            if NoneType in kinds and self.options.incomplete == "skip":
+                piece = self._fill_null_rows(piece)
+                kinds = set(map(type, piece))
             if all(issubclass(kind, Mapping) for kind in kinds):
                 yield self._from_records(piece, places)
                 continue
-            for kind in kinds:
+            for kind in sorted(kinds, key=lambda kind: kind is not NoneType):
                 if issubclass(kind, str | bytes | Mapping) or not hasattr(kind, "__len__"):
                     place = self.place(places[list(map(type, piece)).index(kind)])
-                    raise InputError(f"{place}: each row must be (u, v), not a {kind.__name__}")
+                    advice = "; --incomplete skip passes it over" if kind is NoneType else ""
+                    raise InputError(
+                        f"{place}: each row must be (u, v), not a {kind.__name__}{advice}"
+                    )
             yield self._from_sequences(piece, places)
+
+    def _fill_null_rows(self, piece: list[Any]) -> list[Any]:
+        """Put a row without ends in place of each None, such as Kafka writes after a deletion."""
+        other = next((row for row in piece if row is not None), None)
+        empty: Any = {}
+        if isinstance(other, Sequence):
+            empty = (None,) * len(other)
+        elif other is None and self._keys is None:
+            empty = (None,) * (self._width or 2)
+        return [empty if row is None else row for row in piece]
 
     def pieces(self) -> Iterator[list[Any]]:
         remaining, pace, done = iter(self._rows), None if self.replayable else self.options.pace, 0

@@ -30,6 +30,8 @@ class Dialect:
     skip_lines: int = 0
     #: Brings whole lines of another syntax into this one.
     rewrite: Callable[[bytes], bytes] | None = None
+    #: Whether a field may stand in quotes.
+    has_quotes: bool = True
 
 
 @attrs.frozen(eq=False)
@@ -196,8 +198,12 @@ class FieldReader:
             if piece.status == tokenizer.STRAY_QUOTE or len(unfinished) > MAX_LINE_BYTES:
                 raise self._unclosed_quote(line)
             yield piece.fields, chunk
-        if unfinished:
+        if unfinished and self._dialect.delimiter != "\t":
             raise self._unclosed_quote(line)
+        if unfinished:  # Between tabs, a quote that never closes is just a character.
+            last = self._cut(unfinished, label_columns, may_quote=False).fields
+            last.records[tokenizer.LINE] += line
+            yield last, unfinished
 
     def _chunks(self, skip: int) -> Iterator[bytes]:
         for chunk in self._text.chunks():
@@ -207,14 +213,17 @@ class FieldReader:
             rewrite = getattr(self._dialect, "rewrite", None)  # A released pickle lacks it.
             yield rewrite(chunk) if rewrite else chunk
 
-    def _cut(self, chunk: bytes, label_columns: tuple[int, ...]) -> _Cut:
+    def _cut(self, chunk: bytes, label_columns: tuple[int, ...], may_quote: bool = True) -> _Cut:
         data, dialect = padded(chunk), self._dialect
+        has_quotes = may_quote and getattr(
+            dialect, "has_quotes", True
+        )  # A released pickle lacks it.
         room = tokenizer.count_lines(data)
         starts, stops = np.empty((2, self._width, room), np.int32)
         records = np.empty((3, room), np.int64)
         delimiter = ord(dialect.delimiter) if dialect.delimiter else tokenizer.BLANKS
         status, size, used, lines = tokenizer.split(
-            data, 0, delimiter, self._comments, dialect.loose, starts, stops, records
+            data, delimiter, self._comments, dialect.loose, has_quotes, starts, stops, records
         )
         starts, stops = starts[:, :size], stops[:, :size]
         keyed = {c: Labels.from_bytes(data, starts[c], stops[c]) for c in label_columns}

@@ -49,6 +49,11 @@ def find_delimiter(lines: list[str]) -> str | None:
         widths = [len(cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
         return sum(width > 1 for width in widths) / max(len(widths), 1)
 
+    def is_even(delimiter: str) -> bool:
+        """Whether it cuts the first line, which may be a header, and the others alike."""
+        widths = {len(cut(line, delimiter)) for line in data}
+        return len(widths) == 1 and widths != {1}
+
     for delimiter in "\t;,|":
         # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
         later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
@@ -57,8 +62,12 @@ def find_delimiter(lines: list[str]) -> str | None:
             spaced |= all(len(row) > 1 and row[0].count("|") == row[1].count("|") for row in body)
         if delimiter == "\t":
             spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
-        if share(delimiter) >= max(0.5, share(",") if delimiter == ";" else 0) and not spaced:
-            return delimiter
+        if spaced or share(delimiter) < 0.5:
+            continue
+        # Cells such as walk;bike may stand between commas, and such as 0,5 between semicolons.
+        if delimiter == ";" and (share(";") < share(",") or (is_even(",") and not is_even(";"))):
+            continue
+        return delimiter
     return None
 
 

@@ -76,17 +76,27 @@ def _line_end(data: Array, at: Word) -> Word:
 
 
 @inline
-def _quoted(data: Array, opening: int, delimiter: int) -> tuple[int, int, int, int]:
+def _quoted(data: Array, opening: int, delimiter: int, column: int) -> tuple[int, int, int, int]:
     """(status, end of the unquoted text, end of the field, line ends inside).
 
-    The text is unquoted in place. Its end is -1 if the quote is just a character.
+    The text is unquoted in place. Its end is -1 if the quote is just a character. Many programs
+    write tabs and never quote, so there a quote is just that if a further row would lie inside it.
     """
-    at, breaks = opening + 1, 0
+    at = opening + 1
+    breaks = 0
+    tabs_on_line = 0
+    may_be_row = False
     while at < len(data) and (data[at] != _QUOTE or data[at + 1] == _QUOTE):
         if data[at] == _LF:
             if delimiter == BLANKS:
                 return COMPLETE, -1, 0, 0
             breaks += 1
+            tabs_on_line = 0
+            may_be_row = delimiter == _TAB and data[at + 1] != _TAB
+        elif data[at] == _TAB:
+            tabs_on_line += 1
+            if may_be_row and tabs_on_line >= column:
+                return COMPLETE, -1, 0, 0
         at += 1 + (data[at] == _QUOTE)
     if at == len(data):
         return OPEN_QUOTE, -1, 0, 0
@@ -118,10 +128,10 @@ def count_lines(data: Array) -> int:
 @kernel
 def split(
     data: Array,
-    line: int,
     delimiter: int,
     comments: Array,
     loose: bool,
+    has_quotes: bool,
     starts: Array,
     stops: Array,
     records: Array,
@@ -131,7 +141,7 @@ def split(
     `comments` flags the bytes that open a comment line. `loose` is for edge lists: a line
     may open with + or -, and one without the delimiter is cut at blanks.
     """
-    at = size = 0
+    at = size = line = 0
     while at < len(data):
         opening, first_line, fields, filled, sign, is_signed = at, line, 0, 0, 1, False
         at = _skip_blanks(data, at, BLANKS if loose else delimiter)
@@ -144,8 +154,8 @@ def split(
         cut = BLANKS if loose and delimiter and not _holds(data, at, delimiter) else delimiter
         while data[u64(at)] != _LF:
             start, stop, end = at, -1, 0
-            if data[u64(at)] == _QUOTE:
-                status, stop, end, breaks = _quoted(data, at, BLANKS if loose else cut)
+            if data[u64(at)] == _QUOTE and has_quotes:
+                status, stop, end, breaks = _quoted(data, at, BLANKS if loose else cut, fields)
                 if status != COMPLETE:
                     return status, size, opening, first_line
                 line += breaks
@@ -247,7 +257,7 @@ def split_cells(data: Array, delimiter: int, comments: Array) -> tuple[Array, in
                 break
             start, stop, end = at, -1, 0
             if data[u64(at)] == _QUOTE:
-                _, stop, end, _ = _quoted(data[: _line_end(data, at) + 1], at, delimiter)
+                _, stop, end, _ = _quoted(data[: _line_end(data, at) + 1], at, delimiter, place)
             if stop >= 0:
                 start, at = start + 1, end
             else:
