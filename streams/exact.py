@@ -7,6 +7,7 @@ from bisketch.streams.events.directions import FOLLOWED_IN_FULL, followed_rows
 from bisketch.streams.events.events import Events
 from bisketch.streams.events.live_edges import LiveEdges
 from bisketch.streams.stream import EdgeStream
+from bisketch.streams.strictness import refusing_warnings
 from bisketch.streams.updates.batch import Batch, endpoints
 from bisketch.streams.updates.graph import DynamicGraph
 
@@ -37,10 +38,11 @@ def exact_graph(stream: EdgeStream) -> DynamicGraph:
         count = (
             f"{len(overdrawn):,} absent edge(s), such as" if len(overdrawn) else "the absent edge"
         )
-        warn(
-            f"{source.name} deletes {count} {u} - {v}, which cancels a later insertion. If its "
-            "edges are a set, give --repeats ignore; `replay --check` names the first such line"
-        )
+        with refusing_warnings(source.reading.strict):
+            warn(
+                f"{source.name} deletes {count} {u} - {v}, which cancels a later insertion. If its "
+                "edges are a set, give --repeats ignore; `replay --check` names the first such line"
+            )
     return graph
 
 

@@ -12,6 +12,8 @@ from bisketch.core.pickles import Restorable
 
 #: Every guess about a table is made from so many of its first rows.
 SAMPLE_ROWS = 500
+#: The options that only some kinds of table can follow. A source lists those that it `takes`.
+TABLE_OPTIONS = ("separator", "skip_rows", "na_values", "ignore_columns")
 
 
 class Pace(NamedTuple):
@@ -39,7 +41,12 @@ class ReadOptions(Restorable):
     repeats: str = "add"
     deletes: str | None = None
     id_column: str | int | None = None
+    ignore_columns: Sequence[str | int] | None = None
+    na_values: Sequence[str | int] | None = None
     incomplete: str = "error"
+    separator: str | None = None
+    skip_rows: int | None = None
+    strict: bool = False
     sql: str | None = None
     #: Look for a time column even if none is named.
     timed: bool = False
@@ -73,6 +80,17 @@ class ReadOptions(Restorable):
         # One table's flags are 1 and 0 in a CSV, and true and false in Parquet.
         flags = [pair for pair in ({"1", "true"}, {"0", "false"}) if values & pair]
         return frozenset(values.union(*flags))
+
+    @property
+    def missing_labels(self) -> tuple[str, ...]:
+        """The labels that `na_values` names. Alone, the word none is no label."""
+        labels = tuple(map(str, self.na_values or ()))
+        return () if labels == ("none",) else labels
+
+    @property
+    def confirms_labels(self) -> bool:
+        """Whether `na_values` says that every other label is a vertex."""
+        return "none" in (self.na_values or ())
 
     @property
     def is_set(self) -> bool:
@@ -113,4 +131,5 @@ class ReadOptions(Restorable):
         incomplete = checked_option("incomplete", self.incomplete or None)
         repeats = checked_option("repeats", self.repeats or None)
         timed = self.timed or self.at is not None
-        return attrs.evolve(self, repeats=repeats, incomplete=incomplete, timed=timed)
+        others = {name: checked_option(name, getattr(self, name)) for name in TABLE_OPTIONS}
+        return attrs.evolve(self, repeats=repeats, incomplete=incomplete, timed=timed, **others)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError, warn
 from bisketch.core.jit import Array, kernel
+from bisketch.core.options import checked_option
 from bisketch.core.output.notes import note
 from bisketch.core.output.wording import plural
 from bisketch.core.threads import map_ahead, read_ahead
@@ -24,8 +25,9 @@ from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import open_object
 from bisketch.streams.opening.parts import Parts
 from bisketch.streams.opening.sql import open_query
-from bisketch.streams.options import ReadOptions
-from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source
+from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
+from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source, refuse_table_options
+from bisketch.streams.strictness import refuse_warnings_of, refusing_warnings
 from bisketch.streams.updates.batch import BATCH_ROWS, Batch
 from bisketch.streams.updates.spans import is_in_days
 from bisketch.streams.vertices.growing import GrowingLabels
@@ -35,6 +37,10 @@ from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
 
 #: What to do with a pipe whose vertices are unknown.
 PipePolicy = Literal["refuse", "hash", "grow", "hold"]
+_SHAPING_OPTIONS = (
+    "at", "window", "lifetime", "repeats", "deletes", "id_column", "incomplete", "sql", "strict",
+    *TABLE_OPTIONS,
+)  # fmt: skip
 
 
 class EdgeStream:
@@ -82,6 +88,12 @@ class EdgeStream:
 
     def __iter__(self) -> Iterator[Batch]:
         """Make one pass over the source."""
+        is_strict = self.source.reading.strict
+        with refusing_warnings(is_strict):
+            batches = self._start_pass()
+        return refuse_warnings_of(batches) if is_strict else batches
+
+    def _start_pass(self) -> Iterator[Batch]:
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
         surveys = complete_survey(self.source)
@@ -184,17 +196,8 @@ def _number_labels(
 
 def refuse_timing(options: Mapping[str, Any], what: str) -> None:
     """Refuse the options that shape a reading, for something that has been read already."""
-    for name in (
-        "at",
-        "window",
-        "lifetime",
-        "repeats",
-        "deletes",
-        "id_column",
-        "incomplete",
-        "sql",
-    ):
-        if options.get(name) not in (None, "add", "error"):
+    for name in _SHAPING_OPTIONS:
+        if options.get(name) not in (None, checked_option(name, None)):
             raise InputError(f"{name} is for a source that is still to be read, not for {what}")
 
 
@@ -207,10 +210,12 @@ def open_source(source: Any, options: ReadOptions) -> Source:
         raise InputError("give either a source or --sql")
     if source is not None and options.sql is not None:
         raise InputError("give either a source or --sql, not both")
-    if options.sql is None:
-        opened = _open_paths_or_object(source, options)
-    else:
-        opened = open_query(options.sql, options)
+    with refusing_warnings(options.strict):
+        if options.sql is None:
+            opened = _open_paths_or_object(source, options)
+        else:
+            opened = open_query(options.sql, options)
+    refuse_table_options(opened, options)
     opened.reading = options
     return opened
 
@@ -261,9 +266,11 @@ def open_stream(
     """
     if isinstance(source, EdgeStream):
         refuse_timing({k: x for k, x in options.items() if k != "window"}, "an open stream")
-    given = None if vertices is None else vertex_set(vertices)
-    if not isinstance(source, EdgeStream):
-        return _find_vertices(open_source(source, ReadOptions(**options)), given, pipe)
+    is_strict = source.reading.strict if isinstance(source, Source) else options.get("strict")
+    with refusing_warnings(bool(is_strict)):
+        given = None if vertices is None else vertex_set(vertices)
+        if not isinstance(source, EdgeStream):
+            return _find_vertices(open_source(source, ReadOptions(**options)), given, pipe)
     if given is None or (given == source.vertex_set and given.is_ordered):
         return source
     return EdgeStream(source.source, given, source.passes)

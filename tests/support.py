@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+import warnings
 from collections import Counter
 from pathlib import Path
 
@@ -35,6 +36,17 @@ def graph_of(edges, vertices=None):
 def figures(source, **options):
     found = bisketch.info(source, **options)
     return found.vertices, found.edges, found.components
+
+
+def read(source=None, **options):
+    """The number of edges, or None after an error, and all that was said."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        try:
+            found = bisketch.info(source, **options).edges
+        except bisketch.InputError as error:
+            return None, str(error)
+    return found, " ".join(str(x.message) for x in caught)
 
 
 def multiplicities(updates):

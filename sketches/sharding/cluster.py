@@ -32,6 +32,7 @@ from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
 from bisketch.streams.stream import open_source, warn_of_repeats
+from bisketch.streams.strictness import refusing_warnings
 from bisketch.streams.vertices.lookalikes import warn_of_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
@@ -81,19 +82,23 @@ def sketch_on_cluster(
     require_extra("dask", "dask")
     if options.get("sql") is not None:
         raise InputError("a query is read by one process; leave out --dask")
-    reading: dict[str, Any] = among(Reading, options) | {"progress": None}
+    reading: dict[str, Any] = among(Reading, options)
+    # The workers report their warnings, and `strict` is applied to those here.
+    reading |= {"progress": None, "strict": False}
     is_collection = hasattr(source, "to_delayed")
     if is_collection and not hasattr(source, "columns"):
         raise InputError(
             f"Dask workers read files or a Dask data frame, not a Dask {type(source).__name__}; "
             "make a frame of it with to_dataframe() or dask.dataframe.from_dask_array"
         )
-    files = [] if is_collection else _files(source)
+    with refusing_warnings(bool(options.get("strict"))):
+        files = [] if is_collection else _files(source)
     if ReadOptions(**reading).checked().is_set:
         raise refuse_in_shards("--repeats ignore")
     # The option `threads` counts the workers here, and each of them works on one thread.
     route = route_for_sketch(attrs.evolve(checked, threads=1), _PARTS)
-    with dask_client(dask, checked.threads) as client:
+    strictly = refusing_warnings(bool(options.get("strict")))
+    with dask_client(dask, checked.threads) as client, strictly:
         if not files:
             reading["shared"] = _choose_for_all_partitions(
                 client, source, ReadOptions(**reading).checked()

@@ -40,6 +40,8 @@ class Columns(NamedTuple):
     watched: tuple[int, ...] = ()
     #: An unused column to suggest for the ids, should some row update another.
     likely_ids: int | None = None
+    #: The columns that the option `ignore_columns` names.
+    ignored: frozenset[int] = frozenset()
 
     @property
     def has_events(self) -> bool:
@@ -147,6 +149,18 @@ def _width_of(names: list[str], sample: list[list[str]]) -> int:
     return max(len(names), min(map(len, sample), default=0))
 
 
+def _find_ignored(table: str, names: list[str], options: ReadOptions) -> set[int]:
+    """The columns that the option `ignore_columns` names. One part of a source may lack some."""
+    ignored = set()
+    for column in options.ignore_columns or ():
+        try:
+            ignored.add(find_column(column, names, f"{table}: --ignore-columns"))
+        except InputError:
+            if options.shared is None:
+                raise
+    return ignored
+
+
 def warn_of_lifetimes(table: str, finding: str) -> None:
     warn(
         f"{table}: {finding}, and every edge that ever lived is read. --at TIME gives the graph at "
@@ -174,6 +188,9 @@ class _Chooser:
         for index in range(min(_width_of(names, sample), _WIDEST)):
             cells = [row[index] for row in sample if index < len(row) and row[index]]
             self._all.append(Column(index, name_at(self._names, index), cells))
+        self._ignored = _find_ignored(table, names, options)
+        #: The header as the guesses see it.
+        self._heeded = ["" if at in self._ignored else name for at, name in enumerate(names)]
 
     def columns(self) -> Columns:
         """Choose every role, and warn of the columns that are left but may matter."""
@@ -188,7 +205,7 @@ class _Chooser:
             ids = None  # A column's name alone makes it the ids only beside operations.
         lifetime = self._find_lifetime(ends, delta, time)
         if ends is None:
-            ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids])
+            ends = self._unnamed_ends(delta, time, [*(lifetime or ()), ids, *self._ignored])
             lifetime = lifetime or self._find_lifetime(ends, delta, time)
         refuse_as_ends(table, ends, (delta, time), options)
         if lifetime and set(lifetime) & set(ends):
@@ -204,16 +221,18 @@ class _Chooser:
             time = _guess_time(unused)
         columns = Columns(ends, delta, time, end, words, None if ids in ends else ids)
         self._check_given_ids(ids, columns)
+        self._refuse_ignored(*columns.used, *(lifetime or ()))
         self._note_roles(columns)
         unused = [column for column in unused if column.index != time]
         return columns._replace(
             deletes=options.deleting_values,
+            ignored=frozenset(self._ignored),
             watched=self._account_for(unused, columns),
             likely_ids=self._find_likely_ids(unused, columns),
         )
 
     def _without(self, *taken: int | None) -> list[Column]:
-        return [column for column in self._all if column.index not in taken]
+        return [column for column in self._all if column.index not in (*taken, *self._ignored)]
 
     def _describe(self, *columns: int) -> str:
         """Columns for a message: by name, or else by position."""
@@ -249,6 +268,13 @@ class _Chooser:
         if columns.end is not None:
             raise InputError(f"{option} has no meaning beside lifetimes; leave it out")
 
+    def _refuse_ignored(self, *used: int) -> None:
+        for column in sorted(self._ignored.intersection(used)):
+            raise InputError(
+                f"{self._table}: --ignore-columns names column {self._describe(column)}, which "
+                "this reading needs; leave it out, or name the columns to read with --ends"
+            )
+
     def _find_likely_ids(self, unused: list[Column], columns: Columns) -> int | None:
         is_settled = columns.ids is not None or self._options.refuses_ids
         if is_settled or columns.words is None or columns.delta is None:
@@ -258,9 +284,9 @@ class _Chooser:
     def _named_ends(self) -> tuple[int, int] | None:
         if self._options.ends is not None:
             return self._find_pair(self._options.ends, "--ends")
-        named = named_ends(self._names)
+        named = named_ends(self._heeded)
         if named is None:
-            column_warnings.refuse_envelope(self._table, self._names)
+            column_warnings.refuse_envelope(self._table, self._heeded)
             return None
         has_dates = any(column.is_dates for column in self._all if column.index in named)
         return None if has_dates else named
@@ -269,7 +295,7 @@ class _Chooser:
         self, delta: int | None, time: int | None, aside: list[int | None]
     ) -> tuple[int, int]:
         ends = ends_by_contents(self._table, self._all, (delta, time), aside, self._options)
-        known = {"source", "target"} & set(map(plain, self._names))
+        known = {"source", "target"} & set(map(plain, self._heeded))
         if len(known) == 1:
             read = [self._names[x] for x in ends if x < len(self._names)]
             warn(
@@ -306,7 +332,7 @@ class _Chooser:
         Until the `ends` are known, a start and an end that hold no dates could be those.
         """
         options = self._options
-        names = self._names
+        names = self._heeded
         if options.lifetime is not None:
             return (
                 None

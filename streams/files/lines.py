@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from bisketch.core.errors import InputError, warn
 from bisketch.streams.files.raw import Input
+from bisketch.streams.options import SAMPLE_ROWS
 
 MAX_LINE_BYTES = 1 << 24
 _SAMPLE_BYTES = 1 << 18
@@ -45,33 +46,50 @@ class Text:
     _long_separator = b""
     #: Whether the last line lacks its end. It is known once that line has been read.
     is_torn = False
+    #: The lines at the top that are passed over. `sample` leaves them out, and in `chunks` they are
+    #: empty, so that the others keep their numbers.
+    skipped = 0
 
-    def __init__(self, source: Input, encoding: str | None) -> None:
+    def __init__(self, source: Input, encoding: str | None, skipped: int | None = None) -> None:
         self.input, self.name = source, source.name
+        self.skipped = skipped or 0
         self._encoding = encoding or wide_encoding(source.head)
         try:
             b"".decode(self._encoding or "utf-8") or "a".encode(self._encoding or "utf-8")
         except LookupError:
             raise InputError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
         self.is_utf8 = codecs.lookup(self._encoding or "utf-8").name == "utf-8"
+        self._take_sample()
+        # A live pipe may be slow, so it need only show a header and a row.
+        wanted = SAMPLE_ROWS if source.replayable else 2
+        while self.skipped and len(self.sample) < wanted and not self.complete:
+            source.extend_head()
+            self._take_sample()
+
+    def _take_sample(self) -> None:
         #: Whether `sample` holds every line.
-        self.complete = source.complete
-        start = b"".join(self._normalised([source.head[:_SAMPLE_BYTES]], self.complete))
-        *self.sample, rest = start.decode().split("\n")
-        if rest and (self.complete or not self.sample):
-            self.sample.append(rest)
+        self.complete = self.input.complete
+        head = self.input.head if self.skipped else self.input.head[:_SAMPLE_BYTES]
+        *lines, rest = b"".join(self._normalised([head], self.complete)).decode().split("\n")
+        if rest and (self.complete or not lines):
+            lines.append(rest)
+        self.sample = lines[self.skipped :]
 
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}")
 
     def whole(self, kind: str, growth: int) -> str:
-        return self.input.whole(kind, growth, self._normalised(self.input.chunks(), True)).decode()
+        return self.input.whole(kind, growth, self._content()).decode()
 
     def lines_to_skip(self, opening: int) -> int:
-        """The file's `opening` lines, unless the part that is read comes after them."""
-        return 0 if self.input.span and self.input.span[0] else opening
+        """The lines up to the end of the sample's `opening`, unless a later part is read."""
+        return 0 if self.input.span and self.input.span[0] else self.skipped + opening
 
     def separate_at(self, separator: str) -> None:
+        """Take this for the text between cells. A space stands for any run of blanks."""
+        if len(separator.encode()) == 1:
+            self.delimiter = None if separator == " " else separator
+            return
         self._long_separator, self.delimiter = separator.encode(), _STAND_IN
         self.sample = [line.replace(separator, _STAND_IN) for line in self.sample]
 
@@ -84,7 +102,7 @@ class Text:
 
     def _whole_lines(self, max_line: int) -> Iterator[bytes]:
         pending: list[bytes] = []
-        for chunk in self._normalised(self.input.chunks(), True):
+        for chunk in self._content():
             end = chunk.rfind(b"\n") + 1
             if sum(map(len, pending)) + (chunk.find(b"\n") if end else len(chunk)) > max_line:
                 raise InputError(
@@ -98,6 +116,16 @@ class Text:
         if any(pending):
             self.is_torn = True
             yield b"".join([*pending, b"\n"])
+
+    def _content(self) -> Iterator[bytes]:
+        """All the text, with the lines that are passed over left empty."""
+        left = self.lines_to_skip(0)
+        for chunk in self._normalised(self.input.chunks(), True):
+            if left:
+                *passed, rest = chunk.split(b"\n", left)
+                left -= len(passed)
+                chunk = b"\n" * len(passed) + (b"" if left else rest)
+            yield chunk
 
     def _normalised(self, chunks: Iterable[bytes], final: bool) -> Iterator[bytes]:
         held = b""

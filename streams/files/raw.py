@@ -60,14 +60,21 @@ class Input:
         self.length: int | None = None
         #: When set, `chunks` gives only the lines that start in this range of bytes.
         self.span: tuple[int, int] | None = None
-        self._read_head()
+        self._read_head(self._read())
 
-    def _read_head(self) -> None:
-        chunks, self.head, ended = self._read(), b"", False
-        while len(self.head) < _HEAD_BYTES and not ended:
+    def extend_head(self) -> None:
+        """Make the head longer, or find that it is `complete`."""
+        self._read_head(self.chunks(), len(self.head) + 1)
+
+    def _read_head(self, chunks: Iterator[bytes], least: int = 0) -> None:
+        self.head = b""
+        ended = False
+        while len(self.head) < max(_HEAD_BYTES, 2 * least) and not ended:
             chunk = next(chunks, None)
-            self.head, ended = self.head + (chunk or b""), chunk is None
-            if not (ended or self.replayable) and self._suffices and self._suffices(self.head):
+            self.head += chunk or b""
+            ended = chunk is None
+            may_stop = not ended and not self.replayable and len(self.head) >= least
+            if may_stop and self._suffices and self._suffices(self.head):
                 break
         #: Whether `head` is the whole content.
         self.complete = ended
@@ -167,7 +174,7 @@ class Part(Input):
         self._content, self._suffices = content, None
         self.replayable, self.is_plain_file = True, False
         self.length = self.span = None
-        self._read_head()
+        self._read_head(self._read())
 
     def _stored(self) -> Generator[bytes, None, None]:
         yield from self._content()

@@ -17,6 +17,7 @@ from bisketch.streams.text.source import TextSource
 
 class AdjacencyList(TextSource):
     format = "adjlist"
+    takes = ("separator", "skip_rows")
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)
@@ -28,6 +29,8 @@ class AdjacencyList(TextSource):
         ]
         self._has_colons = bool(lines) and all(re.match(r"\s*\S+:(\s|$)", line) for line in lines)
         found = [mark for mark in "\t;," if any(mark in line.strip() for line in lines)]
+        if options.separator == " ":
+            found = []
         # Some programs put a tab after the vertex, and spaces between its neighbours.
         is_numeric = all(re.fullmatch(r"[\d\s]*", line) for line in lines)
         self._delimiter = text.delimiter or (found[0] if found and not is_numeric else None)

@@ -18,7 +18,7 @@ class Delimited(EdgeList):
 
     @staticmethod
     def recognises(text: Text) -> bool:
-        delimiter = find_delimiter(text.sample)
+        delimiter = text.delimiter or find_delimiter(text.sample)
         if delimiter != "\t":
             return delimiter is not None
         # Tabs alone do not make a CSV: SNAP's edge lists have them, under "# " comments.

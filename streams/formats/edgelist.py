@@ -12,7 +12,7 @@ from bisketch.streams.columns.choosing import Columns, choose_columns
 from bisketch.streams.columns.column_warnings import warn_of_signs
 from bisketch.streams.columns.names import named_ends
 from bisketch.streams.files.lines import Text
-from bisketch.streams.options import ReadOptions
+from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
 from bisketch.streams.rows.converter import NOTHING, Converter
 from bisketch.streams.rows.source import HowRead, Rows
 from bisketch.streams.text.fields import Fields
@@ -41,6 +41,7 @@ class _UnreadSigns:
         self.column = min({0, 1, 2} - set(columns.ends))
         has_column = all(len(row) > self.column for row in sample[:10])
         self.is_watching = has_column and columns.delta is None and columns.end is None
+        self.is_watching &= self.column not in columns.ignored
         self._has_negatives = False
 
     @property
@@ -58,6 +59,7 @@ class EdgeList(TextSource):
     """A text table with an edge in each row. CSV and several other formats build on it."""
 
     format = "edgelist"
+    takes: tuple[str, ...] = TABLE_OPTIONS
     #: The roles of `Columns` after the ends, the delta and the time.
     _other_roles: tuple[Any, ...] = ()
     #: Labels that stand for a missing end.
@@ -151,6 +153,8 @@ class EdgeList(TextSource):
         return True
 
     def _find_layout(self) -> Layout:
+        if self.options.separator is not None:
+            return find_layout(self.text, self.text.delimiter, self.options, loose=True)
         # Where tabs separate the columns, a label may hold spaces.
         tabs = find_delimiter(self.text.sample) == "\t"
         aligned = any("\t\t" in line.strip() for line in self.text.sample[:2000])
@@ -161,9 +165,10 @@ class EdgeList(TextSource):
         if self.columns.ids is not None:  # A row may refer to one in another part.
             return []
         source = self.text.input
-        opening = source.head.split(b"\n", self.layout.dialect.skip_lines + 1)
+        top = self.text.lines_to_skip(self.layout.dialect.skip_lines) + 1
+        opening = source.head.split(b"\n", top)
         is_plain = source.is_plain_file and self.text.is_utf8
-        if not (is_plain and source.length and len(opening) > self.layout.dialect.skip_lines + 1):
+        if not (is_plain and source.length and len(opening) > top):
             return []
         # The header stays within the first part.
         first = len(source.head) - len(opening[-1])
@@ -188,6 +193,7 @@ class EdgeList(TextSource):
             and columns.delta is None
             and not columns.has_events
             and not columns.watched
+            and not self.options.missing_labels
         )
 
         def read_integers(chunk: bytes) -> Rows | None:

@@ -56,6 +56,7 @@ class _Lines(IterableSource):
     """Read as a stream, so it has no limit of size."""
 
     is_file, _unit = True, "record"
+    takes = ("skip_rows", *IterableSource.takes)
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__((), options, text.name, bare=False)
@@ -100,6 +101,7 @@ def _is_one_a_line(text: Text) -> bool:
 
 class _Records(IterableSource):
     is_file, _unit = True, "record"
+    takes = ("skip_rows", *IterableSource.takes)
 
     def __init__(self, text: Text, rows: list[Any], options: ReadOptions) -> None:
         super().__init__(rows, options, text.name, bare=False)

@@ -69,7 +69,7 @@ def _shape(text: Text, header: bool | None) -> _Shape | None:
         has_labels = True
     names = first[len(first) - width + has_labels :] if has_header else []
     labels = [row[0] for row in body] if has_labels else []
-    skipped = numbered[0][0] - (not has_header)
+    skipped = text.skipped + numbered[0][0] - (not has_header)
     return _Shape(
         delimiter,
         has_header,
@@ -83,6 +83,7 @@ def _shape(text: Text, header: bool | None) -> _Shape | None:
 
 class Matrix(TextSource):
     format = "matrix"
+    takes = ("separator", "skip_rows")
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)

@@ -16,6 +16,7 @@ from bisketch.streams.text.source import TextSource
 
 class Sif(TextSource):
     format = "sif"
+    takes = ("skip_rows",)
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)

@@ -14,6 +14,7 @@ from bisketch.streams.files.archives import choose_member, damage_reported
 from bisketch.streams.files.compression import CHUNK_BYTES
 from bisketch.streams.files.lines import Text
 from bisketch.streams.files.raw import Input, Part
+from bisketch.streams.options import ReadOptions
 
 #: calamine lays a sheet out as a full rectangle, at 32 bytes a cell.
 _MOST_CELLS = 20_000_000
@@ -62,7 +63,8 @@ def _cell_text(value: Any) -> str:
     return value.isoformat() if isinstance(value, date) else str(value)
 
 
-def sheet_text(source: Input, opener: Callable[[], IO[bytes]], member: str | None) -> Text:
+def sheet_text(source: Input, opener: Callable[[], IO[bytes]], options: ReadOptions) -> Text:
+    member = options.member
     calamine = require_extra("python_calamine", "formats")
     _require_modest(source, opener)
     try:
@@ -81,9 +83,7 @@ def sheet_text(source: Input, opener: Callable[[], IO[bytes]], member: str | Non
     csv.writer(lines, lineterminator="\n").writerows(map(_cell_text, row) for row in rows)
     content = lines.getvalue().encode()
     starts = range(0, len(content), CHUNK_BYTES)
-    text = Text(
-        Part(f"{source.name}:{name}", lambda: (content[at : at + CHUNK_BYTES] for at in starts)),
-        None,
-    )
+    part = Part(f"{source.name}:{name}", lambda: (content[at : at + CHUNK_BYTES] for at in starts))
+    text = Text(part, None, options.skip_rows)
     text.delimiter = ","
     return text

@@ -12,6 +12,7 @@ from bisketch.streams.text.layout import Layout
 
 class Zeek(EdgeList):
     format = "zeek"
+    takes = ("skip_rows", "na_values", "ignore_columns")
 
     @staticmethod
     def recognises(text: Text) -> bool:

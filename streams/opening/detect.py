@@ -56,13 +56,18 @@ def _read_text(read: Callable[[Text, ReadOptions], Source], file: File) -> Sourc
 
 
 def _read_table(name: str, file: File) -> Source:
-    """Read a CSV or an edge list. A separator of several characters makes any table a CSV."""
-    separator = long_separator(file.text.sample)
-    if separator:
-        file.text.separate_at(separator)
-    if separator or name == "csv":
-        return Delimited(file.text, file.options)
-    return EdgeList(file.text, file.options)
+    """Read a CSV or an edge list. Only blanks and tabs can separate an edge list."""
+    given = file.options.separator
+    if given is None:
+        found = long_separator(file.text.sample)
+        if found:
+            file.text.separate_at(found)
+        is_csv = bool(found) or name == "csv"
+    elif given == "\t":
+        is_csv = name == "csv"
+    else:
+        is_csv = given != " "
+    return (Delimited if is_csv else EdgeList)(file.text, file.options)
 
 
 def _read_graphzeppelin(file: File) -> Source:
@@ -150,7 +155,7 @@ def _open_container(source: Input, options: ReadOptions, is_inner: bool) -> Sour
     if is_zip(source):
         opener = source.seekable("a zip archive")
         if is_workbook(source.name, opener):
-            return _open_sheet(sheet_text(source, opener, options.member), rest)
+            return _open_sheet(sheet_text(source, opener, options), rest)
         if not is_inner:
             return _open_container(zip_member(source.name, opener, options.member), rest, True)
     if is_tar(source) and not is_inner:
@@ -163,6 +168,7 @@ def _open_container(source: Input, options: ReadOptions, is_inner: bool) -> Sour
 
 
 def _open_sheet(text: Text, options: ReadOptions) -> Source:
+    refuse_options(text.name, "xlsx", options, "separator")
     chosen = None if options.format == "xlsx" else options.format
     is_matrix = not _names_columns(options) and Matrix.recognises(text)
     if chosen in _BINARY:
@@ -181,7 +187,7 @@ def _names_columns(options: ReadOptions) -> bool:
     """Whether any option names a column."""
     lifetime = None if options.refuses_lifetimes else options.lifetime
     given = options.ends, options.operations_column, options.time_column, options.named_id_column
-    return any(x is not None for x in (*given, lifetime))
+    return any(x is not None for x in (*given, lifetime, options.ignore_columns))
 
 
 def _open_content(source: Input, options: ReadOptions) -> Source:
@@ -198,7 +204,8 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
     if is_parquet(source) and chosen in BUILT_IN:  # Whatever else was named, it cannot be that.
         chosen = known_formats()["parquet"]
     may_be_ours = chosen in BUILT_IN and chosen.name not in _BINARY and options.header is not False
-    if may_be_ours and options.format in (None, "csv") and Written.recognises(file.text):
+    may_be_ours &= options.format in (None, "csv") and options.separator in (None, ",")
+    if may_be_ours and Written.recognises(file.text):
         return Written(file.text, options)
     if options.format is None and chosen in BUILT_IN and chosen.name not in (*_BINARY, *_XML):
         _refuse_unsupported(file.text)
@@ -255,6 +262,7 @@ def _read(format: Format, file: File) -> Source:
     source.name = file.name
     source.format = format.name
     source.is_file = True
+    source.takes = ("skip_rows", *source.takes)
     return source
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import cached_property
+from itertools import islice
 from typing import IO, Any
 
 import attrs
@@ -28,12 +29,15 @@ class File:
 
     @cached_property
     def text(self) -> Text:
-        return Text(self.input, self.options.encoding)
+        text = Text(self.input, self.options.encoding, self.options.skip_rows)
+        if self.options.separator is not None:
+            text.separate_at(self.options.separator)
+        return text
 
     def lines(self) -> Iterator[str]:
         """Its lines as text, without their ends."""
-        for chunk in self.text.chunks():
-            yield from chunk.decode().split("\n")[:-1]
+        lines = (x for chunk in self.text.chunks() for x in chunk.decode().split("\n")[:-1])
+        return islice(lines, self.text.skipped, None)
 
     def open(self) -> IO[bytes]:
         """Its bytes, as a file in which one can seek."""

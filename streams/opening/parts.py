@@ -9,8 +9,8 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.streams.columns.choosing import SharedChoices
 from bisketch.streams.columns.times import TimeReader
-from bisketch.streams.options import ReadOptions
-from bisketch.streams.rows.source import HowRead, Rows, Source
+from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
+from bisketch.streams.rows.source import HowRead, Rows, Source, refuse_table_options
 from bisketch.streams.rows.tables import IterableSource
 from bisketch.streams.vertices.sets import VertexSet, union_of
 
@@ -22,6 +22,8 @@ class Parts(Source):
 
     An iterator of parts is read once.
     """
+
+    takes = TABLE_OPTIONS
 
     def __init__(
         self, name: str, parts: Iterable[Any], opener: Opener, options: ReadOptions
@@ -43,6 +45,7 @@ class Parts(Source):
         self._has_events = False
         for place, part in enumerate(parts):
             source = self._opener(part, self._options)
+            refuse_table_options(source, self._options)
             if not source.replayable:
                 self._pipes[place] = source
             elif isinstance(source, IterableSource):  # Its first rows choose its columns.

@@ -23,6 +23,9 @@ class Piece(Protocol):
     def labels(self, column: int) -> Labels: ...
     def deltas(self, column: int) -> Array: ...
 
+    def emptied(self, column: int, rows: Array) -> Self:
+        """The same piece, with nothing in some cells of a column."""
+
     def words(self, column: int) -> Labels:
         """Any cells at all, as text."""
 

@@ -18,7 +18,7 @@ from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.conversion import Piece, deltas_of, distinct_cells, rows_of
 from bisketch.streams.rows.missing_ids import MissingIds
 from bisketch.streams.rows.source import Rows
-from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.labels import INTEGER, Labels
 
 #: What exports write for a missing end. NA, None, null and nan may well be names.
 NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
@@ -40,7 +40,7 @@ class Converter:
         self._names = names
         self.columns = columns
         self._options = options
-        self._nothing = tuple(nothing)
+        self._nothing = () if options.confirms_labels else tuple(nothing)
         self._watched = list(columns.watched)
         self._has_warned_of_missing_end = False
         self._missing_ids = MissingIds(table, names, columns, options)
@@ -51,6 +51,7 @@ class Converter:
 
     def complete(self, piece: Any) -> tuple[Any, int]:
         """With `incomplete="skip"`: the rows that have both ends, and how many do not."""
+        piece = self._empty_missing_ends(piece)
         self._missing_ids.watch(piece)  # Before any row is skipped.
         if self._options.incomplete != "skip" or not len(piece):
             return piece, 0
@@ -58,7 +59,7 @@ class Converter:
         is_whole = np.ones(len(piece), bool)
         for end in columns.ends:
             filled = ~piece.blanks(end)
-            filled[filled] = ~self._is_missing_end(piece.select(filled.copy()).labels(end))
+            filled[filled] = ~_are_among(piece.select(filled.copy()).labels(end), self._nothing)
             is_whole &= filled
         if columns.ids is not None and columns.delta is not None:  # An id can stand for the ends.
             by_id = piece.blanks(columns.ends[0]) & piece.blanks(columns.ends[1])
@@ -98,20 +99,26 @@ class Converter:
     def _column(self, index: int, cells: list[str]) -> Column:
         return Column(index, name_at(self._names, index), cells)
 
-    def _is_missing_end(self, labels: Labels) -> Array:
-        if labels.tags is None:
-            return np.zeros(len(labels), bool)
-        return _among(labels.values, labels.tags, *_keys_of(self._nothing))
+    def _empty_missing_ends(self, piece: Piece) -> Piece:
+        """Put an empty cell in place of each end that the option `na_values` names."""
+        missing = self._options.missing_labels
+        for end in self.columns.ends if missing else ():
+            filled = ~piece.blanks(end)
+            is_missing = _are_among(piece.select(filled).words(end), missing)
+            if is_missing.any():
+                piece = piece.emptied(end, np.flatnonzero(filled)[is_missing])
+        return piece
 
     def _warn_of_missing_end(self, rows: Rows) -> None:
         for labels in (rows.u, rows.v):
-            found = np.flatnonzero(self._is_missing_end(labels))
+            found = np.flatnonzero(_are_among(labels, self._nothing))
             if len(found):
                 self._has_warned_of_missing_end = True
                 [label] = labels.originals(found[:1])
                 warn(
                     f"{self._table}: {f'the label {label}' if label else 'an empty label'} is read "
-                    "as a vertex. If it stands for a missing end, pass --incomplete skip"
+                    "as a vertex. If it stands for a missing end, pass --incomplete skip; "
+                    "--na-values none confirms this reading"
                 )
                 return
 
@@ -120,10 +127,22 @@ class Converter:
         return column_warnings.warn_of_changes(self._table, column, is_third=not column.name)
 
 
+def _are_among(labels: Labels, words: tuple[str, ...]) -> Array:
+    values, tags = _keys_of(words)
+    if labels.tags is not None:
+        return _among(labels.values, labels.tags, values, tags)
+    found = np.zeros(len(labels), bool)
+    for integer in values[tags == INTEGER]:
+        found |= labels.values == integer
+    return found
+
+
 @cache
 def _keys_of(words: tuple[str, ...]) -> tuple[Array, Array]:
     labels = Labels.from_texts(words)
-    return labels.values, np.zeros(len(words), np.uint32) if labels.tags is None else labels.tags
+    if labels.tags is None:
+        return labels.values, np.full(len(words), INTEGER, np.uint32)
+    return labels.values, labels.tags
 
 
 def _texts(piece: Piece, column: Any) -> list[str]:

@@ -59,6 +59,21 @@ class TablePiece:
         places = np.asarray(self._rows)[at]
         return type(self)(column, places, self._table)
 
+    def emptied(self, column: int, rows: Array) -> Self:
+        values = self._column(column)
+        if isinstance(values, Labels):
+            values = values.originals(np.arange(len(values)))
+        if not isinstance(values, np.ndarray):
+            values = np.fromiter(values, object, len(values))
+        missing = np.ma.getmaskarray(values).copy()
+        missing[rows] = True
+        masked = np.ma.array(np.ma.getdata(values), mask=missing)
+
+        def read_column(index: int) -> Any:
+            return masked if index == column else self._column(index)
+
+        return type(self)(read_column, self._rows, self._table)
+
     def error(self, row: int, problem: str) -> InputError:
         return InputError(f"{self._table.place(int(self._rows[row]))}: {problem}")
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
@@ -12,7 +13,7 @@ from bisketch.core.threads import THREADED_ROWS
 from bisketch.streams.columns.choosing import Columns
 from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.times import TimeReader
-from bisketch.streams.options import ReadOptions
+from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
 from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import VertexSet
@@ -94,6 +95,8 @@ class Source(ABC):
     is_file: bool = False
     #: How many threads may read ahead. A pipe or an iterator has 1, since its rows may be slow.
     threads: int = 1
+    #: Those of the `TABLE_OPTIONS` that it follows.
+    takes: tuple[str, ...] = ()
     #: The options that it was opened with.
     reading = ReadOptions()
     #: Once all its rows have been seen: how far its times run backwards, and whether any row
@@ -173,3 +176,11 @@ def refuse_options(name: str, format: str, options: ReadOptions, *unused: str) -
             raise InputError(
                 f"{name} is read as {format}, where --{option.replace('_', '-')} has no meaning"
             )
+
+
+def refuse_table_options(source: Source, options: ReadOptions) -> None:
+    """Refuse the options for tables that a source would not follow."""
+    unused = [name for name in TABLE_OPTIONS if name not in source.takes]
+    if not options.missing_labels:  # Any source's labels may be confirmed.
+        options = attrs.evolve(options, na_values=None)
+    refuse_options(source.name, source.format, options, *unused)

@@ -53,6 +53,7 @@ def _start_with_their_ends(rows: Sequence[Sequence[Any]], width: int) -> bool:
 class Table(Source):
     """Columns of equal length. In bare rows of three, the third is a delta."""
 
+    takes: tuple[str, ...] = ("na_values", "ignore_columns")
     _headings: Sequence[str] = ()
     #: What a message calls one of its rows.
     _unit = "row"
@@ -95,7 +96,7 @@ class Table(Source):
     ) -> None:
         options, width = self.options, max(len(names), len(rows[0]) if len(rows) else 0)
         named = options.operations_column, options.time_column, options.named_id_column
-        are_given = any(column is not None for column in named)
+        are_given = any(column is not None for column in (*named, options.ignore_columns))
         implied, self._headings = bare and not are_given and options.lifetime is None, names
         if implied and width > 3 and options.ends is None and not named_ends(names):
             raise InputError(
@@ -116,7 +117,7 @@ class Table(Source):
             )
         if implied and width == 3 and third == 2 and columns.time is None and columns.words is None:
             self.columns, self._delta_is_implied = columns._replace(delta=2), True
-        elif columns.delta is None and third < width:
+        elif columns.delta is None and third < width and third not in columns.ignored:
             signs = {row[third] for row in sample}
             if signs <= _UNITS and signs & {"-1", "-1.0"}:
                 warn_of_signs(self.name, third)
@@ -282,6 +283,7 @@ class IterableSource(Table):
             and options.time_column is None
             and options.named_id_column is None
             and options.ends is None
+            and options.ignore_columns is None
         )
         if widths <= {2, 3} and is_plain and (len(widths) > 1 or self._delta_is_implied):
             piece = [(*row, 1)[:3] for row in piece] if 2 in widths else piece
@@ -321,6 +323,8 @@ class IterableSource(Table):
             found += [named] * (is_late and not self.replayable)
             if len(found) < 2:
                 raise InputError(f"{self.name}: a record needs two fields, for the two ends")
+            ignored = [x for x in self.options.ignore_columns or () if not str(x).isdecimal()]
+            found += [key for key in ignored if key not in found]  # A later record may have it.
             self.choose(_texts(found), [list(map(record.get, found)) for record in sample])
             self._keys = found
         keys = self._keys

@@ -80,6 +80,11 @@ class Fields:
     def without(self, rows: Array) -> "Fields":
         return self.select(~np.isin(np.arange(len(self)), rows)) if len(rows) else self
 
+    def emptied(self, column: int, rows: Array) -> "Fields":
+        stops = self.stops.copy()
+        stops[column, rows] = self.starts[column, rows]
+        return Fields(self.text, self.data, np.ascontiguousarray(self.starts), stops, self.records)
+
     def field(self, column: int, row: int) -> str:
         span = self.data[self.starts[column, row] : self.stops[column, row]]
         return span.tobytes().decode(errors="replace")
@@ -99,9 +104,7 @@ class Fields:
 
     def labels(self, column: int) -> Labels:
         self.require(column, "a vertex")
-        if column in self.keyed:
-            return self.keyed[column]
-        return Labels.from_bytes(self.data, self.starts[column], self.stops[column])
+        return self.words(column)
 
     def try_integers(self, column: int) -> tuple[Array, int]:
         """The column as int64, and the first row that is no integer, or -1."""
@@ -129,6 +132,8 @@ class Fields:
         return table.view(f"S{width}").ravel()
 
     def words(self, column: int) -> Labels:
+        if column in self.keyed:
+            return self.keyed[column]
         return Labels.from_bytes(self.data, self.starts[column], self.stops[column])
 
     def blanks(self, column: int, words: Collection[str] = ()) -> Array:

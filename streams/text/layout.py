@@ -103,15 +103,18 @@ def _records(lines: list[str], delimiter: str | None) -> Iterator[tuple[int, str
 
 def find_layout(text: Text, delimiter: str | None, options: ReadOptions, loose: bool) -> Layout:
     header = options.header
-    if header is None and options.deletes and not str(options.operations_column).isdecimal():
-        header = True  # The option names a column.
+    named = [*(options.ignore_columns or ())]
+    if options.deletes:
+        named.append(str(options.operations_column))
+    if header is None and not all(str(column).isdecimal() for column in named):
+        header = True  # An option names a column.
     lines = text.sample[:SAMPLE_ROWS]
     rows = [
         (number, cut(unsigned(line) if loose else line, delimiter), is_comment(line))
         for number, line in (enumerate(lines, 1) if loose else _records(lines, delimiter))
         if number > 1 or not line.strip(' "').startswith("sep=")
     ]
-    rows = [(number, row, comment) for number, row, comment in rows if any(row)]
+    rows = [(text.skipped + number, row, comment) for number, row, comment in rows if any(row)]
     names: list[str] = []
     endpoints, first = None, 0
     if header is not False:
@@ -119,8 +122,8 @@ def find_layout(text: Text, delimiter: str | None, options: ReadOptions, loose: 
     if endpoints:
         names, first = rows[first][1], first + 1
     else:
-        first, names = _skip_preamble(text, rows, header, is_table=not loose)
-    skip = rows[first][0] - 1 if first < len(rows) else len(lines)
+        first, names = _skip_preamble(text, rows, header, not loose, options.skip_rows is None)
+    skip = rows[first][0] - 1 - text.skipped if first < len(rows) else len(lines)
     sample = [row for _, row, comment in rows[first:] if not comment]
     if (
         names
@@ -152,12 +155,17 @@ def _find_named_header(
         endpoints = named_ends(row) or _asked_for(row, options)
         if endpoints and (_asked_for(row, options) or _heads(row, below, endpoints, comment)):
             if doubtful:
-                warn(f"{text.name}, line {doubtful[0]}: skipped as a title above the header")
-            elif not comment and _recurs(row, below, endpoints):
-                warn(f"{text.name}, line {number} is taken for a header; --no-header reads it")
+                warn(
+                    f"{text.name}, line {doubtful[0]}: skipped as a title above the header; "
+                    f"--skip-rows {number - 1} confirms this"
+                )
+            elif not comment and options.header is None and _recurs(row, below, endpoints):
+                _warn_of_header(f"{text.name}, line {number}")
             return index, endpoints
         if comment:
             continue
+        if options.skip_rows is not None:  # That says where the titles end.
+            break
         titles += 1
         if _filled(row) > 1 and not _is_title(row, below):
             doubtful.append(number)
@@ -166,6 +174,10 @@ def _find_named_header(
         if titles > _MOST_TITLE_LINES or len(doubtful) > _MOST_DOUBTFUL_TITLES:
             break
     return 0, None
+
+
+def _warn_of_header(where: str) -> None:
+    warn(f"{where} is taken for a header; --no-header reads it, and --header confirms this")
 
 
 def _heads(
@@ -190,9 +202,13 @@ def _heads_changes(row: list[str], below: list[list[str]]) -> bool:
 
 
 def _skip_preamble(
-    text: Text, rows: list[_Row], header: bool | None, is_table: bool
+    text: Text, rows: list[_Row], header: bool | None, is_table: bool, may_have_titles: bool
 ) -> tuple[int, list[str]]:
     """The index of the first row of data, and the column names if a row gives them."""
+    first = len(rows)
+    names: list[str] = []
+    skipped = []
+    last_skipped = 0
     for index, (number, row, comment) in enumerate(rows):
         is_hashtag = is_table and len(row) > 1 and re.fullmatch(r"#\w\S*", row[0])
         if comment and not is_hashtag:
@@ -200,15 +216,23 @@ def _skip_preamble(
         # The search for a header took the mark off some remarks, so their flag is checked too.
         later = (other for _, other, remark in rows[index + 1 :] if not remark)
         below, where = [x for x in later if not is_comment(x[0])], f"{text.name}, line {number}"
-        if header is None and is_size_line(row, below):
-            warn(f"{where}: skipped {excerpt(' '.join(row))} as a line of sizes")
-        elif not comment and index < _MOST_TITLE_LINES and _is_title(row, below):
-            warn(f"{where}: skipped the title {excerpt(' '.join(row).strip())}")
+        shown = excerpt(" ".join(row).strip())
+        may_be_title = may_have_titles and not comment and index < _MOST_TITLE_LINES
+        if may_have_titles and header is None and is_size_line(row, below):
+            skipped.append(f"{where}: skipped {shown} as a line of sizes")
+            last_skipped = number
+        elif may_be_title and _is_title(row, below):
+            skipped.append(f"{where}: skipped the title {shown}")
+            last_skipped = number
         elif _is_header(where, row, below, is_table) if header is None else header:
-            return index + 1, row
+            first, names = index + 1, row
+            break
         else:
-            return index, []
-    return len(rows), []
+            first = index
+            break
+    for finding in skipped:
+        warn(f"{finding}; --skip-rows {last_skipped} confirms this")
+    return first, names
 
 
 def _names_columns(row: list[str], below: list[list[str]]) -> bool:
@@ -234,7 +258,7 @@ def _is_header(where: str, row: list[str], below: list[list[str]], is_table: boo
         return True
     if _stands_apart(row, below):
         if len(below) < 3 or not is_table:
-            warn(f"{where} is taken for a header; --no-header reads it")
+            _warn_of_header(where)
         return True
     if is_table and not any(map(_is_value, row)):
         warn(

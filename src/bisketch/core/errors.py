@@ -65,9 +65,9 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collecting_warnings() -> Iterator[list[str]]:
+def collecting_warnings(messages: list[str] | None = None) -> Iterator[list[str]]:
     """Keep this thread's warnings in a list. `catch_warnings` would take every thread's."""
-    messages: list[str] = []
+    messages = [] if messages is None else messages
     token = _collected.set(messages)
     try:
         yield messages

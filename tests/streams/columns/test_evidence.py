@@ -3,7 +3,6 @@
 import json
 import re
 import time
-import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -17,18 +16,7 @@ from hypothesis import strategies as st
 
 import bisketch
 from bisketch.streams.options import SAMPLE_ROWS
-
-
-def read(source=None, **options):
-    """The edges, or None after an error, and all that was said."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            found = bisketch.info(source, **options).edges
-        except bisketch.InputError as error:
-            return None, str(error)
-    return found, " ".join(str(x.message) for x in caught)
-
+from support import read
 
 ZEEK = "#separator \\x09\n#unset_field\t-\n#fields\tts\tuid\tid.orig_h\tid.orig_p\tid.resp_h\n"
 ZEEK += "".join(f"{1e9 + i}\tC{i}\t192.0.2.{i % 2}\t{i}\t192.0.2.9\n" for i in range(9))

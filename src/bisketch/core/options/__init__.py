@@ -5,11 +5,19 @@ imports nothing heavy, so that `--help` is quick.
 """
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Annotated, Any, TypedDict
 
-from bisketch.core.options.checks import count_range, fraction, lower_case, one_of, whole
+from bisketch.core.options.checks import (
+    cell_separator,
+    count_range,
+    fraction,
+    listed,
+    lower_case,
+    one_of,
+    whole,
+)
 from bisketch.core.options.declare import (
     BLACK_BOX,
     INPUT,
@@ -73,6 +81,25 @@ class Reading(TypedDict, total=False):
             "C",
         ),
     ]
+    ignore_columns: Annotated[
+        Sequence[str | int] | str | int | None,
+        Declared(
+            INPUT,
+            "Columns that mean nothing for the graph. They get no role and raise no doubt.",
+            "A,B",
+            check=listed,
+        ),
+    ]
+    na_values: Annotated[
+        Sequence[str | int] | str | int | None,
+        Declared(
+            INPUT,
+            "Labels that stand for a missing end, and are read as an empty cell. The word none "
+            "confirms that no other label does.",
+            "A,B",
+            check=listed,
+        ),
+    ]
     incomplete: Annotated[
         str,
         Declared(
@@ -129,8 +156,32 @@ class Reading(TypedDict, total=False):
             flags=("--header/--no-header",),
         ),
     ]
+    separator: Annotated[
+        str | None,
+        Declared(
+            INPUT,
+            "The text between cells, such as a comma, \\t for a tab, or a space for any run of "
+            "blanks. It is detected if unset.",
+            "S",
+            check=cell_separator,
+        ),
+    ]
+    skip_rows: Annotated[
+        int | None,
+        Declared(
+            INPUT,
+            "Pass over so many lines at the top of each file. If unset, titles are detected.",
+            "N",
+            check=partial(whole, least=0),
+            parsed=int,
+        ),
+    ]
     encoding: Annotated[
         str | None, Declared(INPUT, "The file's code page, if it is not Unicode.", "NAME")
+    ]
+    strict: Annotated[
+        bool,
+        Declared(INPUT, "Refuse a source wherever reading it would give a warning.", default=False),
     ]
     progress: Annotated[
         Callable[[int, int | None], None] | None,

@@ -1,6 +1,8 @@
 """Checks on the values of options."""
 
+import csv
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 from bisketch.core.errors import InputError, excerpt
@@ -50,3 +52,26 @@ def count_range(name: str, value: Any) -> tuple[int, int]:
 def lower_case(name: str, value: Any) -> str:
     """A name that the registry is to look up."""
     return str(value).lower()
+
+
+def listed(name: str, value: Any) -> tuple[str | int, ...]:
+    """Names or numbers, from a list or from text with commas. Quotes keep a comma inside one."""
+    if isinstance(value, str):
+        try:
+            [cells] = csv.reader([value], skipinitialspace=True)
+        except csv.Error:
+            raise InputError(f"{name} must be a list with commas, not {excerpt(value)}") from None
+        return tuple(cell.strip() for cell in cells)
+    items = list(value) if isinstance(value, Iterable) else [value]
+    return tuple(
+        item if isinstance(item, str) else whole(f"each of {name}", item) for item in items
+    )
+
+
+def cell_separator(name: str, value: Any) -> str:
+    """A tab is hard to type, so it may be spelled out."""
+    if not isinstance(value, str) or not value or set(value) & set('"\r\n\0'):
+        raise InputError(
+            f"{name} must be text without quotes or line ends, such as ';', not {excerpt(value)}"
+        )
+    return "\t" if value in ("\\t", "tab") else value
