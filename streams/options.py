@@ -12,6 +12,8 @@ from bisketch.core.pickles import Restorable
 
 #: Every guess about a table is made from so many of its first rows.
 SAMPLE_ROWS = 500
+#: What exports write for a missing end. NA, None, null and nan may well be names.
+NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
 #: The options that only some kinds of table can follow. A source lists those that it `takes`.
 TABLE_OPTIONS = ("separator", "skip_rows", "na_values", "ignore_columns")
 
@@ -62,6 +64,8 @@ class ReadOptions(Restorable):
     is_shard: bool = False
     #: The `SharedChoices` of the source whose part this is. That class lies a layer above.
     shared: object = None
+    #: The `Inspection` to which its tables add their rows. That class lies above too.
+    inspection: object = None
     #: For a file whose last line is half written, by its absolute path: where that line starts.
     file_stops: Mapping[str, int] = attrs.field(factory=dict, hash=False)
     #: Columns of one value each, from folders such as day=3.

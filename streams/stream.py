@@ -15,6 +15,7 @@ from bisketch.core.output.notes import note
 from bisketch.core.output.wording import plural
 from bisketch.core.threads import map_ahead, read_ahead
 from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.doubts.inspection import Inspection
 from bisketch.streams.events.events import Events
 from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.events.steps import Steps, has_steps
@@ -26,13 +27,13 @@ from bisketch.streams.opening.objects import open_object
 from bisketch.streams.opening.parts import Parts
 from bisketch.streams.opening.sql import open_query
 from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
+from bisketch.streams.rows.inspected import inspected_rows, report_doubts
 from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source, refuse_table_options
 from bisketch.streams.strictness import refuse_warnings_of, refusing_warnings
 from bisketch.streams.updates.batch import BATCH_ROWS, Batch
 from bisketch.streams.updates.spans import is_in_days
 from bisketch.streams.vertices.growing import GrowingLabels
-from bisketch.streams.vertices.lookalikes import warn_of_first_labels
-from bisketch.streams.vertices.scan import LabelScan, scan_labels
+from bisketch.streams.vertices.scan import LabelScan
 from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
 
 #: What to do with a pipe whose vertices are unknown.
@@ -97,6 +98,8 @@ class EdgeStream:
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
         surveys = complete_survey(self.source)
+        if surveys and self.source.survey:
+            report_doubts(self.source)
         if not isinstance(self.source, _HeldPipe):
             self.passes += 1 + surveys
         if self._scanned is not None and self._scanned.is_whole:
@@ -126,17 +129,14 @@ class EdgeStream:
         self._skipped = 0
         rows_before = 0
         part = None
-        # A scan for the labels would have looked at them all.
-        is_unscanned = isinstance(self.vertex_set, HashedLabels | GrowingLabels)
-        for rows in self.source.rows():
+        for rows in inspected_rows(self.source):
             if rows.part != part:
                 part = rows.part
                 rows_before = 0
-            if is_unscanned and self.source.is_file and not rows_before:
-                warn_of_first_labels(rows, part or self.source.name)
             self._skipped += rows.skipped
             yield rows_before, rows
             rows_before += rows.size + rows.skipped
+        report_doubts(self.source)
         self._note_skipped()
 
     def _note_skipped(self) -> None:
@@ -206,6 +206,8 @@ def open_source(source: Any, options: ReadOptions) -> Source:
     if isinstance(source, Source):
         return source
     options = attrs.evolve(options.checked(), in_days=options.in_days or is_in_days(options.window))
+    if options.inspection is None:
+        options = attrs.evolve(options, inspection=Inspection())
     if source is None and options.sql is None:
         raise InputError("give either a source or --sql")
     if source is not None and options.sql is not None:
@@ -228,8 +230,13 @@ def _open_paths_or_object(source: Any, options: ReadOptions) -> Source:
     if len(source) == 1:
         return open_file(source[0], options)
     warn_of_repeats(source)
-    name = f"{source[0]} and {plural(len(source) - 1, 'more file')}"
-    return Parts(name, source, open_file, options)
+    return Parts(name_files(source), source, open_file, options)
+
+
+def name_files(paths: Sequence[Any]) -> str:
+    """What a message calls one or more files that are read as one source."""
+    others = len(paths) - 1
+    return f"{paths[0]} and {plural(others, 'more file')}" if others else str(paths[0])
 
 
 def _are_paths(items: Sequence[Any]) -> bool:
@@ -312,7 +319,7 @@ def _scan_and_keep_rows(source: Source) -> EdgeStream:
     """Find the labels in one pass, and keep that pass's rows for the next if they are few."""
     scan = LabelScan(as_text=True)
     kept = NumberedScan()
-    for rows in source.rows():
+    for rows in inspected_rows(source):
         u = scan.add(rows.u)
         v = scan.add(rows.v)
         if rows.lone is not None:
@@ -322,16 +329,22 @@ def _scan_and_keep_rows(source: Source) -> EdgeStream:
         else:
             kept.give_up()
         kept.skipped += rows.skipped
-    vertices = scan.finished(source.name)
+    vertices = scan.finished()
+    report_doubts(source, scan.texts)
     kept.final_numbers = scan.final_numbers
     return EdgeStream(source, vertices, passes=1, scanned=kept if kept.is_whole else None)
 
 
 def scan_source(source: Source) -> VertexSet:
     """The labels that appear, from one pass."""
-    pieces = surveyed_rows(source) if needs_survey(source) else source.rows()
-    columns = (x for rows in pieces for x in (rows.u, rows.v, rows.lone) if x is not None)
-    return scan_labels(columns, source.name, source.is_file)
+    scan = LabelScan(as_text=source.is_file)
+    for rows in surveyed_rows(source) if needs_survey(source) else inspected_rows(source):
+        for labels in (rows.u, rows.v, rows.lone):
+            if labels is not None:
+                scan.add(labels)
+    vertices = scan.finished()
+    report_doubts(source, scan.texts)
+    return vertices
 
 
 class _HeldPipe(Source):
@@ -344,7 +357,7 @@ class _HeldPipe(Source):
         self.name = source.name
         self.format = source.format
         self.is_file = source.is_file
-        self._rows = list(source.rows())
+        self._rows = list(inspected_rows(source))
         self.reading = source.reading
         self._clock = source.clock
         self._how_read = source.how_read

@@ -49,6 +49,19 @@ def read(source=None, **options):
     return found, " ".join(str(x.message) for x in caught)
 
 
+def tables(rows, write):
+    """The same records as each kind of table."""
+    import pandas as pd
+    import polars as pl
+    import pyarrow as pa
+
+    frame = pd.DataFrame(rows)
+    frame.to_parquet(parquet := write("", "g.parquet"))
+    lines = write("".join(json.dumps(row) + "\n" for row in rows), "g.jsonl")
+    csv = write(frame.to_csv(index=False), "g.csv")
+    return [csv, lines, parquet, rows, frame, pl.from_pandas(frame), pa.table(frame)]
+
+
 def multiplicities(updates):
     totals = Counter()
     for u, v, delta in updates:

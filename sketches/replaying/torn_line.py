@@ -9,6 +9,7 @@ from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.output.notes import without_notes
 from bisketch.streams.opening.inputs import files_of
 from bisketch.streams.options import ReadOptions
+from bisketch.streams.rows.inspected import inspected_rows, report_doubts
 from bisketch.streams.stream import open_source
 
 _TAIL_BYTES = 1 << 16
@@ -47,8 +48,10 @@ def _try_reading(source: Any, options: ReadOptions) -> tuple[InputError | None, 
     """The error, if any, and the warnings of one pass over a source's rows."""
     with collecting_warnings() as warnings, without_notes():
         try:
-            for _ in open_source(source, attrs.evolve(options, progress=None)).rows():
+            opened = open_source(source, attrs.evolve(options, progress=None, strict=False))
+            for _ in inspected_rows(opened):
                 pass
+            report_doubts(opened)
         except InputError as error:
             return error, warnings
     return None, warnings

@@ -31,9 +31,9 @@ from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
-from bisketch.streams.stream import open_source, warn_of_repeats
+from bisketch.streams.stream import name_files, open_source, warn_of_repeats
 from bisketch.streams.strictness import refusing_warnings
-from bisketch.streams.vertices.lookalikes import warn_of_labels
+from bisketch.streams.vertices.scan import pack_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of
 from bisketch.zoo import registry
 from bisketch.zoo.choice.route import (
@@ -163,12 +163,14 @@ def _sketch_parts(
     report: Report = client.compute(tasks[0], sync=True)
     if report.error:
         raise report.error
-    if scanned and isinstance(vertices, LabelTable):
-        name = ", ".join(sorted({part.path for part in parts})[:3]) if are_files else "the frame"
-        warn_of_labels(vertices.labels(np.arange(vertices.size)), name)
     for message in report.warnings:
         warn(message)
-    state: SketchState = report.value
+    state: SketchState = report.value.state
+    labels = None
+    if scanned and isinstance(vertices, LabelTable):
+        labels = pack_labels(vertices.labels(np.arange(vertices.size)))
+    name = name_files(list(dict.fromkeys(x.path for x in parts))) if are_files else "the frame"
+    report.value.inspection.report(name, ReadOptions(**reading).checked(), labels)
     state.passes += scanned
     return state
 

@@ -7,7 +7,7 @@ without anything being lost or counted twice.
 import copy
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 
@@ -15,6 +15,7 @@ from bisketch.core.errors import BisketchError, InputError, collecting_warnings
 from bisketch.core.output.atomic import is_stream
 from bisketch.sketches.building import sketch_stream
 from bisketch.sketches.state import SketchState
+from bisketch.streams.doubts.inspection import Inspection
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
 from bisketch.streams.stream import open_source, open_stream, scan_source
@@ -50,12 +51,12 @@ def reported(work: Callable[..., Any], *arguments: Any) -> Report:
             return Report(None, messages, error.with_traceback(None))
 
 
-def _opened(reading: dict[str, Any], part: Any) -> Source:
+def _opened(reading: dict[str, Any], part: Any, inspection: Inspection | None = None) -> Source:
     is_file = isinstance(part, FilePart)
     if is_file and is_stream(part.path) and not os.path.isdir(part.path):
         raise InputError(f"{part.path} is not a regular file, which is all that a worker can read")
     # Tasks on one worker share `reading`, and a pass changes the clock in it.
-    options = ReadOptions(threads=1, is_shard=True, **copy.deepcopy(reading))
+    options = ReadOptions(threads=1, is_shard=True, inspection=inspection, **copy.deepcopy(reading))
     source = open_source(part.path if is_file else part, options)
     if is_file and part.span:
         source.keep_to(part.span)
@@ -78,18 +79,26 @@ def vertices_in(reading: dict[str, Any], part: Any) -> tuple[VertexSet, bool]:
         return source.declared or scan_source(source), source.declared is not None
 
 
-def sketch_of(route: Route, plugins: list[Any], reading: dict[str, Any], part: Any) -> SketchState:
+class SketchedPart(NamedTuple):
+    state: SketchState
+    #: What its rows showed. The doubts are found once all the parts are joined.
+    inspection: Inspection
+
+
+def sketch_of(route: Route, plugins: list[Any], reading: dict[str, Any], part: Any) -> SketchedPart:
     registry.adopt(plugins)
-    return sketch_stream(route, open_stream(_opened(reading, part), route.vertices))
+    inspection = Inspection(is_of_a_part=True)
+    source = _opened(reading, part, inspection)
+    return SketchedPart(sketch_stream(route, open_stream(source, route.vertices)), inspection)
 
 
 def merged(first: Report, second: Report) -> Report:
     """The sum of the sketches of two parts that follow each other, with all their warnings."""
 
-    def add() -> SketchState:
-        total: SketchState = first.value.copy()
-        total.combine(second.value, 1, is_in_order=True)
-        return total
+    def add() -> SketchedPart:
+        total: SketchState = first.value.state.copy()
+        total.combine(second.value.state, 1, is_in_order=True)
+        return SketchedPart(total, first.value.inspection.join(second.value.inspection))
 
     error = first.error or second.error
     report = Report(None, [], error) if error else reported(add)

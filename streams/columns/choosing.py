@@ -14,12 +14,21 @@ from bisketch.core.output.notes import note
 from bisketch.streams.columns import column_warnings, dynamics
 from bisketch.streams.columns.contents import ends_by_contents
 from bisketch.streams.columns.ids import find_likely_ids
-from bisketch.streams.columns.names import TIME_NAME, find_column, name_at, named_ends, plain
-from bisketch.streams.columns.sampled import NUMBER, Column
+from bisketch.streams.columns.names import (
+    TIME_NAME,
+    are_twins,
+    ends_on_one_stem,
+    find_column,
+    name_at,
+    named_ends,
+    plain,
+)
+from bisketch.streams.columns.sampled import FEW_VALUES, NUMBER, Column
 from bisketch.streams.columns.times import TimeReader, looks_like_date, looks_like_time
 from bisketch.streams.options import ReadOptions
 
-_WIDEST = 200
+#: Columns beyond so many are not looked at.
+WIDEST = 200
 
 
 class Columns(NamedTuple):
@@ -36,12 +45,16 @@ class Columns(NamedTuple):
     ids: int | None = None
     #: With the option `deletes`: the only values of the column `delta` that do not insert.
     deletes: frozenset[str] | None = None
-    #: Unused columns whose later rows may yet show that they insert and delete.
+    #: The unused columns whose first rows have few values, or are partly empty.
     watched: tuple[int, ...] = ()
     #: An unused column to suggest for the ids, should some row update another.
     likely_ids: int | None = None
     #: The columns that the option `ignore_columns` names.
     ignored: frozenset[int] = frozenset()
+    #: The other columns that have no role.
+    unused: tuple[int, ...] = ()
+    #: Whether an option or the header says that these are the ends. Otherwise they are a guess.
+    are_ends_named: bool = False
 
     @property
     def has_events(self) -> bool:
@@ -185,7 +198,7 @@ class _Chooser:
         self._shared = shared
         self._sample = sample
         self._all = []
-        for index in range(min(_width_of(names, sample), _WIDEST)):
+        for index in range(min(_width_of(names, sample), WIDEST)):
             cells = [row[index] for row in sample if index < len(row) and row[index]]
             self._all.append(Column(index, name_at(self._names, index), cells))
         self._ignored = _find_ignored(table, names, options)
@@ -198,6 +211,7 @@ class _Chooser:
         options = self._options
         delta, time = given_columns(table, self._names, options)
         ends = self._named_ends()
+        are_ends_named = ends is not None
         free = self._without(*(ends or ()), time)
         ids = self._find_ids(free)
         delta, words = self._find_operations(free, delta, has_ids=ids is not None)
@@ -224,10 +238,13 @@ class _Chooser:
         self._refuse_ignored(*columns.used, *(lifetime or ()))
         self._note_roles(columns)
         unused = [column for column in unused if column.index != time]
+        self._warn_of_roles(unused, columns)
         return columns._replace(
+            unused=tuple(column.index for column in unused),
+            are_ends_named=are_ends_named or self._are_named_alike(ends),
             deletes=options.deleting_values,
             ignored=frozenset(self._ignored),
-            watched=self._account_for(unused, columns),
+            watched=tuple(column.index for column in unused if self._may_be_operations(column)),
             likely_ids=self._find_likely_ids(unused, columns),
         )
 
@@ -339,7 +356,7 @@ class _Chooser:
                 if options.refuses_lifetimes
                 else self._find_pair(options.lifetime, "--lifetime")
             )
-        for pair in dynamics.lifetime_by_name(names[:_WIDEST]) if len(names) > 3 else ():
+        for pair in dynamics.lifetime_by_name(names[:WIDEST]) if len(names) > 3 else ():
             if set(pair) & set(ends or ()) or delta is not None or time not in (None, pair[0]):
                 continue
             labels = self._all[pair[0]].labels | self._all[pair[1]].labels
@@ -364,8 +381,16 @@ class _Chooser:
         if columns.ids is not None:
             note(f"the ids are column {self._describe(columns.ids)}")
 
-    def _account_for(self, unused: list[Column], columns: Columns) -> tuple[int, ...]:
-        """Warn of the columns that may change the graph, and return those to go on watching."""
+    def _are_named_alike(self, ends: tuple[int, int]) -> bool:
+        u, v = (name_at(self._names, end) for end in ends)
+        return are_twins(u, v) or ends in ends_on_one_stem(self._heeded)
+
+    def _may_be_operations(self, column: Column) -> bool:
+        is_partly_empty = len(column.cells) < len(self._sample)
+        return len(column.labels) <= FEW_VALUES or is_partly_empty
+
+    def _warn_of_roles(self, unused: list[Column], columns: Columns) -> None:
+        """Warn of the columns whose names belie their role, or suggest one that they lack."""
         table = self._table
         options = self._options
         column_warnings.warn_of_roles(
@@ -378,12 +403,6 @@ class _Chooser:
                 column_warnings.warn_of_ends_of_life(table, unused)
         if options.ends is None and max(columns.ends) < len(self._all):
             column_warnings.warn_of_id_spaces(table, *(self._all[x] for x in columns.ends))
-        if options.operations_column is not None:
-            return ()
-        if columns.delta is not None:  # Beside operations, only a deletion's flag can matter.
-            unused = [column for column in unused if dynamics.names_deletion(column.name)]
-        quiet = [c for c in unused if not column_warnings.warn_of_changes(table, c, c is unused[0])]
-        return tuple(column.index for column in quiet if column_warnings.may_yet_change(column))
 
 
 def _guess_time(others: list[Column]) -> int | None:

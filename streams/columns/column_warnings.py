@@ -1,24 +1,19 @@
 """Warnings about columns that are passed over, though they may change the graph."""
 
-import math
 import re
+import shlex
 from collections.abc import Collection, Sequence
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.streams.columns import dynamics
 from bisketch.streams.columns.names import plain
-from bisketch.streams.columns.sampled import Column
+from bisketch.streams.columns.sampled import FEW_VALUES, Column
 from bisketch.streams.options import ReadOptions
 
 _LIVE = ("isactive", "iscurrent", "islive")
 _DURATION = re.compile(r"^dur|duration|elapsed|^length|^ttl")
 _INTERVALS = re.compile(r"<\s*[\[(].*[\])]\s*>")
 _ID_SPACE = re.compile(r".*:(?:START|END)_ID\((.*)\)")
-_PEOPLE = {"user", "customer", "person", "author", "actor", "student", "member", "employee"}
-_THINGS = {
-    "item", "movie", "film", "product", "city", "book", "paper", "post", "tag", "course", "forum",
-    "place", "comment", "group", "company", "organisation", "project", "song", "order",
-}  # fmt: skip
 
 
 def refuse_envelope(table: str, names: Sequence[str]) -> None:
@@ -35,68 +30,52 @@ def refuse_envelope(table: str, names: Sequence[str]) -> None:
         )
 
 
-def warn_of_signs(table: str, column: int) -> None:
-    warn(
-        f"{table}: column {column + 1} holds only +1 and -1, and every row is read as "
-        f"an insertion. If -1 deletes an edge, pass --delta-column {column + 1}"
-    )
-
-
-def option_name(column: Column) -> str:
-    """The column as an option can name it, with nothing for a shell to expand."""
-    return column.name if re.fullmatch(r"[A-Za-z_][\w.-]*", column.name) else str(column.index + 1)
-
-
 def deleting_words(cells: Collection[str]) -> list[str]:
     return sorted(x for x in cells if x[:1].isalpha() and dynamics.delta_of(x, {}) == -1)
 
 
-def warn_of_changes(table: str, column: Column, is_third: bool) -> bool:
-    """Warn if an unused column is named or filled like one that deletes, and say whether it was.
+def doubt_of_changes(column: Column, has_operations: bool) -> str | None:
+    """What to say of an unused column that is named or filled like one that deletes.
 
-    The column after the ends has its own check, for +1 and -1 in all its rows.
+    The rule cannot see deletions whose edges came in an earlier file, so names and known words
+    still count. If the table `has_operations`, the cells are those of rows that do not delete.
     """
-    name, numbers, given = plain(column.name), set(column.numbers or ()), option_name(column)
-    is_operation, words = dynamics.names_operation(name), deleting_words(column.labels)
-    place = given if column.is_late else column.index + 1
+    name = plain(column.name)
+    option = column.as_option
+    if has_operations:
+        value = _find_deleting_flag(column)
+        if value is None:
+            return None
+        return (
+            f"column {column} is passed over, though some rows that do not delete have "
+            f"{excerpt(value)} in it. If those delete too, give them that operation with --sql"
+        )
+    numbers = set(column.numbers or ())
+    is_operation = dynamics.names_operation(name)
     may_be_signed = is_operation or name in ("diff", "delta", "multiplicity")
-    if numbers == {1, -1} and is_third:
-        return False
-    if is_operation and 0 in numbers and numbers <= {0, 1}:
-        advice = f"If 1 inserts and 0 deletes, pass --delta-column {place}"
-    elif (name == "diff" and numbers - {1}) or (may_be_signed and min(numbers, default=0) < 0):
-        advice = f"If it changes multiplicities, pass --delta-column {place}"
-    elif words and (not name or is_operation or dynamics.may_name_operation(name)):
-        are_known = not any(math.isnan(dynamics.delta_of(x, {})) for x in column.labels)
-        option = (
-            f"--delta-column {place}"
-            if are_known and not column.is_late
-            else f"--deletes {given}={words[0]}"
-        )
-        advice = f"If its words add and remove edges, pass {option}"
-    elif is_operation or dynamics.names_deletion(name):
-        advice = (
-            f"Name the values that delete, as in --deletes {given}={_likely_value(column)}; "
-            f"--deletes {given}=none confirms this reading"
-        )
-    else:
-        return False
-    warn(
-        f"{table}: column {column} is passed over, and every row is read as an insertion. {advice}"
+    may_hold_words = not name or is_operation or dynamics.may_name_operation(name)
+    words = (
+        deleting_words(column.labels) if may_hold_words and len(column.labels) <= FEW_VALUES else []
     )
-    return True
+    if is_operation and 0 in numbers and numbers <= {0, 1}:
+        advice = f"If 1 inserts and 0 deletes, pass --delta-column {column.position}"
+    elif (name == "diff" and numbers - {1}) or (may_be_signed and min(numbers, default=0) < 0):
+        advice = f"If it changes multiplicities, pass --delta-column {column.position}"
+    elif words:
+        advice = f"If {excerpt(words[0])} deletes, pass --deletes {option}={shlex.quote(words[0])}"
+    elif is_operation or dynamics.names_deletion(name):
+        example = _find_deleting_flag(column) or "A,B"
+        advice = f"Name the values that delete, as in --deletes {option}={example}"
+    else:
+        return None
+    return f"column {column} is passed over, and every row is read as an insertion. {advice}"
 
 
-def _likely_value(column: Column) -> str:
+def _find_deleting_flag(column: Column) -> str | None:
+    """The value that marks a deletion, if a column such as is_deleted has it."""
     flags = ("0", "false", "f", "no") if plain(column.name) in _LIVE else ("1", "true", "t", "yes")
     own = [x for x in flags if x in map(str.lower, column.labels)]
-    return own[0] if own and dynamics.names_deletion(column.name) else "A,B"
-
-
-def may_yet_change(column: Column) -> bool:
-    """Whether later rows could bring the warning that the first ones did not."""
-    are_verbs = all(x[:1].isalpha() and dynamics.delta_of(x, {}) >= 0 for x in column.labels)
-    return dynamics.may_name_operation(column.name) or (not column.name and are_verbs)
+    return own[0] if own and dynamics.names_deletion(column.name) else None
 
 
 def warn_of_ends_of_life(table: str, unused: list[Column]) -> None:
@@ -104,7 +83,7 @@ def warn_of_ends_of_life(table: str, unused: list[Column]) -> None:
         if dynamics.names_end_of_life(column.name):
             warn(
                 f"{table}: column {column} is passed over, and every edge that ever lived is read. "
-                f"Pass --lifetime START,{option_name(column)} --at TIME, or choose the rows with "
+                f"Pass --lifetime START,{column.as_option} --at TIME, or choose the rows with "
                 "--sql; --lifetime none confirms this reading"
             )
 
@@ -138,11 +117,7 @@ def warn_of_intervals(table: str, others: list[Column], are_needed: bool) -> Non
 
 def warn_of_id_spaces(table: str, first: Column, second: Column) -> None:
     spaces = [found[1] for end in (first, second) if (found := _ID_SPACE.fullmatch(end.name))]
-    kinds = {plain(end.name).removesuffix("id") for end in (first, second)}
-    are_unlike = kinds & _PEOPLE and kinds & _THINGS and first.labels & second.labels
-    if are_unlike or (
-        len(set(spaces)) == 2 and not (first.is_text and first.labels.isdisjoint(second.labels))
-    ):
+    if len(set(spaces)) == 2 and not (first.is_text and first.labels.isdisjoint(second.labels)):
         warn(
             f"{table}: columns {first} and {second} hold ids of two kinds, and an id that is in "
             "both is one vertex. Give each kind a prefix; --ends "

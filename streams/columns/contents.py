@@ -1,7 +1,7 @@
 """Find a table's ends by what its columns hold.
 
-The first two are the ends unless there is good evidence against them, and lesser evidence gives a
-warning.
+The first two are the ends unless there is good evidence against them. Lesser evidence is left to
+`doubts/rule.py`, which sees the whole table.
 """
 
 from itertools import combinations
@@ -12,9 +12,6 @@ from bisketch.streams.columns.sampled import SIGNS, Column
 from bisketch.streams.columns.times import looks_like_time
 from bisketch.streams.options import ReadOptions
 
-_RATINGS = frozenset(map(str, range(11)))
-#: Columns of numbers that share less than this of their labels give no evidence.
-_CHANCE = 0.02
 _Pair = tuple[Column, Column]
 
 
@@ -50,27 +47,7 @@ def ends_by_contents(
     dropped = [column for column in first if column not in best]
     if dropped and _is_plainly(best, first, dropped):
         return best[0].index, best[1].index
-    if dropped and _is_perhaps(best, first):
-        kind = "times or row numbers" if dropped[0].rises else "an attribute"
-        warn(
-            f"{table}: column {dropped[0]} looks like {kind}, and columns {best[0]} and {best[1]} "
-            f"share their labels. If those are the vertices, pass --ends {_positions(best)}; "
-            f"--ends {_positions(first)} confirms the present reading"
-        )
-    elif len(likely) > 2 and _is_only_by_place(first, free, everything):
-        warn(
-            f"{table}: columns {first[0]} and {first[1]} are taken for the vertices, by their "
-            f"place alone. --ends names others, and --ends {_positions(first)} confirms these"
-        )
     return first[0].index, first[1].index
-
-
-def _is_only_by_place(first: _Pair, free: list[Column], everything: list[Column]) -> bool:
-    if len(everything) > 3 and any(column.name for column in everything):
-        # A few small numbers, as of a protocol and a port, are shared by chance.
-        is_chance = not first[0].is_text and _likeness(first) < _CHANCE
-        return (not _shared(first) or is_chance) and not _are_named_alike(first)
-    return not _shared(first) and first != (free[0], free[1]) and not _are_named_alike(first)
 
 
 def _by_stem(table: str, likely: list[Column], first: _Pair) -> _Pair | None:
@@ -151,25 +128,3 @@ def _is_plainly(best: _Pair, first: _Pair, dropped: list[Column]) -> bool:
     if column.index == 0 and column.is_text:
         return len(column.labels) == 1 and len(column.cells) > 2
     return not column.is_text or 2 * len(column.labels) <= variety
-
-
-def _is_perhaps(best: _Pair, first: _Pair) -> bool:
-    if _are_named_alike(first):
-        return False
-    overlap = _shared(first) / max(min(len(first[0].labels), len(first[1].labels)), 1)
-    if best[0].is_text and best[1].is_text:
-        variety = min(len(column.labels) for column in first)
-        return not _shared(first) and _shared(best) > 0 and 4 * _shared(best) >= min(variety, 20)
-    is_rating = best[1].labels <= _RATINGS and len(first[1].labels) >= len(best[1].labels)
-    if is_rating and best[0] is first[0]:
-        return False
-    is_numbering = first[0].counts_rows and len(first[0].cells) > 5 and first[0] not in best
-    if is_numbering and (
-        _are_named_alike(best) or _likeness(best) > max(2 * _likeness(first), 0.5)
-    ):
-        return True
-    return (
-        overlap < 0.2
-        and _shared(best) >= min(5, len(best[0].cells) / 3 + 1)
-        and _likeness(best) >= 0.25
-    )

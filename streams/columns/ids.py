@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from bisketch.core.errors import warn
-from bisketch.streams.columns.column_warnings import option_name
 from bisketch.streams.columns.dynamics import delta_of, inserts_row, replaces_row
 from bisketch.streams.columns.names import plain
 from bisketch.streams.columns.sampled import Column
@@ -66,7 +65,7 @@ def _would_change_the_graph(rows: list[_Row]) -> bool:
 def warn_of_updates(table: str, column: Column) -> None:
     warn(
         f"{table} has rows that refer to others, and no column of ids by which to follow them. If "
-        f"column {column} holds each row's id, pass --id-column {option_name(column)}; "
+        f"column {column} holds each row's id, pass --id-column {column.as_option}; "
         "--id-column none confirms this reading"
     )
 

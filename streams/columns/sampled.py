@@ -1,6 +1,7 @@
 """A column as its first rows show it."""
 
 import re
+import shlex
 from functools import cached_property
 
 import attrs
@@ -10,6 +11,10 @@ from bisketch.streams.columns.names import names_attribute
 from bisketch.streams.columns.times import looks_like_date
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|\.\d+)([eE][-+]?\d+)?")
+#: A cell that opens a remark or a dict of attributes, as in `1 2 {'weight': 3}`.
+REMARK = re.compile(r"[{\[(#%]|//|.*[=:]")
+#: A column of more values than this is no column of operations.
+FEW_VALUES = 8
 SIGNS = frozenset(["+", "-", "1", "+1", "-1", "insert", "add", "delete", "remove"])
 
 
@@ -23,6 +28,19 @@ class Column:
 
     def __str__(self) -> str:
         return excerpt(self.name) if self.name else str(self.index + 1)
+
+    @property
+    def as_option(self) -> str:
+        """The column as an option can name it, with nothing for a shell to expand."""
+        is_plain = re.fullmatch(r"[A-Za-z_][\w.-]*", self.name)
+        if self.is_late and not is_plain:
+            return shlex.quote(self.name)
+        return self.name if is_plain else str(self.index + 1)
+
+    @property
+    def position(self) -> str:
+        """The column by its number from 1, if that can name it."""
+        return self.as_option if self.is_late else str(self.index + 1)
 
     @cached_property
     def labels(self) -> frozenset[str]:

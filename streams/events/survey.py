@@ -7,6 +7,7 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 from bisketch.streams.rows.conversion import hashed_ids
+from bisketch.streams.rows.inspected import inspected_rows
 from bisketch.streams.rows.source import BY_ID, EDGE, Rows, Source
 
 #: Beyond so many insertions or deletions with ids, it is taken that some come again.
@@ -75,7 +76,7 @@ def surveyed_rows(source: Source) -> Iterator[Rows]:
     latest = -np.inf
     needs_live_edges = False
     census = _IdCensus()
-    for rows in source.rows():
+    for rows in inspected_rows(source):
         if rows.time is not None and len(rows.time):
             time = np.maximum(rows.time, -1e300)
             if time[0] < latest or (time[1:] < time[:-1]).any():

@@ -78,6 +78,10 @@ class Text:
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}")
 
+    def place(self, line: int) -> str:
+        """A line's place for a message. A later part does not know its lines' numbers."""
+        return "" if self.input.span and self.input.span[0] else f"line {line}"
+
     def whole(self, kind: str, growth: int) -> str:
         return self.input.whole(kind, growth, self._content()).decode()
 

@@ -1,58 +1,30 @@
 """Edge lists: `u v [anything]`, or `+ u v` and `- u v`."""
 
-import sys
+import re
 from collections.abc import Collection, Iterator
-from itertools import pairwise
+from itertools import islice, pairwise
 from typing import Any
 
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
-from bisketch.streams.columns.choosing import Columns, choose_columns
-from bisketch.streams.columns.column_warnings import warn_of_signs
-from bisketch.streams.columns.names import named_ends
+from bisketch.streams.columns.choosing import WIDEST, Columns, choose_columns
+from bisketch.streams.doubts.evidence import Row
+from bisketch.streams.doubts.inspection import start_summary
+from bisketch.streams.doubts.summary import TableSummary
 from bisketch.streams.files.lines import Text
-from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
-from bisketch.streams.rows.converter import NOTHING, Converter
+from bisketch.streams.options import NOTHING, TABLE_OPTIONS, ReadOptions
+from bisketch.streams.rows.converter import Converter
 from bisketch.streams.rows.source import HowRead, Rows
 from bisketch.streams.text.fields import Fields
-from bisketch.streams.text.integer_rows import integer_rows
+from bisketch.streams.text.integer_rows import IntegerRows, integer_rows
 from bisketch.streams.text.layout import Layout, find_layout
 from bisketch.streams.text.separators import find_delimiter, mostly_numbers
-from bisketch.streams.text.shapes import is_mostly_binary, is_ragged, lists_neighbours, stated_edges
+from bisketch.streams.text.shapes import is_ragged, lists_neighbours
 from bisketch.streams.text.source import TextSource
 
-
-def _signs_in(fields: Fields, column: int) -> set[int]:
-    """Which of +1 and -1 the column holds; empty if it holds anything else."""
-    try:
-        if not set(fields.select(np.arange(len(fields)) < 10).deltas(column)) <= {1, -1}:
-            return set()  # Most columns fail at once.
-        found = set(np.unique(fields.deltas(column)).tolist())
-    except InputError:
-        return set()
-    return found if found <= {1, -1} else set()
-
-
-class _UnreadSigns:
-    """Watches the first column beside the ends, while it holds only +1 and -1 and is not read."""
-
-    def __init__(self, columns: Columns, sample: list[list[str]]) -> None:
-        self.column = min({0, 1, 2} - set(columns.ends))
-        has_column = all(len(row) > self.column for row in sample[:10])
-        self.is_watching = has_column and columns.delta is None and columns.end is None
-        self.is_watching &= self.column not in columns.ignored
-        self._has_negatives = False
-
-    @property
-    def may_be_deltas(self) -> bool:
-        return self.is_watching and self._has_negatives
-
-    def watch(self, fields: Fields) -> None:
-        if self.is_watching and len(fields):
-            found = _signs_in(fields, self.column)
-            self.is_watching = bool(found)
-            self._has_negatives |= -1 in found
+_COMMENT = re.compile(rb"\n[ \t]*([#%].*)")
+_MOST_COMMENTS_TRIED = 100
 
 
 class EdgeList(TextSource):
@@ -70,10 +42,7 @@ class EdgeList(TextSource):
         layout = self._find_layout()
         self.layout = layout
         is_described = any(x is not None for x in (options.ends, options.format, options.lifetime))
-        #: Whether neither a header nor an option says that this is a list of edges.
-        self._is_doubtful = not layout.names and not is_described
-        may_list_neighbours = self._is_doubtful and self._warn_of_lists()
-        self._warn_of_matrix()
+        may_list_neighbours = not layout.names and not is_described and self._may_list_neighbours()
         sample = [] if may_list_neighbours else layout.sample
         columns = choose_columns(self.name, layout.names, sample, options)
         self.ends, self.delta_column, self.time_column = columns[:3]
@@ -98,33 +67,16 @@ class EdgeList(TextSource):
     def how_read(self) -> HowRead:
         return HowRead.of(self.columns, self.layout.names)
 
-    def _warn_of_matrix(self) -> None:
-        options = self.options
-        is_described = any(
-            x is not None for x in (options.ends, options.format, options.operations_column)
-        )
-        if is_described or named_ends(self.layout.names):
-            return
-        if is_mostly_binary(self.layout.sample):
-            warn(
-                f"{self.name} looks like a matrix, but not a clean one, so it is read as a list of "
-                "edges. For a matrix, keep only labels and numbers; --ends 1,2 confirms the list"
-            )
-
-    def _warn_of_lists(self) -> bool:
-        """Warn if the rows look like lists of neighbours, and say whether they do."""
-        sample = self.layout.sample
-        confirm = "--ends 1,2 confirms that only two columns are read"
-        if is_ragged(sample):
-            warn(
-                f"{self.name}: its rows differ in length. If each lists a vertex and its "
-                "neighbours, "
-                f"pass --format adjlist; if names hold spaces, put tabs between them; {confirm}"
-            )
-        elif lists_neighbours(sample):
-            warn(f"{self.name} looks like lists of neighbours; pass --format adjlist, or {confirm}")
-        else:
+    def _may_list_neighbours(self) -> bool:
+        """Whether the rows look like lists of neighbours, whose columns have no roles."""
+        if is_ragged(self.layout.sample):
+            return True  # The rule warns of rows that differ in length.
+        if not lists_neighbours(self.layout.sample):
             return False
+        warn(
+            f"{self.name} looks like lists of neighbours. If so, pass --format adjlist; --ends 1,2 "
+            "confirms that only two columns are read"
+        )
         return True
 
     def _require_two_ends(self, fields: Fields) -> None:
@@ -182,67 +134,79 @@ class EdgeList(TextSource):
         columns = self.columns
         dialect = self.layout.dialect
         names = self.layout.names
-        # An edge list may have anything after its ends, but a table's header says how wide it is.
-        width = len(names) if len(names) > 1 and not dialect.loose else sys.maxsize
-        converter = Converter(self.name, names, columns, self.options, self.nothing)
-        signs = _UnreadSigns(columns, self.layout.sample)
+        summary = self._start_summary()
+        converter = Converter(self.name, names, columns, self.options, summary, self.nothing)
         may_be_integers = (
             self.numeric
             and self.ends == (0, 1)
             and columns.time in (None, 2)
             and columns.delta is None
             and not columns.has_events
-            and not columns.watched
             and not self.options.missing_labels
         )
 
-        def read_integers(chunk: bytes) -> Rows | None:
+        def read_integers(chunk: bytes) -> IntegerRows | None:
             """The quick way through a chunk that holds only integers, or None for any other."""
-            if not may_be_integers or signs.is_watching:
+            if not may_be_integers or (summary is not None and summary.values):
                 return None
-            return integer_rows(chunk, dialect, width, columns.time == 2)
+            is_timed = columns.time == 2
+            return integer_rows(self.text, chunk, dialect.delimiter, dialect.loose, is_timed)
 
-        row_count = 0
-        reader = self.records(dialect, max(*columns.used, *columns.watched, signs.column) + 1)
-        for piece, chunk in reader.pieces(read_integers, self.ends):
-            if isinstance(piece, Rows):
-                row_count += len(piece.u)
-                yield piece if piece.time is None else self._convert_times(piece)
+        width = max(columns.used) + 1
+        if summary is not None:
+            width = max(width, self._count_shown_cells())
+        for piece, chunk in self.records(dialect, width).pieces(read_integers, self.ends):
+            if isinstance(piece, Fields):
+                yield self._convert_fields(self._keep_data_rows(piece, chunk), chunk, converter)
                 continue
-            fields, skipped = converter.complete(self._keep_data_rows(piece, chunk))
-            if columns.words is None and columns.ids is None:
-                self._require_two_ends(fields)
-            if fields.widths.max(initial=0) > width:
-                self._warn_of_width(fields, width)
-                width = sys.maxsize  # Once is enough.
-            row_count += len(fields)
-            signs.watch(fields)
-            rows = converter.rows(fields, self.clock)._replace(line=fields.line, skipped=skipped)
-            if fields.sign.min(initial=1) < 0:  # Some line starts with a minus.
-                rows = rows._replace(delta=fields.sign * (1 if rows.delta is None else rows.delta))
-            yield rows
+            rows = piece.rows
+            if summary is not None:
+                summary.add_uncut(piece, rows.u, rows.v)
+            yield rows if rows.time is None else self._convert_times(rows)
         converter.finish()
-        if signs.may_be_deltas:
-            warn_of_signs(self.name, signs.column)
-        self._warn_of_stated_size(row_count)
 
-    def _warn_of_stated_size(self, row_count: int) -> None:
-        if not self._is_doubtful or self.options.header is not None:
-            return
-        if stated_edges(self.layout.sample) == row_count - 1:
-            warn(
-                f"{self.name}: the first row could be the numbers of vertices and edges, and is "
-                "read as an edge; --header skips it, --format mtx reads a matrix, and --no-header "
-                "confirms it"
-            )
+    def _start_summary(self) -> TableSummary | None:
+        names = self.layout.names
+        summary = start_summary(self.options, names, self.columns)
+        # An edge list may have anything after its ends, but a table's header says how wide it is.
+        if summary is not None and len(names) > 1 and not self.layout.dialect.loose:
+            summary.most_cells = len(names)
+        return summary
 
-    def _warn_of_width(self, fields: Fields, width: int) -> None:
-        row = int((fields.widths > width).argmax())
-        warn(
-            f"{self.name}, line {fields.line[row]}: the row has {fields.widths[row]} cells and the "
-            f"header names {width}, so its ends may be misread. Put quotes around a cell that "
-            "holds the separator, or name every column in the header"
-        )
+    def _count_shown_cells(self) -> int:
+        """How many cells of each row a summary needs: the usual ones, and one more."""
+        widths = sorted(map(len, self.layout.sample)) or [0]
+        usual = max(len(self.layout.names), widths[len(widths) // 2])
+        return min(usual, WIDEST) + 1
+
+    def _convert_fields(self, fields: Fields, chunk: bytes, converter: Converter) -> Rows:
+        summary = converter.summary
+        if summary is not None and summary.comment is None:
+            summary.comment = self._find_comment(fields, chunk)
+        fields, skipped = converter.complete(fields)
+        if converter.columns.words is None and converter.columns.ids is None:
+            self._require_two_ends(fields)
+        rows = converter.rows(fields, self.clock)._replace(line=fields.line, skipped=skipped)
+        if fields.sign.min(initial=1) < 0:  # Some line starts with a minus.
+            rows = rows._replace(delta=fields.sign * (1 if rows.delta is None else rows.delta))
+        converter.add_to_summary(fields, rows)
+        return rows
+
+    def _find_comment(self, fields: Fields, chunk: bytes) -> Row | None:
+        """A comment between these rows, other than those that joined files repeat from the top."""
+        lines = fields.line
+        if not len(lines) or lines[-1] - lines[0] < len(lines):
+            return None
+        if not self.layout.dialect.loose and b'"' in chunk:  # It may lie within a quoted cell.
+            return None
+        start, stop = fields.starts[0, [0, -1]].tolist()
+        top = {line.strip() for line in self.text.sample[: self.layout.dialect.skip_lines]}
+        for found in islice(_COMMENT.finditer(chunk, start, stop), _MOST_COMMENTS_TRIED):
+            comment = found[1].decode().strip()
+            line = int(lines[0]) + chunk.count(b"\n", start, found.end())
+            if comment not in top and line < lines[-1] and line not in lines:
+                return Row(self.name, self.text.place(line), [comment])
+        return None
 
     def _convert_times(self, rows: Rows) -> Rows:
         def error(row: int, problem: str) -> InputError:

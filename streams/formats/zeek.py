@@ -4,8 +4,7 @@ import re
 
 from bisketch.streams.files.lines import Text
 from bisketch.streams.formats.edgelist import EdgeList
-from bisketch.streams.options import SAMPLE_ROWS
-from bisketch.streams.rows.converter import NOTHING
+from bisketch.streams.options import NOTHING, SAMPLE_ROWS
 from bisketch.streams.text.fields import Dialect, Fields
 from bisketch.streams.text.layout import Layout
 

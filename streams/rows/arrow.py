@@ -9,7 +9,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
-from bisketch.core.jit import padded
+from bisketch.core.jit import Array, padded
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.pieces import with_gaps
 from bisketch.streams.rows.source import Rows, Source
@@ -78,14 +78,42 @@ class ArrowSource(Table):
 
     def _pieces_of_rows(self) -> Iterator[Rows]:
         done = 0
-        wanted = [*self.columns.used, *self.columns.watched, self._signs]
-        for batch in self._batches(sorted({self._names[i] for i in wanted if i is not None})):
+        wanted = self._list_wanted_columns()
+        for batch in self._batches(sorted(self._names[index] for index in wanted)):
             places = range(done, done := done + len(batch))
+            values = partial(self._take, batch)
             try:
-                rows = self.make_rows(partial(self._column, batch), places)
+                rows = self.make_rows(partial(self._column, batch), values, places)
             except (self._arrow.ArrowException, UnicodeError) as error:
                 raise InputError(f"{self.name} has a column that cannot be read: {error}") from None
             yield rows
+
+    def _list_wanted_columns(self) -> set[int]:
+        """A file of columns need not read them all. The summary has use for some more."""
+        columns = self.columns
+        summary = self._find_converter().summary
+        if summary is None:
+            return set(columns.used)
+        if not columns.are_ends_named or summary.wants_every_column:
+            return set(range(len(self._names)))
+        return {*columns.used, *columns.watched}
+
+    def _take(self, batch: Any, rows: Array) -> list[Any]:
+        """Some rows as text. A column that was not read is empty."""
+        columns = {}
+        for name, column in zip(batch.schema.names, batch.columns, strict=True):
+            # Arrow cannot take rows from every type, such as views, but it can slice them.
+            cells = (
+                self._arrow.concat_arrays([column.slice(row, 1) for row in rows.tolist()])
+                if self._is_view(column)
+                else column.take(rows)
+            )
+            columns[name] = self._sampled(cells)
+        empty = [None] * len(rows)
+        return list(zip(*(columns.get(name, empty) for name in self._names), strict=True))
+
+    def _is_view(self, column: Any) -> bool:
+        return "view" in str(column.type)
 
     def _column(self, batch: Any, index: int) -> Any:
         column, types = batch.column(self._names[index]), self._arrow.types

@@ -1,7 +1,6 @@
 """Turns each piece of a table into rows, and holds every piece to what its first rows suggested."""
 
 from collections.abc import Collection, Sequence
-from difflib import get_close_matches
 from functools import cache
 from typing import Any
 
@@ -14,14 +13,15 @@ from bisketch.streams.columns.choosing import Columns
 from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader
-from bisketch.streams.options import ReadOptions
+from bisketch.streams.doubts.advice import add_to_deletes, confirm_labels
+from bisketch.streams.doubts.evidence import Cells
+from bisketch.streams.doubts.summary import TableSummary
+from bisketch.streams.options import NOTHING, ReadOptions
 from bisketch.streams.rows.conversion import Piece, deltas_of, distinct_cells, rows_of
 from bisketch.streams.rows.missing_ids import MissingIds
-from bisketch.streams.rows.source import Rows
+from bisketch.streams.rows.source import EDGE, Rows
 from bisketch.streams.vertices.labels import INTEGER, Labels
 
-#: What exports write for a missing end. NA, None, null and nan may well be names.
-NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
 _MOST_WORDS = 1000
 
 
@@ -34,6 +34,7 @@ class Converter:
         names: Sequence[str],
         columns: Columns,
         options: ReadOptions,
+        summary: TableSummary | None,
         nothing: Collection[str] = NOTHING,
     ) -> None:
         self._table = table
@@ -41,7 +42,7 @@ class Converter:
         self.columns = columns
         self._options = options
         self._nothing = () if options.confirms_labels else tuple(nothing)
-        self._watched = list(columns.watched)
+        self.summary = summary
         self._has_warned_of_missing_end = False
         self._missing_ids = MissingIds(table, names, columns, options)
         words = columns.words or {}
@@ -65,39 +66,43 @@ class Converter:
             by_id = piece.blanks(columns.ends[0]) & piece.blanks(columns.ends[1])
             by_id &= ~piece.blanks(columns.ids) & ~piece.blanks(columns.delta)
             is_whole[by_id] = deltas_of(piece.select(by_id), columns) < 0
+        if self.summary is not None:
+            self.summary.add_skipped(piece, ~is_whole)
         return piece.select(is_whole), int(np.count_nonzero(~is_whole))
 
     def rows(self, piece: Piece, clock: TimeReader) -> Rows:
         rows = rows_of(piece, self.columns, clock)
         if not self._has_warned_of_missing_end and len(self._nothing):
             self._warn_of_missing_end(rows)
-        self._watched = [x for x in self._watched if not self._warn_of_changes(piece, x)]
         if self._operations is not None and len(self._operations) < _MOST_WORDS:
             self._operations.update(_texts(piece, self.columns.delta))
         return rows
+
+    def add_to_summary(self, piece: Cells, rows: Rows) -> None:
+        """Add a piece and the rows that it gave to the table's summary, if this pass makes one."""
+        if self.summary is not None:
+            is_edge = None if rows.kinds is None else rows.kinds == EDGE
+            self.summary.add(piece, rows.u, rows.v, rows.delta, is_edge)
 
     def finish(self) -> None:
         """Warn of what only the whole table shows."""
         self._missing_ids.finish()
         seen = {word.strip().lower() for word in self._operations or ()}
         deletes = self.columns.deletes
-        name = column_warnings.option_name(self._column(self.columns.delta or 0, []))
+        operations = self.columns.delta or 0
+        name = Column(operations, name_at(self._names, operations), []).as_option
         if deletes is None and seen == {"r"}:
             warn(
                 f"{self._table}: every operation is r, which is read as a row of a snapshot. If it "
                 f"removes, pass --deletes {name}=r; --deletes {name}=d confirms this reading"
             )
-        elif deletes and (missed := column_warnings.deleting_words(seen - deletes)):
+        missed = column_warnings.deleting_words(seen - deletes) if deletes else []
+        if deletes and missed and "none" not in deletes:
             warn(
                 f"{self._table}: rows with {excerpt(missed[0])} are read as insertions. If they "
-                f"delete, pass --deletes {name}={','.join([*sorted(deletes), *missed])}"
+                f"delete, pass {add_to_deletes(self._options, ','.join(missed))}; "
+                f"{add_to_deletes(self._options, 'none')} confirms that they insert"
             )
-        for value in sorted(deletes - seen) if deletes else ():
-            if close := get_close_matches(value, seen - set(deletes or ()), 1, 0.9):
-                warn(f"{self._table}: --deletes has {value!r}, but the rows have {close[0]!r}")
-
-    def _column(self, index: int, cells: list[str]) -> Column:
-        return Column(index, name_at(self._names, index), cells)
 
     def _empty_missing_ends(self, piece: Piece) -> Piece:
         """Put an empty cell in place of each end that the option `na_values` names."""
@@ -118,13 +123,9 @@ class Converter:
                 warn(
                     f"{self._table}: {f'the label {label}' if label else 'an empty label'} is read "
                     "as a vertex. If it stands for a missing end, pass --incomplete skip; "
-                    "--na-values none confirms this reading"
+                    f"{confirm_labels(self._options)}"
                 )
                 return
-
-    def _warn_of_changes(self, piece: Piece, index: int) -> bool:
-        column = self._column(index, _texts(piece, index))
-        return column_warnings.warn_of_changes(self._table, column, is_third=not column.name)
 
 
 def _are_among(labels: Labels, words: tuple[str, ...]) -> Array:

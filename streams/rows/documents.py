@@ -20,7 +20,7 @@ from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import refuse_options
 from bisketch.streams.rows.tables import IterableSource
 from bisketch.streams.vertices.labels import label_text, natural
-from bisketch.streams.vertices.lookalikes import warn_of_labels
+from bisketch.streams.vertices.lookalikes import warn_of_unicode_twins
 from bisketch.streams.vertices.sets import VertexSet, table_of
 
 MAX_DEPTH = 200
@@ -36,6 +36,7 @@ class Document(IterableSource):
     """
 
     is_file, _unit, nothing = True, "edge", ()
+    has_free_labels = False
 
     def __init__(
         self,
@@ -69,7 +70,7 @@ def declared_vertices(name: str, vertices: Iterable[Any], ends: Iterable[Any]) -
     # An end that is no label is refused when the edges are read, which can say where it is.
     with suppress(InputError):
         labels = list(dict.fromkeys([*labels, *sorted(set(map(label_text, ends)) - {*labels})]))
-    warn_of_labels(labels, name)
+    warn_of_unicode_twins(labels, name)
     return table_of(natural(labels))
 
 

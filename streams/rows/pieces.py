@@ -9,12 +9,15 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.conversion import worded_deltas
 from bisketch.streams.rows.source import checked_deltas
 from bisketch.streams.vertices.labels import Labels, is_missing
 
 _Read = TypeVar("_Read")
+#: Gives some rows of a piece, each as a sequence of its values.
+Values = Callable[[Array], list[Any]]
 
 
 def with_gaps(present: Any, missing: Array) -> Any:
@@ -25,6 +28,7 @@ def with_gaps(present: Any, missing: Array) -> Any:
 
 
 class Owner(Protocol):
+    name: str
     is_file: bool
     columns: Columns
     options: ReadOptions
@@ -36,9 +40,14 @@ class Owner(Protocol):
 class TablePiece:
     """`column(index)` gives labels, a list, or an array with its missing values masked."""
 
-    def __init__(self, column: Callable[[int], Any], rows: range | Array, table: Owner) -> None:
-        """`rows` are the piece's places in the table, from 0."""
-        self._column, self._rows, self._table = cache(column), rows, table
+    def __init__(
+        self, column: Callable[[int], Any], values: Values, rows: range | Array, table: Owner
+    ) -> None:
+        """`rows` are the piece's places in the table, from 0, by which `values` finds them."""
+        self._column = cache(column)
+        self._values = values
+        self._rows = rows
+        self._table = table
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -57,7 +66,7 @@ class TablePiece:
             )
 
         places = np.asarray(self._rows)[at]
-        return type(self)(column, places, self._table)
+        return type(self)(column, self._values, places, self._table)
 
     def emptied(self, column: int, rows: Array) -> Self:
         values = self._column(column)
@@ -72,10 +81,31 @@ class TablePiece:
         def read_column(index: int) -> Any:
             return masked if index == column else self._column(index)
 
-        return type(self)(read_column, self._rows, self._table)
+        return type(self)(read_column, self._values, self._rows, self._table)
 
     def error(self, row: int, problem: str) -> InputError:
-        return InputError(f"{self._table.place(int(self._rows[row]))}: {problem}")
+        place = self._table.place(int(self._rows[row]))
+        return InputError(f"{self._table.name}, {place}: {problem}")
+
+    def rows_at(self, rows: Array) -> list[Row]:
+        places = [int(self._rows[row]) for row in rows.tolist()]
+        found = self._values(np.array(places, np.int64)) if places else []
+        texts = [["" if is_missing(x) else _word(x) for x in values] for values in found]
+        table = self._table
+        return [Row(table.name, table.place(at), x) for at, x in zip(places, texts, strict=True)]
+
+    def find_extreme_lengths(self) -> list[int]:
+        return []
+
+    def keys(self, column: int) -> Labels:
+        values = self._column(column)
+        if isinstance(values, Labels):
+            return values
+        is_missing_cell = np.ma.getmask(values) if isinstance(values, np.ndarray) else np.ma.nomask
+        keys = _hash_cells(np.ma.getdata(values) if isinstance(values, np.ndarray) else values)
+        return Labels(
+            keys if is_missing_cell is np.ma.nomask else np.where(is_missing_cell, hash(None), keys)
+        )
 
     def blanks(self, column: int, words: Collection[str] = ()) -> Array:
         if isinstance(values := self._column(column), Labels):
@@ -152,6 +182,19 @@ class TablePiece:
             except InputError:
                 high = middle
         raise self.error(low, problem)
+
+
+def _hash_cells(cells: Any) -> Array:
+    """A number for each cell of a list or an array, such that equal cells have equal numbers."""
+    kind = cells.dtype.kind if isinstance(cells, np.ndarray) and cells.ndim == 1 else "O"
+    if kind in "iubMm":
+        return np.asarray(cells.astype(np.int64))
+    if kind == "f":
+        return np.asarray(cells.astype(np.float64).view(np.int64))
+    try:
+        return np.fromiter(map(hash, cells), np.int64, len(cells))
+    except TypeError:  # Some cell is a list or a dict.
+        return np.fromiter(map(hash, map(str, cells)), np.int64, len(cells))
 
 
 def _word(cell: Any) -> str:

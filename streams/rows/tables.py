@@ -14,18 +14,16 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import Columns, choose_columns, clock_for, warn_of_lifetimes
-from bisketch.streams.columns.column_warnings import (
-    warn_of_changes,
-    warn_of_ends_of_life,
-    warn_of_signs,
-)
+from bisketch.streams.columns.column_warnings import warn_of_ends_of_life
 from bisketch.streams.columns.dynamics import delta_of, lifetime_by_name
 from bisketch.streams.columns.names import name_at, named_ends
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader, quick_seconds
-from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
-from bisketch.streams.rows.converter import NOTHING, Converter
-from bisketch.streams.rows.pieces import TablePiece, with_gaps
+from bisketch.streams.doubts.inspection import start_summary
+from bisketch.streams.doubts.summary import TableSummary
+from bisketch.streams.options import NOTHING, SAMPLE_ROWS, ReadOptions
+from bisketch.streams.rows.converter import Converter
+from bisketch.streams.rows.pieces import TablePiece, Values, with_gaps
 from bisketch.streams.rows.source import HowRead, Rows, Source
 from bisketch.streams.updates.batch import BATCH_ROWS
 from bisketch.streams.vertices.labels import is_missing
@@ -36,6 +34,10 @@ _UNITS = frozenset(["1", "-1", "1.0", "-1.0"])
 
 def _texts(values: Any) -> list[str]:
     return ["" if is_missing(value) else str(value) for value in values]
+
+
+def _take_from_array(array: Array, rows: Array) -> list[Any]:
+    return list(array[rows].tolist())
 
 
 def _start_with_their_ends(rows: Sequence[Sequence[Any]], width: int) -> bool:
@@ -60,8 +62,10 @@ class Table(Source):
     #: Labels that stand for a missing end.
     nothing: Collection[str] = NOTHING
     _converter: Converter | None = None
-    #: The column after the ends while it has held only +1, if nothing else watches it.
-    _signs: int | None = None
+    #: False where the source states its vertices and edges, and so leaves no doubt about them.
+    has_free_labels = True
+    #: Whether it is rows (u, v) or (u, v, delta), so that nothing about it was guessed.
+    _is_bare = False
 
     def __init__(self, name: str, format: str, options: ReadOptions) -> None:
         self.name, self.format, self.options = name, format, options
@@ -116,13 +120,12 @@ class Table(Source):
                 "are (u, v, delta), pass delta_column=3; ends=(1, 3) confirms the present reading"
             )
         if implied and width == 3 and third == 2 and columns.time is None and columns.words is None:
-            self.columns, self._delta_is_implied = columns._replace(delta=2), True
-        elif columns.delta is None and third < width and third not in columns.ignored:
-            signs = {row[third] for row in sample}
-            if signs <= _UNITS and signs & {"-1", "-1.0"}:
-                warn_of_signs(self.name, third)
-            elif signs <= _UNITS and signs:
-                self._signs = third
+            self.columns, self._delta_is_implied = (
+                columns._replace(delta=2, unused=(), watched=()),
+                True,
+            )
+        has_only_roles = width <= len(self.columns.used)
+        self._is_bare = bare and not names and columns.ends == (0, 1) and has_only_roles
         if columns.time is not None and self._times.first == math.inf:
             name = name_at(names, columns.time)
             self._times = clock_for(self.name, name, options, self.replayable)
@@ -138,15 +141,25 @@ class Table(Source):
                 "of ends, transpose it; delta_column=3 confirms the present reading"
             )
 
-    def make_rows(self, column: Callable[[int], Any], rows: range) -> Rows:
-        """`rows` are the piece's places in the whole, from 0."""
+    def _find_converter(self) -> Converter:
+        """The converter for this pass and the present columns."""
         if self._converter is None or self._converter.columns is not self.columns:
             facts = self.name, self._headings, self.columns, self.options
-            self._converter = Converter(*facts, self.nothing)
-        piece, skipped = self._converter.complete(TablePiece(column, rows, self))
-        made = self._converter.rows(piece, self._times)._replace(skipped=skipped)
-        if self._signs is not None:
-            self._watch_signs(piece, self._signs)
+            self._converter = Converter(*facts, self._start_summary(), self.nothing)
+        return self._converter
+
+    def _start_summary(self) -> TableSummary | None:
+        if self._is_bare or not (self.has_free_labels or self._headings):
+            return None
+        return start_summary(self.options, self._headings, self.columns, self.has_free_labels)
+
+    def make_rows(self, column: Callable[[int], Any], values: Values, rows: range) -> Rows:
+        """Convert a piece, given by its columns and by its rows. `rows` are its places from 0."""
+        converter = self._find_converter()
+        whole = TablePiece(column, lambda places: values(places - rows.start), rows, self)
+        piece, skipped = converter.complete(whole)
+        made = converter.rows(piece, self._times)._replace(skipped=skipped)
+        converter.add_to_summary(piece, made)
         if self._delta_is_implied and made.delta is not None and not made.delta.all():
             warn(
                 f"{self.name}: a delta is 0, so that row adds no edge. If the third column is a "
@@ -154,18 +167,8 @@ class Table(Source):
             )
         return made
 
-    def _watch_signs(self, piece: TablePiece, column: int) -> None:
-        try:
-            found = set(np.unique(piece.deltas(column)).tolist())
-        except InputError:
-            found = {0}
-        if found - {1}:
-            self._signs = None
-        if -1 in found and found <= {1, -1}:
-            warn_of_signs(self.name, column)
-
     def place(self, row: int) -> str:
-        return f"{self.name}, {self._unit} {row + 1}"
+        return f"{self._unit} {row + 1}"
 
     def missing(self, column: int) -> str:
         name = excerpt(self._headings[column]) if column < len(self._headings) else column + 1
@@ -189,7 +192,8 @@ class ArraySource(Table):
         for start in range(0, len(self._array) if self._array.size else 0, BATCH_ROWS):
             piece = self._array[start : start + BATCH_ROWS]
             columns = [piece[name] for name in self._names] or list(piece.T)
-            yield self.make_rows(columns.__getitem__, range(start, start + len(piece)))
+            places = range(start, start + len(piece))
+            yield self.make_rows(columns.__getitem__, partial(_take_from_array, piece), places)
 
 
 class IterableSource(Table):
@@ -232,7 +236,8 @@ class IterableSource(Table):
                     place = self.place(places[list(map(type, piece)).index(kind)])
                     advice = "; --incomplete skip passes it over" if kind is NoneType else ""
                     raise InputError(
-                        f"{place}: each row must be (u, v), not a {kind.__name__}{advice}"
+                        f"{self.name}, {place}: each row must be (u, v), not a "
+                        f"{kind.__name__}{advice}"
                     )
             yield self._from_sequences(piece, places)
 
@@ -290,7 +295,8 @@ class IterableSource(Table):
         elif len(widths) > 1:
             place = self.place(places[[len(row) == len(piece[0]) for row in piece].index(False)])
             raise InputError(
-                f"{place}: rows are (u, v) or (u, v, delta), not of sizes {sorted(widths)}"
+                f"{self.name}, {place}: rows are (u, v) or (u, v, delta), not of sizes "
+                f"{sorted(widths)}"
             )
         # Unlike zip, this holds no iterator for each row, which the collector would walk.
         cells, width = list(chain.from_iterable(piece)), len(piece[0])
@@ -305,7 +311,7 @@ class IterableSource(Table):
             if self.replayable and self._width is None and not isinstance(piece[0], tuple):
                 self.warn_if_transposed(sample)
             self._width = len(columns)
-        return self.make_rows(columns.__getitem__, places)
+        return self.make_rows(columns.__getitem__, lambda rows: [piece[x] for x in rows], places)
 
     def _from_records(self, piece: list[Mapping[Any, Any]], places: range) -> Rows:
         if self._keys is None:
@@ -327,8 +333,10 @@ class IterableSource(Table):
             found += [key for key in ignored if key not in found]  # A later record may have it.
             self.choose(_texts(found), [list(map(record.get, found)) for record in sample])
             self._keys = found
-        keys = self._keys
-        self._meet_late_keys(piece, keys)
+        keys = self._meet_late_keys(piece, self._keys)
+
+        def values(rows: Array) -> list[Any]:
+            return [list(map(piece[row].get, keys)) for row in rows.tolist()]
 
         def column(index: int) -> Any:
             try:
@@ -337,22 +345,25 @@ class IterableSource(Table):
                 cells = np.fromiter((record.get(keys[index]) for record in piece), object)
                 return np.ma.array(cells, mask=[keys[index] not in record for record in piece])
 
-        return self.make_rows(column, places)
+        return self.make_rows(column, values, places)
 
-    def _meet_late_keys(self, piece: list[Mapping[Any, Any]], keys: list[Any]) -> None:
-        """The first records chose the columns, so a later one can only be warned of."""
+    def _meet_late_keys(self, piece: list[Mapping[Any, Any]], keys: list[Any]) -> list[Any]:
+        """The first records chose the columns, so a key that comes later can only be doubted.
+
+        Return the key of each column of the table's summary.
+        """
         late = sorted(set().union(*piece).difference(keys), key=str)
         if late and self.options.lifetime is None:
             names = _texts([*keys, *late])
             for start, end in (x for x in lifetime_by_name(names) if max(x) >= len(keys)):
                 warn_of_lifetimes(self.name, f"{names[start]!r} and {names[end]!r} are lifetimes")
+            warn_of_ends_of_life(self.name, [Column(0, str(key), [], is_late=True) for key in late])
+        summary = self._find_converter().summary
+        if summary is None:
+            return keys
         for key in late:
-            cells = list(dict.fromkeys(_texts(record[key] for record in piece if key in record)))
-            column = Column(len(keys), str(key), list(filter(None, cells)), is_late=True)
-            if self.options.operations_column is None:
-                warn_of_changes(self.name, column, is_third=False)
-            if self.options.lifetime is None:
-                warn_of_ends_of_life(self.name, [column])
+            summary.add_column(str(key))
+        return [*keys, *summary.names[len(keys) :]]
 
     def missing(self, column: int) -> str:
         return f"a record has no {excerpt(self._keys[column]) if self._keys else 'vertex'}"
@@ -364,16 +375,19 @@ class FrameSource(Table):
     def __init__(self, frame: Any, options: ReadOptions) -> None:
         super().__init__("the frame", "frame", options)
         self._frame = frame.collect() if type(frame).__name__ == "LazyFrame" else frame
-        head = self._frame.head(SAMPLE_ROWS)
-        rows = (
-            list(head.itertuples(index=False, name=None)) if hasattr(head, "iloc") else head.rows()
-        )
+        rows = self._take(0, np.arange(min(len(self._frame), SAMPLE_ROWS)))
         self.choose(_texts(self._frame.columns), rows)
 
     def _pieces_of_rows(self) -> Iterator[Rows]:
         for start in range(0, len(self._frame), BATCH_ROWS):
             rows = range(start, min(start + BATCH_ROWS, len(self._frame)))
-            yield self.make_rows(partial(self._column, slice(rows.start, rows.stop)), rows)
+            column = partial(self._column, slice(rows.start, rows.stop))
+            yield self.make_rows(column, partial(self._take, start), rows)
+
+    def _take(self, start: int, rows: Array) -> list[Any]:
+        if hasattr(self._frame, "iloc"):
+            return list(self._frame.iloc[start + rows].itertuples(index=False, name=None))
+        return list(self._frame[start + rows].rows())
 
     def _column(self, rows: slice, column: int) -> Any:
         is_pandas = hasattr(self._frame, "iloc")

@@ -9,12 +9,14 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
+from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.files.lines import MAX_LINE_BYTES, Text
 from bisketch.streams.rows.conversion import distinct, worded_deltas
-from bisketch.streams.rows.source import Rows
 from bisketch.streams.text import tokenizer
+from bisketch.streams.text.integer_rows import IntegerRows
 from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.packed_texts import gathered
 
 _WIDEST_VALUE = 48
 
@@ -55,10 +57,25 @@ class Fields:
     def sign(self) -> Array:
         return np.asarray(self.records[tokenizer.SIGN])
 
-    @property
-    def widths(self) -> Array:
-        """How many fields each record has, up to the last that is not empty."""
-        return np.asarray(self.records[tokenizer.FIELDS])
+    def rows_at(self, rows: Array) -> list[Row]:
+        starts, stops = (table[:, rows].T.ravel() for table in (self.starts, self.stops))
+        texts = gathered(self.data, starts, stops).tobytes().decode(errors="replace").split("\0")
+        cut = len(self.starts)
+        found = []
+        for at, record in enumerate(self.records[:, rows].T.tolist()):
+            width = record[tokenizer.FIELDS]
+            cells = texts[at * cut : at * cut + min(width, cut)]
+            place = self.text.place(record[tokenizer.LINE])
+            found.append(Row(self.text.name, place, cells, width, record[tokenizer.FILLED]))
+        return found
+
+    def find_extreme_lengths(self) -> list[int]:
+        longest = self.records[tokenizer.FILLED].argmax()
+        shortest = self.records[tokenizer.FIELDS].argmin()
+        return [int(longest), int(shortest)]
+
+    def keys(self, column: int) -> Labels:
+        return self.words(column)
 
     def select(self, rows: Array) -> "Fields":
         if rows.all():
@@ -179,24 +196,24 @@ class FieldReader:
         return (cast(Fields, piece) for piece, _ in self.pieces(lambda _: None, ()))
 
     def pieces(
-        self, shortcut: Callable[[bytes], Rows | None], label_columns: tuple[int, ...]
-    ) -> Iterator[tuple[Rows | Fields, bytes]]:
+        self, shortcut: Callable[[bytes], IntegerRows | None], label_columns: tuple[int, ...]
+    ) -> Iterator[tuple[IntegerRows | Fields, bytes]]:
         """Each chunk with its records, or with its rows if the `shortcut` can read every line.
 
         Threads cut chunks on the guess that each starts with a record. One that starts inside
         quotes is cut again.
         """
 
-        def guess(chunk: bytes) -> tuple[Rows | _Cut, bytes]:
+        def guess(chunk: bytes) -> tuple[IntegerRows | _Cut, bytes]:
             return shortcut(chunk) or self._cut(chunk, label_columns), chunk
 
         line, unfinished = self._text.lines_to_skip(self._dialect.skip_lines) + 1, b""
         for piece, chunk in map_ahead(guess, self._chunks(line - 1), self._threads):
             if unfinished:
                 piece = self._cut(chunk := unfinished + chunk, label_columns)
-            if isinstance(piece, Rows):
-                yield piece._replace(line=np.arange(line, line + len(piece.u))), chunk
-                line += len(piece.u)
+            if isinstance(piece, IntegerRows):
+                yield attrs.evolve(piece, first_line=line), chunk
+                line += len(piece)
                 continue
             piece.fields.records[tokenizer.LINE] += line
             line, unfinished = line + piece.lines, chunk[piece.used :]
@@ -225,7 +242,7 @@ class FieldReader:
         )  # A released pickle lacks it.
         room = tokenizer.count_lines(data)
         starts, stops = np.empty((2, self._width, room), np.int32)
-        records = np.empty((3, room), np.int64)
+        records = np.empty((4, room), np.int64)
         delimiter = ord(dialect.delimiter) if dialect.delimiter else tokenizer.BLANKS
         status, size, used, lines = tokenizer.split(
             data, delimiter, self._comments, dialect.loose, has_quotes, starts, stops, records

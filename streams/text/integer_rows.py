@@ -1,11 +1,13 @@
 """A shortcut for the commonest text: lines that start with two plain integers."""
 
+import attrs
 import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded, trailing_zeros
+from bisketch.streams.doubts.evidence import Row
+from bisketch.streams.files.lines import Text
 from bisketch.streams.rows.source import Rows
-from bisketch.streams.text.fields import Dialect
 from bisketch.streams.text.tokenizer import count_lines
 from bisketch.streams.vertices.labels import Labels
 
@@ -13,21 +15,60 @@ _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
 _POWERS = 10 ** np.arange(9, dtype=np.uint64)
 
 
-def integer_rows(chunk: bytes, dialect: Dialect, width: int, is_timed: bool) -> Rows | None:
+@attrs.frozen(eq=False)
+class IntegerRows:
+    """A chunk in which every line is a row, and all have the same number of cells."""
+
+    text: Text
+    chunk: bytes
+    delimiter: str | None
+    #: Where each row's first cell starts in the chunk.
+    starts: Array
+    unnumbered: Rows
+    first_line: int = 1
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    @property
+    def rows(self) -> Rows:
+        lines = np.arange(self.first_line, self.first_line + len(self))
+        return self.unnumbered._replace(line=lines)
+
+    def rows_at(self, rows: Array) -> list[Row]:
+        found = []
+        for row, start in zip(rows.tolist(), self.starts[rows].tolist(), strict=True):
+            line = self.chunk[start : self.chunk.index(b"\n", start)].decode()
+            cells = [cell.strip() for cell in line.split(self.delimiter)]
+            filled = len(cells)
+            while not cells[filled - 1]:
+                filled -= 1
+            place = self.text.place(self.first_line + row)
+            found.append(Row(self.text.name, place, cells, len(cells), filled))
+        return found
+
+    def find_extreme_lengths(self) -> list[int]:
+        return [0, 0]
+
+
+def integer_rows(
+    text: Text, chunk: bytes, delimiter: str | None, may_be_signed: bool, is_timed: bool
+) -> IntegerRows | None:
     """One row for each line, or None if any line needs the general tokenizer.
 
-    A line with more than `width` fields does. If it `is_timed`, the third column is an integer
-    too, and is given as it stands.
+    If it `is_timed`, the third column is an integer too, and is given as it stands.
     """
     data = padded(chunk)
     room = count_lines(data)
     u, v = np.empty((2, room), np.int64)
-    delta, time = np.empty(room, np.int32), np.empty(room * is_timed, np.int64)
-    separators = (ord(dialect.delimiter),) * 2 if dialect.delimiter else (_SPACE, _TAB)
-    spare = width - 2 - is_timed
-    if not room or not _parse(data, *separators, dialect.loose, spare, u, v, delta, time):
+    delta = np.empty(room, np.int32)
+    starts = np.empty(room, np.int32)
+    time = np.empty(room * is_timed, np.int64)
+    separators = (ord(delimiter),) * 2 if delimiter else (_SPACE, _TAB)
+    if not room or not _parse(data, *separators, may_be_signed, starts, u, v, delta, time):
         return None
-    return Rows(Labels(u), Labels(v), delta, time if is_timed else None)
+    rows = Rows(Labels(u), Labels(v), delta, time if is_timed else None)
+    return IntegerRows(text, chunk, delimiter, starts, rows)
 
 
 @inline
@@ -59,13 +100,14 @@ def _parse(
     separator: int,
     other: int,
     signed: bool,
-    spare: int,
+    starts: Array,
     u: Array,
     v: Array,
     delta: Array,
     time: Array,
 ) -> bool:
     at = 0
+    usual_rest = 0
     for row in range(len(u)):
         byte = data[u64(at)]
         delta[row] = 1
@@ -74,6 +116,7 @@ def _parse(
                 return False
             delta[row] = 44 - np.int32(byte)  # + and - lie on either side of 44.
             at += 2
+        starts[row] = at
         u[row], length = _number(data, at)
         byte = data[u64(at + length)]
         if (length == 0) | ((byte != separator) & (byte != other)):
@@ -90,11 +133,18 @@ def _parse(
             byte = data[u64(at)]
         if (length == 0) | ((byte != _LF) & (byte != separator) & (byte != other)):
             return False
-        further = 0
+        # The rest of the line has two counts: its separators, and those of them before a cell.
+        rest = 0
         while data[u64(at)] != _LF:
-            further += data[u64(at)] == separator
-            if data[u64(at)] == _QUOTE or further > spare:  # A quote may hide a line end.
+            byte = data[u64(at)]
+            if byte == _QUOTE:  # A quote may hide a line end.
                 return False
             at += 1
+            if (byte == separator) | (byte == other):
+                following = data[u64(at)]
+                rest += 1 + (((following != separator) & (following > _SPACE)) << 32)
+        if row and rest != usual_rest:
+            return False
+        usual_rest = rest
         at += 1
     return True

@@ -1,13 +1,11 @@
 """Signs, in a file's first rows, that it is not a list of edges."""
 
-import re
 from itertools import takewhile
 
-from bisketch.streams.columns.sampled import NUMBER
+from bisketch.streams.columns.sampled import NUMBER, REMARK
 from bisketch.streams.columns.times import looks_like_date
 
 _Rows = list[list[str]]
-_REMARK = re.compile(r"[{\[(#%]|//|.*[=:]")
 
 
 def ids_within(rows: _Rows, size: int) -> bool:
@@ -31,18 +29,8 @@ def is_size_line(row: list[str], below: _Rows) -> bool:
     return is_square and all(len(other) == 2 for other in below) and ids_within(below, sizes[0])
 
 
-def stated_edges(sample: _Rows) -> int | None:
-    """m, if the first row could be `n m` or `rows columns m` although it is read as an edge."""
-    sizes = _sizes(sample[0]) if len(sample) > 2 else []
-    if len(sizes) == 3:
-        rows, columns = ([row[at : at + 1] for row in sample[1:]] for at in (0, 1))
-        return sizes[2] if ids_within(rows, sizes[0]) and ids_within(columns, sizes[1]) else None
-    fits = len(sizes) == 2 and len(sample) > 3
-    return sizes[1] if fits and ids_within(sample[1:], sizes[0]) else None
-
-
 def _without_remark(row: list[str]) -> list[str]:
-    extras = takewhile(lambda cell: not _REMARK.match(cell), filter(None, row[2:]))
+    extras = takewhile(lambda cell: not REMARK.match(cell), filter(None, row[2:]))
     return [*filter(None, row[:2]), *extras]
 
 
@@ -68,11 +56,3 @@ def lists_neighbours(sample: _Rows) -> bool:
         return False
     mirrored = [u in lists[v] for u in lists for v in lists[u] if v in lists]
     return len(mirrored) > len(sample) and all(mirrored)
-
-
-def is_mostly_binary(sample: _Rows) -> bool:
-    """Whether wide rows hold little but 0 and 1, even where the second vertex would be."""
-    rows = [row for row in sample if len(row) > 3]
-    cells = [cell for row in rows for cell in row[1:4]]
-    is_binary = sum(cell in ("0", "1", "0.0", "1.0") for cell in cells) >= 0.7 * len(cells)
-    return len(rows) > 2 and is_binary and len({row[1] for row in rows}) <= 3

@@ -16,8 +16,9 @@ from bisketch.core.jit import (
 )
 
 BLANKS = 0
-#: Rows of the `records` table that `split` fills. Empty fields at a record's end are not counted.
-LINE, FIELDS, SIGN = 0, 1, 2
+#: Rows of the `records` table that `split` fills. `FILLED` counts the fields up to the last that
+#: is not empty, and `FIELDS` all of them.
+LINE, FILLED, SIGN, FIELDS = 0, 1, 2, 3
 COMPLETE, OPEN_QUOTE, STRAY_QUOTE = 0, 1, 2
 
 _LF, _TAB, _SPACE, _QUOTE, _PLUS, _MINUS, _ZERO = b'\n\t "+-0'
@@ -152,6 +153,7 @@ def split(
             sign = 1 if byte == _PLUS else -1
             at, is_signed = _skip_blanks(data, at + 1, BLANKS), True
         cut = BLANKS if loose and delimiter and not _holds(data, at, delimiter) else delimiter
+        is_followed = False
         while data[u64(at)] != _LF:
             start, stop, end = at, -1, 0
             if data[u64(at)] == _QUOTE and has_quotes:
@@ -169,12 +171,14 @@ def split(
                 starts[u64(fields), u64(size)], stops[u64(fields), u64(size)] = start, stop
             fields += 1
             filled = fields if stop > start else filled
-            at = _skip_blanks(data, at + (data[u64(at)] == cut), cut)
+            is_followed = data[u64(at)] == cut
+            at = _skip_blanks(data, at + is_followed, cut)
         if filled or is_signed:
             for missing in range(fields, len(starts)):
                 starts[missing, size] = stops[missing, size] = 0
-            records[LINE, u64(size)], records[FIELDS, u64(size)] = first_line, filled
+            records[LINE, u64(size)], records[FILLED, u64(size)] = first_line, filled
             records[SIGN, u64(size)] = sign
+            records[FIELDS, u64(size)] = fields + is_followed
             size += 1
         at += 1
         line += 1

@@ -8,7 +8,6 @@ import numpy as np
 from bisketch.core.jit import Array, count_ones, kernel, trailing_zeros
 from bisketch.streams.vertices.key_table import KeyTable
 from bisketch.streams.vertices.labels import Labels, label_text, natural
-from bisketch.streams.vertices.lookalikes import warn_of_labels, warn_of_lookalikes
 from bisketch.streams.vertices.packed_texts import PackedTexts, gathered
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, table_of
 
@@ -24,6 +23,8 @@ class LabelScan:
 
     #: Once it is finished: the final number for each that `add` gave, if those still hold.
     final_numbers: Array | None = None
+    #: Once it is finished: the text of all the labels, unless they are all integers.
+    texts: PackedTexts | None = None
 
     def __init__(self, as_text: bool) -> None:
         self._as_text, self._bitmap = as_text, np.zeros(_BITMAP_BITS // 8, np.uint8)
@@ -45,7 +46,7 @@ class LabelScan:
             self._integers.append(values[self._large.insert(Labels(values))])
         return None if len(labels) else np.empty(0, np.uint32)
 
-    def finished(self, name: str) -> VertexSet:
+    def finished(self) -> VertexSet:
         bitmap, seen = self._bitmap, self._seen
         in_use = bitmap[: 8 * np.flatnonzero(bitmap.view(np.uint64) != 0).max(initial=0) + 8]
         numbers = np.concatenate([_marked(in_use), *self._integers])
@@ -54,14 +55,13 @@ class LabelScan:
         unseen = seen.insert(Labels(numbers))
         if not self._as_text:
             found = [*numbers[unseen].tolist(), *self._others]
-            warn_of_labels(found, name)
+            self.texts = pack_labels(found)
             return table_of(found)
         self._text += _texts(Labels(numbers), unseen)
         texts = PackedTexts.of(self._text, seen.size)
-        has_integer = texts.has_integer()
-        if has_integer and not isinstance((spelled := natural(texts.tolist()))[0], str):
+        if texts.has_integer() and not isinstance((spelled := natural(texts.tolist()))[0], str):
             return table_of(spelled)
-        warn_of_lookalikes(self._text, name, has_integer)
+        self.texts = texts
         order = texts.argsort()
         self.final_numbers = ranks = np.empty_like(order)
         ranks[order] = np.arange(len(order))
@@ -69,11 +69,9 @@ class LabelScan:
         return LabelTable(texts[order], seen)
 
 
-def scan_labels(columns: Iterable[Labels], name: str, as_text: bool) -> VertexSet:
-    scan = LabelScan(as_text)
-    for labels in columns:
-        scan.add(labels)
-    return scan.finished(name)
+def pack_labels(labels: Iterable[Any]) -> PackedTexts:
+    """The text of those labels that are text or integers."""
+    return PackedTexts.from_texts([str(x) for x in labels if isinstance(x, str | int)])
 
 
 def _texts(labels: Labels, rows: Array) -> bytes:

@@ -1,18 +1,14 @@
 """The options that pin a reading: separator, skip_rows, na_values, ignore_columns and strict."""
 
 import gzip
-import json
 import warnings
 
 import openpyxl
-import pandas as pd
-import polars as pl
-import pyarrow as pa
 import pytest
 
 import bisketch
 from bisketch import InputError
-from support import figures, read
+from support import figures, read, tables
 
 
 @pytest.fixture(autouse=True)
@@ -77,15 +73,6 @@ def test_with_skip_rows_no_title_is_guessed(write):
     assert "--skip-rows 1 confirms" in read(path)[1]
     assert read(path, skip_rows=1) == (3, "")
     assert "title" not in read(path, skip_rows=0)[1].split(".txt")[1]
-
-
-def tables(rows, write):
-    """The same rows as each kind of table."""
-    frame = pd.DataFrame(rows)
-    frame.to_parquet(parquet := write("", "g.parquet"))
-    lines = write("".join(json.dumps(row) + "\n" for row in rows), "g.jsonl")
-    csv = write(frame.to_csv(index=False), "g.csv")
-    return [csv, lines, parquet, rows, frame, pl.DataFrame(rows), pa.Table.from_pylist(rows)]
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,7 @@ TABLES = [
     "weight,source,target\n0.5,1,2\n2,2,3\n1,4,5\n1,1,3\n",
     "time,src,dst\n1,1,2\n2,2,3\n3,4,5\n4,1,3\n",
     "id,home_team,goals,away_team\n1,aa,3,bb\n2,bb,0,cc\n3,dd,1,ee\n4,aa,1,cc\n",
-    "a,b,score1,score2\n1,2,0,1\n2,3,1,0\n4,5,1,1\n1,3,0,0\n",
+    "a,b,score1,score2\n1,2,0,2\n2,3,2,0\n4,5,2,2\n1,3,0,0\n",
     "person,partner,from,to\np,q,2020-01-01,2021-01-01\nq,r,2020-01-01,2022-01-01\n"
     "s,t,2021-01-01,2022-01-01\np,r,2020-01-01,2021-01-01\n",
 ]
@@ -48,7 +48,7 @@ def test_files_frames_and_records_find_the_same_ends(table, write):
         ("1 likes 2\n2 likes 3\n3 likes 1\n", (3, 3, 1)),
         ('"from" "to"\n"1" "ann" "bob"\n"2" "bob" "cy"\n"3" "cy" "ann"\n', (3, 3, 1)),
         ("u,v\nann,bob\nbob,cy\n", (3, 2, 1)),
-        ("1 101 1\n2 102 2\n3 101 3\n1 103 2\n", (6, 4, 2)),
+        ("1 101 1\n2 102 2\n3 101 5\n1 103 2\n", (6, 4, 2)),
         ("250.01 401.9 3 4\n401.9 272.4 4 3\n", (3, 2, 1)),
         ("1 2 {}\n2 3 {'weight': 4}\n3 4 # why\n4 5 0.5\n", (5, 4, 1)),
         ("0 1 1\n", (2, 1, 1)),
@@ -73,9 +73,9 @@ def test_read_without_a_word(content, expected, write):
             {"ends": (1, 2)},
             (5, 3, 2),
         ),
-        ("4 3\n1 2\n2 3\n1 4\n", "numbers of vertices", {"header": True}, (4, 3, 1)),
+        ("4 3\n1 2\n2 3\n1 4\n", "the number of rows", {"skip_rows": 1}, (4, 3, 1)),
         ("4\n3\n0 1\n1 2\n2 3\n", "line of sizes", {"format": "adjlist"}, (5, 3, 2)),
-        (",a,b,c\na,0,1,NA\nb,1,0,0\nc,0,0,0\n", "like a matrix", None, None),
+        (",a,b,c\na,0,1,NA\nb,1,0,0\nc,0,0,0\n", "as in a matrix", None, None),
         (",a,b\na,0,1\nb,1,0\nTotal,1,1\n", "remove totals", None, None),
         ("from,to\n99999,1e+05\n100000,100001\n", "scientific", None, None),
         ("from,to\n1.001E+03,1.002E+03\n", "scientific", None, None),
@@ -104,7 +104,7 @@ def test_advice_for_a_lone_vertex_leads_to_the_right_graph(write):
 def test_contacts_with_times_first(data, run):
     path = data / "formats" / "hospital_contacts.dat.gz"
     assert figures(path, ends="2,3") == figures(path, time_column=1) == (75, 1139, 1)
-    with pytest.warns(InputWarning, match="column 1 looks like times.*--ends 2,3"):
+    with pytest.warns(InputWarning, match="columns 2 and 3 share more labels"):
         figures(path)
     assert "'Team 1' and 'Team 2'" in run("count", data / "formats" / "eng.1.csv").out
 

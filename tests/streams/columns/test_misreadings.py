@@ -182,6 +182,6 @@ def test_an_empty_remark_may_follow_a_title(remark, write):
 @pytest.mark.parametrize("before", [3, 400_000])
 def test_a_row_wider_than_its_header_is_reported(write, header, plain, wide, mended, before):
     start = f"{header}\n" + f"{plain}\n" * before
-    with pytest.warns(InputWarning, match=f"line {before + 2}: the row has 3 cells"):
+    with pytest.warns(InputWarning, match=f"line {before + 2} .* has 3 cells"):
         bisketch.info(write(f"{start}{wide}\n", "edges.csv"))
     assert bisketch.info(write(f"{start}{mended}\n{plain},,\n", "edges.csv")).edges == 2

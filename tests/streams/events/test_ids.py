@@ -135,7 +135,7 @@ def test_a_million_deleted_ids_are_remembered():
 def test_bare_triples_keep_their_third_column_for_deltas():
     rows = [("c", "a", 5), (5, "d", 2), ("c", "a", 1), ("c", "a", -1)]
     assert graph_of(rows) == {("a", "c"): 5, (5, "d"): 2}
-    with pytest.warns(InputWarning, match="--delta-column 1"):
+    with pytest.warns(InputWarning, match="--deletes 1=remove"):
         graph_of([("add", 1, 2), ("add", 2, 3), ("remove", 1, 2)])
     with pytest.warns(InputWarning, match=r"delta_column=3; ends=\(1, 3\)"):
         graph_of([(1, "knows", 2), (2, "knows", 3), (3, "knows", 1)])

@@ -84,11 +84,12 @@ def graph_of(result):
 
 @contextmanager
 def reading_quietly(log, as_set, rows_at_a_time):
-    """A whole log gives no warning, unless one of its rows says something false."""
+    """A whole log gives no warning, unless a row says something false or few have an edge."""
     with collecting_warnings() as said, pytest.MonkeyPatch.context() as patch:
         patch.setattr(tables, "_ROWS_AT_A_TIME", rows_at_a_time)
         yield {"repeats": "ignore" if as_set else "add"}
-    assert [x for x in said if "not live" not in x and "absent" not in x] == []
+    expected = "not live", "absent", "empty in every row", "self-loops"
+    assert [x for x in said if not any(words in x for words in expected)] == []
 
 
 @st.composite

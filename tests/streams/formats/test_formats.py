@@ -86,8 +86,9 @@ CASES = {
 def test_format_is_detected_and_read(case, write):
     content, format, expected = CASES[case]
     path = write(content)
-    assert bisketch.info(path).format == format
-    assert figures(path) == figures(path, format=format) == expected
+    options = {"na_values": "none"} if case == "leading zeros" else {}
+    assert bisketch.info(path, **options).format == format
+    assert figures(path, **options) == figures(path, format=format, **options) == expected
 
 
 RESAVED = {
@@ -154,8 +155,8 @@ def test_third_column_deletes_only_when_named(write):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("from,to\n1,2\n3,4\n#N/A,5\n#6,7\n", "1 such as '#N/A'"),
-        ("from,to\n1.0,2\n2.0,1\n", "such as '1.0'"),
+        ("from,to\n1,2\n3,4\n#N/A,5\n#6,7\n", "each is a vertex: '#N/A'"),
+        ("from,to\n1.0,2\n2.0,1\n", "'1.0' and '1' are two"),
         ("Export, March\nBy, Ann\nfrom,to\na,b\n", "line 1: skipped as a title"),
         ("from,to\nto,be\n", "line 1 is taken for a header"),
         ("+,1,2\n-,1,2\n", "--delta-column 1"),

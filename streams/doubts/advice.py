@@ -1,0 +1,102 @@
+"""How a doubt shows its evidence, and spells an option so that it can be pasted into a shell."""
+
+import re
+import shlex
+from collections.abc import Collection, Iterable, Mapping
+
+from bisketch.core.errors import excerpt
+from bisketch.streams.columns.dynamics import names_operation
+from bisketch.streams.columns.sampled import Column
+from bisketch.streams.doubts.evidence import Row
+from bisketch.streams.doubts.summary import TableSummary
+from bisketch.streams.doubts.values import FILLED
+from bisketch.streams.options import ReadOptions
+
+DESCRIBE = "`bisketch describe` shows every column"
+_MOST_SHOWN = 4
+_LONGEST_VALUE = 40
+
+
+def show_row(row: Row, source: str) -> str:
+    """Such as "line 7 ('ann bob')". In a source of several files, it names the file."""
+    place = row.place or "the row"
+    if row.table != source:
+        place += f" of {row.table}"
+    return f"{place} ({excerpt(' | '.join(row.cells))})"
+
+
+def show_value(value: str) -> str:
+    return {"": "an empty cell", FILLED: "a value"}.get(value) or excerpt(value, _LONGEST_VALUE)
+
+
+def show_values(values: Collection[str]) -> str:
+    return _list_first([show_value(value) for value in sorted(values)])
+
+
+def show_counts(counts: Mapping[str, int]) -> str:
+    commonest = sorted(counts, key=lambda value: -counts[value])
+    return _list_first([f"{show_value(value)} in {counts[value]:,}" for value in commonest])
+
+
+def _list_first(items: list[str]) -> str:
+    more = len(items) - _MOST_SHOWN
+    return ", ".join(items[:_MOST_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def join_values(values: Iterable[str | int]) -> str:
+    """The text of an option that takes a list."""
+    texts = map(str, values)
+    return ",".join('"' + x.replace('"', '""') + '"' if {*x} & {*',"'} else x for x in texts)
+
+
+def spell_option(flag: str, value: str) -> str:
+    # A value that opens with a dash would be taken for another flag.
+    return flag + ("=" if value.startswith("-") else " ") + shlex.quote(value)
+
+
+def name_missing(labels: Collection[str], options: ReadOptions) -> str:
+    """The option that makes missing ends of these labels, as well as of those that it names."""
+    shown = sorted(labels)[:_MOST_SHOWN]
+    if any(len(label) > _LONGEST_VALUE or not label.isprintable() for label in shown):
+        return "them to --na-values, with"
+    listed = [*options.missing_labels, *shown]
+    if listed == ["none"]:  # Alone, that word confirms the labels.
+        listed *= 2
+    return spell_option("--na-values", join_values(listed))
+
+
+def confirm_labels(options: ReadOptions) -> str:
+    option = spell_option("--na-values", join_values([*options.missing_labels, "none"]))
+    return f"{option} confirms the labels"
+
+
+def ignore_column(column: Column, options: ReadOptions) -> str:
+    name = column.name if column.is_late else column.as_option
+    listed = join_values([*(options.ignore_columns or ()), name])
+    return f"{spell_option('--ignore-columns', listed)} confirms this reading"
+
+
+def add_to_deletes(options: ReadOptions, value: str) -> str:
+    return spell_option("--deletes", f"{options.deletes},{value}")
+
+
+def name_deletions(
+    column: Column, value: str, values: Collection[str], summary: TableSummary
+) -> str:
+    """What to do if the rows with one of a column's values delete."""
+    can_be_named = value.isprintable() and "," not in value and len(value) <= _LONGEST_VALUE
+    if summary.columns.delta is not None or not can_be_named:
+        return "give them an operation with --sql"
+    if value == "0" and set(values) == {"0", "1"} and names_operation(column.name):
+        return f"pass --delta-column {column.position}"
+    if value.startswith("-") and all(re.fullmatch(r"[-+]?\d+|[-+]", x) for x in values):
+        return f"pass --delta-column {column.position}"
+    return f"pass --deletes {column.as_option}={shlex.quote(value)}"
+
+
+def use_flag(column: Column, values: Collection[str], summary: TableSummary) -> str:
+    """What to do if a flag says which rows are edges."""
+    if summary.columns.delta is not None or any(map(str.isalpha, values)):
+        return "If it says which rows are edges, choose those with --sql"
+    meaning = "0 means no edge" if "0" in values else "a minus deletes an edge"
+    return f"If {meaning}, pass --delta-column {column.position}"
