@@ -67,6 +67,11 @@ class EdgeList(TextSource):
     def how_read(self) -> HowRead:
         return HowRead.of(self.columns, self.layout.names)
 
+    @property
+    def header(self) -> tuple[str, ...]:
+        widths = sorted(map(len, self.layout.sample)) or [0]
+        return tuple(self.layout.names) or ("",) * widths[len(widths) // 2]
+
     def _may_list_neighbours(self) -> bool:
         """Whether the rows look like lists of neighbours, whose columns have no roles."""
         if is_ragged(self.layout.sample):
@@ -153,8 +158,8 @@ class EdgeList(TextSource):
             return integer_rows(self.text, chunk, dialect.delimiter, dialect.loose, is_timed)
 
         width = max(columns.used) + 1
-        if summary is not None:
-            width = max(width, self._count_shown_cells())
+        if summary is not None:  # It needs the usual cells, and one more to show a longer row.
+            width = max(width, min(len(self.header), WIDEST) + 1)
         for piece, chunk in self.records(dialect, width).pieces(read_integers, self.ends):
             if isinstance(piece, Fields):
                 yield self._convert_fields(self._keep_data_rows(piece, chunk), chunk, converter)
@@ -172,12 +177,6 @@ class EdgeList(TextSource):
         if summary is not None and len(names) > 1 and not self.layout.dialect.loose:
             summary.most_cells = len(names)
         return summary
-
-    def _count_shown_cells(self) -> int:
-        """How many cells of each row a summary needs: the usual ones, and one more."""
-        widths = sorted(map(len, self.layout.sample)) or [0]
-        usual = max(len(self.layout.names), widths[len(widths) // 2])
-        return min(usual, WIDEST) + 1
 
     def _convert_fields(self, fields: Fields, chunk: bytes, converter: Converter) -> Rows:
         summary = converter.summary

@@ -37,6 +37,7 @@ class Written(Delimited):
         skip = _summary_lines(self.text)
         dialect = Dialect("\t", "#", False, skip) if skip else Dialect(",", "", False, 1)
         self.format = "edgelist" if skip else "csv"
+        self.is_result = bool(skip)
         lines = self.text.sample[dialect.skip_lines :][:SAMPLE_ROWS]
         rows = [cut(line, dialect.delimiter) for line in lines if line and line[0] != "#"]
         return Layout(

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from urllib.parse import unquote
@@ -10,8 +10,17 @@ from urllib.parse import unquote
 import attrs
 
 from bisketch.core.errors import InputError, collecting_warnings, warn
+from bisketch.core.output.notes import note, without_notes
 from bisketch.streams.columns.dynamics import names_change
+from bisketch.streams.columns.names import ends_on_one_stem, named_ends
 from bisketch.streams.opening.parts import Opener, Parts, shared_edges
+from bisketch.streams.opening.unlike_files import (
+    CONFIRM,
+    name_passed_over,
+    warn_of_headers,
+    warn_of_names,
+    warn_of_results,
+)
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
 
@@ -30,20 +39,15 @@ _IF_SNAPSHOTS = (
 def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
     """Its parts are in the order of their names. In Parquet, folders such as day=3 are columns."""
     root = Path(folder)
-    for pattern, kind in _TABLE_FORMATS.items():
-        if any(root.glob(pattern)):
-            raise InputError(
-                f"{folder} is a table of {kind}, which keeps outdated parts; export it first"
-            )
-    files = parts_of_folder(root)
+    for place in (root, *root.resolve().parents):
+        _refuse_table(root, place)
+    files, passed_over = _list_folder(root)
 
     def open_part(path: Path, shared: ReadOptions) -> Source:
-        keys = _keys_of(path.relative_to(root))
-        source = opener(path, attrs.evolve(shared, keys=keys))
-        for name in filter(names_change, keys) if source.format != "parquet" else ():
-            warn(f"{folder}: the folders {name}=... are passed over; --sql reads them as a column")
-        return source
+        return opener(path, attrs.evolve(shared, keys=_keys_of(path.relative_to(root))))
 
+    name_passed_over(root, files, passed_over)
+    unlike = warn_of_names(root, files) if files else []
     try:
         if not files:
             raise InputError("it has no files")
@@ -54,37 +58,91 @@ def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
             )
     except InputError as error:
         raise InputError(f"cannot read the folder {folder}: {error}. {_IF_SNAPSHOTS}") from None
+    if source.format != "parquet":
+        keys = {key: None for path in files for key in _keys_of(path.relative_to(root))}
+        _warn_of_keys(folder, keys, max(source.headers, key=len))
+    results = [files[place] for place in source.results if files[place] not in unlike]
+    if results and len(source.results) < len(files):
+        warn_of_results(root, results)
+    headers = dict(zip(files, source.headers, strict=True))
+    for path in (*unlike, *results):  # One warning about a file is enough.
+        del headers[path]
+    warn_of_headers(root, headers)
     if not source.how_read["operations"] and _are_snapshots(
         root, files, open_part, source, options
     ):
         warn(
             f"{folder} is read as one stream, so every edge of any of its files is there. "
-            f"{_IF_SNAPSHOTS}; naming the files themselves confirms this reading"
+            f"{_IF_SNAPSHOTS}; {CONFIRM}"
         )
     return source
 
 
+def _refuse_table(folder: Path, place: Path) -> None:
+    """Refuse a folder if a `place` in or above it is a table that keeps outdated parts."""
+    for pattern, kind in _TABLE_FORMATS.items():
+        if any(place.glob(pattern)):
+            what = f"{folder} is" if place == folder else f"{folder} has parts of {place},"
+            raise InputError(
+                f"{what} a table of {kind}, which keeps outdated parts; export it first"
+            )
+
+
+def _warn_of_keys(folder: str, keys: Collection[str], header: Sequence[str]) -> None:
+    """Outside Parquet, a folder such as day=3 is no column. Warn if it looks like a needed one."""
+    ends = named_ends([*header, *keys]) or next(iter(ends_on_one_stem([*header, *keys])), ())
+    for place, name in enumerate(keys, len(header)):
+        if name in header:
+            continue
+        passed_over = f"the folders {name}=... are passed over"
+        if names_change(name) or place in ends:
+            warn(f"{folder}: {passed_over}; --sql reads them as a column, and {CONFIRM}")
+        else:
+            note(passed_over)
+
+
 def parts_of_folder(folder: Path) -> list[Path]:
     """The files that are read, in the order of their names, where 9 comes before 10."""
+    return _list_folder(folder)[0]
+
+
+def is_read_from(path: Path, folder: Path) -> bool:
+    """Whether a file at this path would be one of a folder's parts."""
+    if not path.resolve().is_relative_to(folder.resolve()):
+        return False
+    *folders, name = path.resolve().relative_to(folder.resolve()).parts or [""]
+    are_entered = all("=" in x or not _NO_PART.fullmatch(x) for x in folders)
+    return are_entered and bool(name) and not _NO_PART.fullmatch(name)
+
+
+def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
+    """The files that are read, and the files and folders that are passed over."""
 
     def padded_name(path: Path) -> str:
         return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
 
-    return sorted(_files_in(folder, ()), key=padded_name)
+    found = sorted(_files_in(folder, ()), key=lambda entry: padded_name(entry[0]))
+    return [x for x, is_part in found if is_part], [x for x, is_part in found if not is_part]
 
 
 def _kind(format: str) -> str:
     return "csv" if format == "edgelist" else format  # An empty CSV looks like an edge list.
 
 
-def _files_in(folder: Path, above: tuple[Path, ...]) -> Iterator[Path]:
-    if (real := folder.resolve()) in above:
+def _files_in(folder: Path, above: tuple[Path, ...]) -> Iterator[tuple[Path, bool]]:
+    """Each file under a folder, and whether it is a part."""
+    real = folder.resolve()
+    if real in above:
         raise InputError(f"{folder} links to a folder above it, and so has no end")
+    if above:
+        _refuse_table(folder, folder)
     for entry in os.scandir(folder):
         is_key = "=" in entry.name and entry.is_dir()
-        if is_key or not _NO_PART.fullmatch(entry.name):
-            path = Path(entry.path)
-            yield from _files_in(path, (*above, real)) if entry.is_dir() else [path]
+        is_part = is_key or not _NO_PART.fullmatch(entry.name)
+        if is_part and entry.is_dir():
+            yield from _files_in(Path(entry.path), (*above, real))
+        else:
+            yield Path(entry.path), is_part
 
 
 def _keys_of(path: Path) -> dict[str, str | None]:
@@ -104,7 +162,7 @@ def _are_snapshots(
         return True
     if len({os.path.dirname(x) for x in names}) == 1 and all(x.startswith("part") for x in names):
         return False  # One table, as Spark or Dask wrote it.
-    with collecting_warnings():
+    with collecting_warnings(), without_notes():
         try:
             some = [opener(path, options) for path in files[: _PAIRS_COMPARED + 1]]
             return any(shared_edges(a, b) > _MOST_SHARED for a, b in pairwise(some))

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from bisketch.core.errors import InputError
-from bisketch.streams.opening.folders import parts_of_folder
+from bisketch.core.errors import InputError, warn
+from bisketch.streams.opening.folders import is_read_from, parts_of_folder
 
 #: In SQL: text in single or in double quotes, or a bare word such as edges.csv.
 _SQL_TOKEN = re.compile(r"""'((?:[^']|'')*)'|"((?:[^"]|"")*)"|([\w.]+)""")
@@ -62,6 +62,16 @@ def refuse_to_replace(output: str | os.PathLike[str], inputs: Iterable[str]) -> 
     if written is not None and any(_identify(name, dash=0) == written for name in inputs):
         name = "standard output" if output == "-" else output
         raise InputError(f"{name} is also an input, and would be lost; choose another name")
+
+
+def warn_of_output_in_folder(output: str, source: Any) -> None:
+    """Warn if a later run on a folder of the source would read this output too."""
+    for folder in filter(_is_path, source if isinstance(source, list | tuple) else [source]):
+        if output != "-" and os.path.isdir(folder) and is_read_from(Path(output), Path(folder)):
+            warn(
+                f"{output} lies in the folder {folder}, so the next run on that folder will read "
+                "it as edges. Move it out of there"
+            )
 
 
 def _identify(name: str, dash: int) -> tuple[int, int] | None:

@@ -37,6 +37,9 @@ class Parts(Source):
         self.format, self.replayable = "frame", isinstance(parts, Sequence)
         #: The parts' formats, in their order.
         self.formats: dict[str, None] = {}
+        #: Each part's header, and the places of the parts that are results of a command.
+        self.headers: list[tuple[str, ...]] = []
+        self.results: list[int] = []
         if isinstance(parts, Sequence):
             self._look_at(parts)
 
@@ -53,6 +56,9 @@ class Parts(Source):
             if source.declared not in declared:
                 declared.append(source.declared)
             self.formats[source.format], self.is_file = None, source.is_file
+            self.headers.append(source.header)
+            if source.is_result:
+                self.results.append(place)
             self._has_events |= source.may_have_events
             self.threads = max(self.threads, source.threads)
             self._how_read = self._how_read.joined(source.how_read)

@@ -93,6 +93,8 @@ class Source(ABC):
     #: The vertices, where the source states them before its edges.
     declared: VertexSet | None = None
     is_file: bool = False
+    #: Whether it is the output of one of bisketch's commands.
+    is_result: bool = False
     #: How many threads may read ahead. A pipe or an iterator has 1, since its rows may be slow.
     threads: int = 1
     #: Those of the `TABLE_OPTIONS` that it follows.
@@ -123,6 +125,11 @@ class Source(ABC):
     @property
     def how_read(self) -> HowRead:
         return HowRead.of()
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        """For a table: the name of each column, which is empty if it has none."""
+        return ()
 
     @abstractmethod
     def rows(self) -> Iterator[Rows]:

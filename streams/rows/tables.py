@@ -85,6 +85,10 @@ class Table(Source):
     def how_read(self) -> HowRead:
         return HowRead.of(self.columns, self._headings)
 
+    @property
+    def header(self) -> tuple[str, ...]:
+        return tuple(self._headings)
+
     def rows(self) -> Iterator[Rows]:
         self._converter = None
         yield from self._pieces_of_rows()
@@ -220,6 +224,11 @@ class IterableSource(Table):
         named = self.options.operations_column, self.options.lifetime, self.options.named_id_column
         are_given = any(column is not None for column in named)
         return are_given or type(self._rows[0]) not in (tuple, list)
+
+    @property
+    def header(self) -> tuple[str, ...]:
+        """Records may leave out any key that has no role."""
+        return tuple(name_at(self._headings, x) for x in self.columns.used if self._headings)
 
     def _pieces_of_rows(self) -> Iterator[Rows]:
         done = 0

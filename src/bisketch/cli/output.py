@@ -15,7 +15,7 @@ from bisketch.core.errors import InputError
 from bisketch.core.output.atomic import atomic_write, is_open_as, require_writable
 from bisketch.core.output.csv_cells import as_cell, quoted
 from bisketch.core.output.notes import kept_notes
-from bisketch.streams.opening.inputs import files_read, refuse_to_replace
+from bisketch.streams.opening.inputs import files_read, refuse_to_replace, warn_of_output_in_folder
 from bisketch.zoo import registry
 from bisketch.zoo.results import Result
 
@@ -128,6 +128,7 @@ def check_output(
     plugins = [name for _, name in registry.plugged_in()]
     named = [name for name in (*others, *plugins) if isinstance(name, str)]
     refuse_to_replace(path, chain(named, files_read(source, options)))
+    warn_of_output_in_folder(path, source)
 
 
 @contextmanager
