@@ -25,7 +25,7 @@ from bisketch.streams.opening.detect import open_file
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.objects import open_object
 from bisketch.streams.opening.parts import Parts
-from bisketch.streams.opening.sql import open_query
+from bisketch.streams.opening.sql import Query
 from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
 from bisketch.streams.rows.inspected import inspected_rows, report_doubts
 from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source, refuse_table_options
@@ -216,7 +216,7 @@ def open_source(source: Any, options: ReadOptions) -> Source:
         if options.sql is None:
             opened = _open_paths_or_object(source, options)
         else:
-            opened = open_query(options.sql, options)
+            opened = Query(options.sql, options)
     refuse_table_options(opened, options)
     opened.reading = options
     return opened

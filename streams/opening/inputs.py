@@ -36,10 +36,10 @@ def files_read(source: Any, options: Any) -> Iterator[str]:
         if _is_path(options.get(name)):
             yield from files_of(options[name])
     if isinstance(options.get("sql"), str):
-        yield from _files_in_query(options["sql"])
+        yield from files_in_query(options["sql"])
 
 
-def _files_in_query(query: str) -> Iterator[str]:
+def files_in_query(query: str) -> Iterator[str]:
     """The files that any text in a query names: itself, as a pattern, or as their folder."""
     for single, double, bare in _SQL_TOKEN.findall(query):
         text = single.replace("''", "'") or double.replace('""', '"') or bare

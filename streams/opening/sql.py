@@ -1,49 +1,70 @@
-"""The rows of a DuckDB query, a batch at a time and in the query's order."""
+"""The rows of a DuckDB query as a source, a batch at a time and in the query's order."""
 
 from collections.abc import Iterator
-from contextlib import closing, suppress
-from typing import Any
 
-from bisketch.core.errors import InputError, excerpt
-from bisketch.core.extras import require_extra
+import numpy as np
+
+from bisketch.core.errors import InputError, excerpt, warn
+from bisketch.streams.doubts.ends import label_keys
+from bisketch.streams.doubts.pair_sample import hash_pairs
+from bisketch.streams.opening.database import Database
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.rows.arrow import ArrowSource
-from bisketch.streams.rows.source import Source
-
-_ROWS = 1 << 17
-_SETTINGS = {"autoinstall_known_extensions": False, "preserve_insertion_order": True}
+from bisketch.streams.rows.arrow import ArrowSource, ResumedBatches
+from bisketch.streams.rows.source import EDGE, Rows
 
 
-def open_query(query: str, options: ReadOptions) -> Source:
-    """The query is run again for each pass, in a new database in memory."""
-    duckdb, arrow = require_extra("duckdb", "sql"), require_extra("pyarrow", "sql")
-    if not isinstance(query, str):
-        raise InputError(f"sql must be the text of a query, not {excerpt(query)}")
-    totals: set[int] = set()
+class Query(ArrowSource):
+    """A query's last statement is run again for each pass, and must give the same rows."""
 
-    def batches(_names: list[str] | None) -> Iterator[Any]:
-        try:
-            with closing(duckdb.connect(config=_SETTINGS)) as database:
-                statements = database.extract_statements(query)
-                if not statements or statements[-1].type != duckdb.StatementType.SELECT:
-                    raise InputError("--sql must end with a SELECT, whose rows are the edges")
-                database.execute("SET enable_progress_bar = false")
-                # DuckDB reads ids such as 0xAB as numbers, and `lower` must still take them.
-                with suppress(duckdb.Error):
-                    database.execute("SET old_implicit_casting = true")
-                result = database.sql(query)
-                export = getattr(result, "to_arrow_reader", None) or result.fetch_arrow_reader
-                reader, rows = export(_ROWS), 0
-                yield arrow.RecordBatch.from_pylist([], reader.schema)  # For its names.
-                for batch in reader:
-                    rows += len(batch)
-                    yield batch
-        except (duckdb.Error, arrow.ArrowException, OSError) as error:
-            raise InputError(f"the query failed: {error}") from None
-        totals.add(rows)
-        if len(totals) > 1:
-            raise InputError("the query gave other rows on its second pass; save them to a file")
+    is_file = True
 
-    source = ArrowSource("the query", "sql", next(batches(None)).schema.names, batches, options)
-    source.is_file = True
-    return source
+    def __init__(self, query: str, options: ReadOptions) -> None:
+        if not isinstance(query, str):
+            raise InputError(f"sql must be the text of a query, not {excerpt(query)}")
+        database = Database(query)
+        self.replayable = not database.reads_pipe
+        # Rows with times are sorted wherever their order matters.
+        self._may_be_shuffled = not options.timed and not database.promises_order()
+        self._checksum: int | None = None
+        batches = ResumedBatches(database.run)
+        super().__init__("the query", "sql", next(batches(None)).schema.names, batches, options)
+
+    def rows(self) -> Iterator[Rows]:
+        checksum = 0
+        for rows in super().rows():
+            if self._may_be_shuffled and _depend_on_order(rows, self.options):
+                self._may_be_shuffled = False  # Once is enough.
+                warn(
+                    "the order of the query's rows matters here, but a join, a grouping or a "
+                    "window may give them in any order. End the query with ORDER BY, on a time "
+                    "or on a column of row_number() OVER () that was made before that step"
+                )
+            checksum = (checksum + _add_up(rows)) % 2**64
+            yield rows
+        if self._checksum not in (None, checksum):
+            raise InputError(
+                "the query gave other rows on its second pass. Make it two statements, so that it "
+                "runs once: CREATE TABLE t AS ...; SELECT * FROM t"
+            )
+        self._checksum = checksum
+
+
+def _depend_on_order(rows: Rows, options: ReadOptions) -> bool:
+    """Signed updates add up alike in any order. Events that need the live edges do not."""
+    if options.is_replayed:
+        return True
+    if rows.delta is None or rows.delta.min(initial=1) > 0:
+        return False
+    has_events = rows.kinds is not None and bool((rows.kinds != EDGE).any())
+    return options.is_set or has_events or rows.ids is not None
+
+
+def _add_up(rows: Rows) -> int:
+    """A checksum of some rows, which does not depend on their order."""
+    hashes = hash_pairs(label_keys(rows.u), label_keys(rows.v))
+    if rows.delta is not None:
+        deltas = rows.delta if rows.kinds is None else rows.delta[rows.kinds == EDGE]
+        hashes *= (2 * deltas.astype(np.int64) + 1).view(np.uint64)
+    lone = None if rows.lone is None else label_keys(rows.lone)
+    others = sum(int(keys.sum()) for keys in (lone, rows.ids) if keys is not None)
+    return int(hashes.sum()) + others + rows.size

@@ -157,6 +157,33 @@ class ArrowSource(Table):
         return Labels.from_bytes(data, cuts[:-1] - cuts[0], cuts[1:] - cuts[0])
 
 
+class ResumedBatches:
+    """The `batches` of a source that is costly or impossible to start again.
+
+    The batches that show its first rows are kept, and the first pass goes on from them.
+    """
+
+    def __init__(self, start: Callable[[], Iterator[Any]]) -> None:
+        self._start = start
+        self._head: list[Any] = []
+        self._rest: Iterator[Any] | None = start()
+
+    def __call__(self, names: list[str] | None) -> Iterator[Any]:
+        if self._rest is None:
+            yield from self._start()
+        elif names is None:
+            yield from self._head[:]
+            for batch in self._rest:
+                self._head.append(batch)
+                yield batch
+        else:
+            rest = self._rest
+            self._rest = None
+            while self._head:
+                yield self._head.pop(0)
+            yield from rest
+
+
 def arrow_frame(frame: Any, options: ReadOptions) -> Source:
     arrow = require_extra("pyarrow", "formats")
     try:
@@ -177,15 +204,7 @@ def arrow_stream(stream: Any, options: ReadOptions) -> Source:
         reader = arrow.RecordBatchReader.from_stream(stream)
     except arrow.ArrowException as error:
         raise InputError(f"the Arrow stream cannot be read: {error}") from None
-    head: list[Any] = []
-
-    def batches(names: list[str] | None) -> Iterator[Any]:
-        while names is not None and head:
-            yield head.pop(0)
-        for batch in reader:
-            head.extend([batch] if names is None else [])
-            yield batch
-
+    batches = ResumedBatches(partial(iter, reader))
     source = ArrowSource("the Arrow stream", "arrow", reader.schema.names, batches, options)
     source.replayable = source.clock.is_surveying = False
     return source

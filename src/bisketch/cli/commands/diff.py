@@ -11,7 +11,11 @@ from bisketch.core.options import OverlapOptions
 _HELP = "A graph file, or a sketch of the task changes."
 
 
-@o.with_flags(OverlapOptions, k={"help": "How many differences it can surely list; 400 if unset."})
+@o.with_flags(
+    OverlapOptions,
+    hidden=("sql",),
+    k={"help": "How many differences it can surely list; 400 if unset."},
+)
 def diff(
     first: Annotated[str, Argument(metavar="A", help=_HELP)],
     second: Annotated[str, Argument(metavar="B", help=_HELP)],
