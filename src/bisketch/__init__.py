@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from bisketch.algorithms.algorithm import Algorithm
     from bisketch.algorithms.paper import PaperConstants
     from bisketch.algorithms.settings import Settings
+    from bisketch.api.description import describe
     from bisketch.api.overlap import overlap
     from bisketch.api.plan import plan
     from bisketch.api.tasks import (
@@ -76,6 +77,7 @@ __all__ = [
     "compare",
     "connected_components",
     "count_edges",
+    "describe",
     "info",
     "list_edges",
     "oracles",
@@ -110,6 +112,7 @@ _HOMES = {
     "register": "zoo.registry",
     "compare": "comparison",
     "sweep": "comparison",
+    "describe": "api.description",
     "overlap": "api.overlap",
     "plan": "api.plan",
     "replay": "sketches.replaying.replay",

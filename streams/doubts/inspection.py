@@ -17,8 +17,10 @@ _MOST_MENTIONS = 3
 class Inspection:
     """The summaries of one source. All its parts add to them, so that they are judged as one."""
 
-    def __init__(self, is_of_a_part: bool = False) -> None:
+    def __init__(self, is_of_a_part: bool = False, wants_every_column: bool = False) -> None:
+        #: Whether it is that of a Dask worker, and is to be joined with others before it reports.
         self.is_of_a_part = is_of_a_part
+        self._wants_every_column = wants_every_column
         self.by_header: dict[tuple[object, ...], TableSummary] = {}
         self.is_gathering = False
         #: Whether a whole pass has been gathered.
@@ -45,6 +47,7 @@ class Inspection:
         key = tuple(names), tuple(columns.used), columns.unused
         if key not in self.by_header:
             self.by_header[key] = TableSummary(names, columns, has_free_labels)
+            self.by_header[key].wants_every_column = self._wants_every_column
         return self.by_header[key]
 
     def join(self, later: "Inspection") -> "Inspection":

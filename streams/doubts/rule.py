@@ -51,6 +51,7 @@ _NARROW = 4
 _FLAGS = ({"0", "1"}, {"-1", "1"}, {"-1", "+1"}, {"-", "+"}, {"false", "true"})
 #: Ends that share less than this of their labels give no evidence of being the ends.
 _UNLIKE = 0.1
+_ENOUGH_ROWS = 8192
 _MOST_RIVALS = 20
 _MOST_LABELS = 1000
 _ROUNDED = re.compile(r"-?\d+(([.,]\d+)?[eE][-+]|[.,]\d+[eE])\d+")
@@ -117,7 +118,8 @@ def find_doubts(
         return doubts
     if summary.has_free_labels:
         doubts += _check_rows(table, is_whole)
-        doubts += _check_ends(table, is_whole)
+        # The first rows of a sorted list have few labels in one end.
+        doubts += _check_ends(table, has_enough=is_whole or summary.edge_rows >= _ENOUGH_ROWS)
     if any(doubt.topic == "ends" for doubt in doubts):
         return doubts + list(_check_names(table))  # The other statements need the right ends.
     if summary.has_free_labels and not options.confirms_labels:
@@ -314,18 +316,18 @@ def _confirm_ends(table: _Table) -> str:
     return f"--ends {table.ends[0] + 1},{table.ends[1] + 1} confirms this reading"
 
 
-def _check_ends(table: _Table, is_whole: bool) -> Iterator[Doubt]:
+def _check_ends(table: _Table, has_enough: bool) -> Iterator[Doubt]:
     if table.options.ends is not None:
         return
     u, v = map(table.column, table.ends)
-    fault = _find_fault_of_ends(table, u, v, is_whole)
+    fault = _find_fault_of_ends(table, u, v, has_enough)
     if fault is not None:
         yield Doubt(
             "ends",
             f"columns {u} and {v} are taken for the ends, but {fault}. {advice.DESCRIBE}, and "
             f"--ends names others; {_confirm_ends(table)}",
         )
-    elif is_whole and _look_like_two_numberings(table, u, v):
+    elif has_enough and _look_like_two_numberings(table, u, v):
         first, second = table.summary.ends.greatest
         yield Doubt(
             "numberings",
@@ -335,7 +337,7 @@ def _check_ends(table: _Table, is_whole: bool) -> Iterator[Doubt]:
         )
 
 
-def _find_fault_of_ends(table: _Table, u: Column, v: Column, is_whole: bool) -> str | None:
+def _find_fault_of_ends(table: _Table, u: Column, v: Column, has_enough: bool) -> str | None:
     summary = table.summary
     fewest_loops = max(summary.edge_rows / 2, FEW_VALUES if summary.columns.are_ends_named else 2)
     if summary.ends.self_loops > fewest_loops and not summary.deletions:
@@ -363,7 +365,7 @@ def _find_fault_of_ends(table: _Table, u: Column, v: Column, is_whole: bool) -> 
     for end in (u, v) if likeness < _UNLIKE else ():
         if _are_measures(end.cells):
             return f"column {end} holds fractions or times, such as {excerpt(end.cells[-1])}"
-    if is_whole and _has_too_few_labels(table, narrow, wide):
+    if has_enough and _has_too_few_labels(table, narrow, wide):
         return f"column {narrow} holds only {advice.show_values(narrow.labels)}"
     # Without a header, a few numbers after the ends are surely weights.
     rivals = [x for x in rivals if x.name or x.is_text or len(x.labels) > FEW_VALUES]

@@ -89,6 +89,10 @@ class Text:
         """The lines up to the end of the sample's `opening`, unless a later part is read."""
         return 0 if self.input.span and self.input.span[0] else self.skipped + opening
 
+    @property
+    def long_separator(self) -> str:
+        return self._long_separator.decode()
+
     def separate_at(self, separator: str) -> None:
         """Take this for the text between cells. A space stands for any run of blanks."""
         if len(separator.encode()) == 1:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.streams.columns.choosing import WIDEST, Columns, choose_columns
+from bisketch.streams.columns.pinning import pin_columns
 from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.doubts.inspection import start_summary
 from bisketch.streams.doubts.summary import TableSummary
@@ -71,6 +72,15 @@ class EdgeList(TextSource):
     def header(self) -> tuple[str, ...]:
         widths = sorted(map(len, self.layout.sample)) or [0]
         return tuple(self.layout.names) or ("",) * widths[len(widths) // 2]
+
+    def pin_options(self) -> dict[str, Any]:
+        pinned = super().pin_options()
+        if "separator" in self.takes and self.format != "xlsx":
+            pinned["separator"] = self.text.long_separator or self.layout.dialect.delimiter or " "
+        if self.layout.titles:
+            pinned["skip_rows"] = self.layout.titles
+        pinned["header"] = bool(self.layout.names)
+        return pinned | pin_columns(self.columns, self.layout.names, self.options)
 
     def _may_list_neighbours(self) -> bool:
         """Whether the rows look like lists of neighbours, whose columns have no roles."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +44,10 @@ class Written(Delimited):
         return Layout(
             dialect, ["source", "target"] if skip else self.text.sample[0].split(","), rows
         )
+
+    def pin_options(self) -> dict[str, Any]:
+        # To name a format would turn off the escapes that the summary announces.
+        return {} if self.is_result else super().pin_options()
 
     def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         return fields if self.format == "edgelist" else super()._keep_data_rows(fields, chunk)

@@ -95,6 +95,9 @@ class _RowsOrFrames(IterableSource):
     def how_read(self) -> HowRead:
         return self._frames.how_read if self._frames else super().how_read
 
+    def pin_options(self) -> dict[str, Any]:
+        return {} if self._frames else super().pin_options()
+
     def rows(self) -> Iterator[Rows]:
         given, items = self._rows, iter(self._rows)
         first = list(islice(items, 1))

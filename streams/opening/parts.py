@@ -40,6 +40,7 @@ class Parts(Source):
         #: Each part's header, and the places of the parts that are results of a command.
         self.headers: list[tuple[str, ...]] = []
         self.results: list[int] = []
+        self._pinned: dict[str, Any] | None = None
         if isinstance(parts, Sequence):
             self._look_at(parts)
 
@@ -57,6 +58,7 @@ class Parts(Source):
                 declared.append(source.declared)
             self.formats[source.format], self.is_file = None, source.is_file
             self.headers.append(source.header)
+            self._keep_common_options(source.pin_options())
             if source.is_result:
                 self.results.append(place)
             self._has_events |= source.may_have_events
@@ -69,6 +71,14 @@ class Parts(Source):
         stated = [x for x in declared if x is not None]
         if len(stated) == len(declared):
             self.declared = stated[0] if len(stated) == 1 else union_of(stated, self.is_file)
+
+    def _keep_common_options(self, pinned: dict[str, Any]) -> None:
+        earlier = pinned if self._pinned is None else self._pinned
+        self._pinned = {name: value for name, value in earlier.items() if pinned.get(name) == value}
+
+    def pin_options(self) -> dict[str, Any]:
+        """Those on which all the parts agree."""
+        return self._pinned or {}
 
     @property
     def clock(self) -> TimeReader | None:

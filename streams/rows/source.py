@@ -131,6 +131,10 @@ class Source(ABC):
         """For a table: the name of each column, which is empty if it has none."""
         return ()
 
+    def pin_options(self) -> dict[str, Any]:
+        """The options that state what was guessed about it."""
+        return {"format": self.format} if self.is_file else {}
+
     @abstractmethod
     def rows(self) -> Iterator[Rows]:
         """One pass, in pieces of bounded size."""

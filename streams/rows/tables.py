@@ -17,6 +17,7 @@ from bisketch.streams.columns.choosing import Columns, choose_columns, clock_for
 from bisketch.streams.columns.column_warnings import warn_of_ends_of_life
 from bisketch.streams.columns.dynamics import delta_of, lifetime_by_name
 from bisketch.streams.columns.names import name_at, named_ends
+from bisketch.streams.columns.pinning import pin_columns
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader, quick_seconds
 from bisketch.streams.doubts.inspection import start_summary
@@ -88,6 +89,12 @@ class Table(Source):
     @property
     def header(self) -> tuple[str, ...]:
         return tuple(self._headings)
+
+    def pin_options(self) -> dict[str, Any]:
+        pinned = {} if self._is_bare else pin_columns(self.columns, self._headings, self.options)
+        if not self.has_free_labels:  # The format says where the ends are.
+            del pinned["ends"]
+        return super().pin_options() | pinned
 
     def rows(self) -> Iterator[Rows]:
         self._converter = None

@@ -35,6 +35,8 @@ class Layout:
     names: list[str]
     #: Some rows of data, cut into fields.
     sample: list[list[str]]
+    #: The lines at the top, up to the last that is passed over though it is no comment.
+    titles: int = 0
 
 
 def _asked_for(row: list[str], options: ReadOptions) -> tuple[int, int] | None:
@@ -136,7 +138,9 @@ def find_layout(text: Text, delimiter: str | None, options: ReadOptions, loose: 
     # In a table, a row that opens with # may be data, so its reader decides.
     comments = "#%" if loose else ""
     names = [name.lstrip("#% ") for name in names]
-    return Layout(Dialect(delimiter, comments, loose, skip), names, sample)
+    above = rows[: first - bool(names)]
+    titles = max([text.skipped, *(number for number, _, comment in above if not comment)])
+    return Layout(Dialect(delimiter, comments, loose, skip), names, sample, titles)
 
 
 _Row = tuple[int, list[str], bool]

@@ -44,6 +44,7 @@ for command in (
     tasks.run,
     zoo.zoo,
     zoo.recover,
+    inspect.describe,
     inspect.info,
     inspect.plan,
     replay.replay,

@@ -1,4 +1,4 @@
-"""info and plan: facts that take no queries."""
+"""describe, info and plan: facts that take no queries."""
 
 from typing import Annotated, Any
 
@@ -7,6 +7,34 @@ from typer import Option
 from bisketch.cli import options as o
 from bisketch.core.options import Loading, PlanOptions
 from bisketch.core.options.declare import INPUT
+
+
+@o.with_flags(Loading)
+def describe(
+    source: o.Sources = None,
+    json: o.Json = False,
+    **options: Any,
+) -> None:
+    """Show how a source is read, or what a saved sketch holds.
+
+    For a source, it shows each column's role, the first rows as updates, each doubt, and the
+    options that give this reading with nothing guessed. It reads for about two seconds at most.
+
+    Examples:
+        bisketch describe graph.csv
+        bisketch describe graph.csv --ends source,target --json
+    """
+    from bisketch.api import description
+    from bisketch.cli.output import print_json
+    from bisketch.core.errors import InputError
+
+    found = description.describe(o.one_source(source, options), **options)
+    if json:
+        print_json(found)
+    else:
+        print(found, flush=True)
+    if isinstance(found, description.SourceDescription) and found.error:
+        raise InputError(found.error)
 
 
 @o.with_flags(Loading)
