@@ -386,8 +386,8 @@ class _Chooser:
         return are_twins(u, v) or ends in ends_on_one_stem(self._heeded)
 
     def _may_be_operations(self, column: Column) -> bool:
-        is_partly_empty = len(column.cells) < len(self._sample)
-        return len(column.labels) <= FEW_VALUES or is_partly_empty
+        is_partly_empty = len(column.cells) < len(self._sample) or not column.cells
+        return is_partly_empty or (len(column.labels) <= FEW_VALUES and not column.is_dates)
 
     def _warn_of_roles(self, unused: list[Column], columns: Columns) -> None:
         """Warn of the columns whose names belie their role, or suggest one that they lack."""

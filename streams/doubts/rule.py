@@ -343,16 +343,15 @@ def _find_fault_of_ends(table: _Table, u: Column, v: Column, has_enough: bool) -
     if summary.ends.self_loops > fewest_loops and not summary.deletions:
         loops = (row for row in table.rows if row.cell(u.index) == row.cell(v.index))
         return f"most rows are self-loops, such as {table.show(next(loops, table.rows[0]))}"
+    header = set(summary.names[1:])
+    if len(header) > 2 and 2 * len(header & table.column(0).labels) > len(header):
+        return "the first column repeats the header, as in a matrix with a cell that is no number"
     if summary.columns.are_ends_named:
         return None
     if table.options.separator is None and summary.longest_row is not None:
         for end in (u, v):
             if len(end.labels) > 1 and all(re.search(r"\S[,;\t]\S", x) for x in end.labels):
                 return f"labels such as {excerpt(end.cells[0])} hold another --separator"
-
-    header = set(summary.names[1:])
-    if len(header) > 2 and 2 * len(header & table.column(0).labels) > len(header):
-        return "the first column repeats the header, as in a matrix with a cell that is no number"
 
     narrow, wide = sorted((u, v), key=lambda column: len(column.labels))
     rivals = _find_rivals(table, fewest=max(min(len(narrow.labels), FEW_VALUES + 1), 2))
@@ -566,8 +565,14 @@ def _list_varied_columns(table: _Table) -> Iterator[tuple[Column, Values]]:
     """The unused columns that have two or more of a few values, or are partly empty."""
     summary = table.summary
     for index, values in summary.values.items():
-        if index in summary.unused and 2 <= len(values.counts) <= max(2, 0.75 * summary.edge_rows):
-            yield table.column(index), values
+        is_varied = 2 <= len(values.counts) <= max(2, 0.75 * summary.edge_rows)
+        if index not in summary.unused or not is_varied:
+            continue
+        column = table.column(index)
+        # Later times follow earlier ones. But a time in only some rows may be that of a deletion.
+        is_time = column.is_dates or (TIME_NAME.search(column.name) and not column.is_text)
+        if not is_time or "" in values.counts or set(values.counts) in _FLAGS:
+            yield column, values
 
 
 def _check_unused_columns(table: _Table) -> Iterator[Doubt]:

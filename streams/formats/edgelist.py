@@ -182,7 +182,7 @@ class EdgeList(TextSource):
 
     def _start_summary(self) -> TableSummary | None:
         names = self.layout.names
-        summary = start_summary(self.options, names, self.columns)
+        summary = start_summary(self.options, names, self.columns, not self.is_result)
         # An edge list may have anything after its ends, but a table's header says how wide it is.
         if summary is not None and len(names) > 1 and not self.layout.dialect.loose:
             summary.most_cells = len(names)

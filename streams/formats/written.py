@@ -38,7 +38,8 @@ class Written(Delimited):
         skip = _summary_lines(self.text)
         dialect = Dialect("\t", "#", False, skip) if skip else Dialect(",", "", False, 1)
         self.format = "edgelist" if skip else "csv"
-        self.is_result = bool(skip)
+        # Other programs write the header source,target too.
+        self.is_result = bool(skip) or self.text.sample[0] != _HEADERS[0]
         lines = self.text.sample[dialect.skip_lines :][:SAMPLE_ROWS]
         rows = [cut(line, dialect.delimiter) for line in lines if line and line[0] != "#"]
         return Layout(
@@ -47,7 +48,7 @@ class Written(Delimited):
 
     def pin_options(self) -> dict[str, Any]:
         # To name a format would turn off the escapes that the summary announces.
-        return {} if self.is_result else super().pin_options()
+        return {} if self.format == "edgelist" else super().pin_options()
 
     def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         return fields if self.format == "edgelist" else super()._keep_data_rows(fields, chunk)

@@ -22,8 +22,8 @@ class PackedTexts:
     """Label i is the UTF-8 text from `starts[i]` up to the next NUL."""
 
     def __init__(self, data: Array, starts: Array) -> None:
-        self.data = data
-        self.starts = starts
+        self._data = data
+        self._starts = starts
 
     @classmethod
     def of(cls, text: bytearray, count: int) -> Self:
@@ -37,19 +37,27 @@ class PackedTexts:
         joined = "\0".join([*texts, ""])
         return cls.of(bytearray(joined, "utf-8", "surrogatepass"), joined.count("\0"))
 
+    @property
+    def data(self) -> Array:
+        return self._data
+
+    @property
+    def starts(self) -> Array:
+        return self._starts
+
     def __len__(self) -> int:
-        return len(self.starts)
+        return len(self._starts)
 
     def __getitem__(self, rows: Array) -> "PackedTexts":
-        return PackedTexts(self.data, self.starts[rows])
+        return PackedTexts(self._data, self._starts[rows])
 
     def tolist(self) -> list[str]:
-        text = gathered(self.data, self.starts, _stops(self.data, self.starts))
+        text = gathered(self._data, self._starts, _stops(self._data, self._starts))
         return str(text.data, "utf-8", "surrogatepass").split("\0")[:-1]
 
     def has_integer(self) -> bool:
         """Whether any label is made of digits and minus signs alone."""
-        return _any_integer(self.data, self.starts)
+        return _any_integer(self._data, self._starts)
 
     def argsort(self) -> Array:
         """The order of distinct labels by bytes, which is Python's order by code points.
@@ -57,10 +65,10 @@ class PackedTexts:
         Each turn sorts the labels that are still tied, by their next few bytes.
         """
         order, tied = np.arange(len(self)), np.arange(len(self) if len(self) > 1 else 0)
-        cursors, groups = self.starts.copy(), np.zeros(len(tied), np.int64)
+        cursors, groups = self._starts.copy(), np.zeros(len(tied), np.int64)
         while len(tied):
             width = (64 - int(groups[-1]).bit_length()) // 8
-            keys = _next_bytes(self.data, cursors, groups, width)
+            keys = _next_bytes(self._data, cursors, groups, width)
             by_key = np.argsort(keys)
             order[tied] = order[tied][by_key]
             keys = keys[by_key]

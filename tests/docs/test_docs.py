@@ -86,12 +86,17 @@ def test_a_public_function_documents_each_parameter(public):
         assert [name for name in inspect.signature(public).parameters if name not in words] == []
 
 
-def test_the_readme_shows_what_its_commands_print(tmp_path):
-    text = (ROOT / "README.md").read_text()
-    for session in re.findall(r"```console\n(\$ bisketch.*?)```", text, re.S):
-        lines = session.splitlines()
+@pytest.mark.parametrize("page", ["README.md", "docs/checking.md"])
+def test_a_page_shows_what_its_commands_print(page, tmp_path):
+    text = (ROOT / page).read_text()
+    for session in re.findall(r"```console\n(\$ (?:bisketch|printf).*?)```", text, re.S):
+        lines = list(filter(None, session.splitlines()))
         printed = shell("; ".join(x[2:] for x in lines if x.startswith("$ ")), tmp_path).stdout
         assert [x for x in lines if x[0] not in "$." and x not in printed] == []
+
+
+def test_the_readme_shows_what_its_python_prints():
+    text = (ROOT / "README.md").read_text()
     [session] = re.findall(r"```pycon\n(.*?)```", text, re.S)
     example = doctest.DocTestParser().get_doctest(session, {}, "README", None, 0)
     assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed

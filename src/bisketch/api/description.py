@@ -57,16 +57,21 @@ class SourceDescription(Record):
             self._word_doubts(),
         ]
         if self.options:
-            paragraphs.append(["These options give the same reading:", f"  {self.flags}"])
+            paragraphs.append(
+                ["These options give the same reading, with nothing guessed:", f"  {self.flags}"]
+            )
         return "\n\n".join("\n".join(map(printable, lines)) for lines in paragraphs if lines)
 
     def _word_reading(self) -> str:
         how = f"{self.source} is read as {self.format}"
+        details = []
         separator = self.options.get("separator")
         if separator:
-            how += f", with {_SEPARATORS.get(separator, repr(separator))} between its cells"
+            details.append(f"{_SEPARATORS.get(separator, repr(separator))} between its cells")
         if "header" in self.options:
-            how += " and a header" if self.options["header"] else " and no header"
+            details.append("a header" if self.options["header"] else "no header")
+        if details:
+            how += f", with {' and '.join(details)}"
         if self.complete:
             return f"{how}. It has {plural(self.rows, 'row')}, and all were looked at."
         return f"{how}. Only its first {plural(self.rows, 'row')} were looked at."

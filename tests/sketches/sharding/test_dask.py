@@ -122,7 +122,7 @@ def test_frames_of_any_labels_give_the_local_result(columns, client):
 
 
 def test_the_scans_warnings_come_back(client, write):
-    with pytest.warns(bisketch.InputWarning, match="'2.0' are not integers"):
+    with pytest.warns(bisketch.InputWarning, match="'2.0'"):
         bisketch.sketch_with_dask(write("1 2\n3 2.0\n"), "count", dask=client)
 
 

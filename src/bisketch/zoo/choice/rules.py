@@ -23,7 +23,9 @@ def required_pairs(given: Any) -> tuple[tuple[str, str], ...] | None:
         return None
     if isinstance(given, Mapping):
         given = [(key, x) for key, needs in given.items() for x in _each(needs)]
-    stream, pairs = open_stream(given, pipe="hold"), set[tuple[str, str]]()
+    # The labels are those of the user's items, whatever they look like.
+    stream = open_stream(given, pipe="hold", na_values="none")
+    pairs = set[tuple[str, str]]()
     for batch in stream:
         u, v = (map(label_text, stream.vertex_set.labels(end)) for end in (batch.u, batch.v))
         pairs.update(zip(u, v, strict=True))
