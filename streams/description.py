@@ -48,7 +48,7 @@ class Findings:
 
 def look_at_source(given: Any, vertices: Any, options: ReadOptions) -> Findings:
     """Read a source for a short while. A fault in a row ends that, and is one of the findings."""
-    inspection = Inspection(wants_every_column=True)
+    inspection = Inspection(is_for_describe=True)
     with collecting_warnings() as doubts, without_notes():
         source = open_source(given, attrs.evolve(options, strict=False, inspection=inspection))
         found = Findings(source.name, source.format)

@@ -36,8 +36,9 @@ class EndsSummary:
             _lower_minima(self.minima[1], label_keys(v))
         if not self.are_integers:
             alike = np.flatnonzero(u.values == v.values)
-            are_equal = label_keys(u.take(alike)) == label_keys(v.take(alike))
-            self.self_loops += int(are_equal.sum())
+            if len(alike):  # L3 and R3 differ only in their tags.
+                are_equal = label_keys(u.take(alike)) == label_keys(v.take(alike))
+                self.self_loops += int(are_equal.sum())
             return []
         keys = label_keys(u), label_keys(v)
         before = self.least.copy()

@@ -1,9 +1,8 @@
 """The rows that a doubt shows, and what the pieces of a table must offer to give them."""
 
-from typing import NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol
 
 from bisketch.core.jit import Array
-from bisketch.streams.vertices.labels import Labels
 
 
 class Row(NamedTuple):
@@ -23,23 +22,26 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
-class ShownRows(Protocol):
-    """A piece of a table that can show its rows."""
+class Lengths(NamedTuple):
+    """The first of a piece's longest rows and the first of its shortest, as `Row` counts cells."""
+
+    longest: int
+    most_filled: int
+    shortest: int
+    least_width: int
+
+
+class Cells(Protocol):
+    """A piece of a table, as a summary needs it."""
 
     def __len__(self) -> int: ...
+    def blanks(self, column: int) -> Array: ...
+
+    def keys(self, column: int) -> Array:
+        """An int64 for each cell, such that equal cells have equal ones."""
 
     def rows_at(self, rows: Array) -> list[Row]:
         """Some rows as text."""
 
-    def find_extreme_lengths(self) -> list[int]:
-        """The first of its longest rows and the first of its shortest, if rows can differ so."""
-
-
-class Cells(ShownRows, Protocol):
-    """A piece of a table that is also cut into its columns."""
-
-    def select(self, rows: Array) -> Self: ...
-    def blanks(self, column: int) -> Array: ...
-
-    def keys(self, column: int) -> Labels:
-        """A key for each cell, such that equal cells have equal keys."""
+    def measure_lengths(self) -> Lengths | None:
+        """None, if its rows cannot differ in length."""

@@ -17,10 +17,10 @@ _MOST_MENTIONS = 3
 class Inspection:
     """The summaries of one source. All its parts add to them, so that they are judged as one."""
 
-    def __init__(self, is_of_a_part: bool = False, wants_every_column: bool = False) -> None:
+    def __init__(self, is_of_a_part: bool = False, is_for_describe: bool = False) -> None:
         #: Whether it is that of a Dask worker, and is to be joined with others before it reports.
         self.is_of_a_part = is_of_a_part
-        self._wants_every_column = wants_every_column
+        self._is_for_describe = is_for_describe
         self.by_header: dict[tuple[object, ...], TableSummary] = {}
         self.is_gathering = False
         #: Whether a whole pass has been gathered.
@@ -38,6 +38,8 @@ class Inspection:
         self.is_gathering = True
 
     def finish(self) -> None:
+        for table in self.tables:
+            table.end_file()
         self.is_gathering = False
         self.is_whole = True
 
@@ -47,7 +49,7 @@ class Inspection:
         key = tuple(names), tuple(columns.used), columns.unused
         if key not in self.by_header:
             self.by_header[key] = TableSummary(names, columns, has_free_labels)
-            self.by_header[key].wants_every_column = self._wants_every_column
+            self.by_header[key].is_for_describe = self._is_for_describe
         return self.by_header[key]
 
     def join(self, later: "Inspection") -> "Inspection":

@@ -4,8 +4,10 @@ The pairs are chosen by hash, so a pair's rows are all kept however far apart th
 """
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import NamedTuple
 
+import attrs
 import numpy as np
 
 from bisketch.core.hashing import mix64, u64
@@ -19,11 +21,18 @@ _FEWEST_PAIRS = 256
 _MOST_BLOCKS = 256
 
 
-class _Block(NamedTuple):
+@attrs.frozen(eq=False, slots=False)
+class _Block:
     pairs: Array
     deltas: Array
     #: For some columns, the number of each row's value. Any other column is empty in these rows.
     values: Mapping[int, Array]
+
+    @cached_property
+    def order(self) -> Array:
+        """The hashes, sorted, with each row's place in their low bits to keep a pair's in order."""
+        places = np.arange(len(self.pairs), dtype=np.uint64)
+        return np.sort(self.pairs >> np.uint64(_ROW_BITS) << np.uint64(_ROW_BITS) | places)
 
     def select(self, rows: Array | slice) -> "_Block":
         values = {column: numbers[rows] for column, numbers in self.values.items()}
@@ -60,13 +69,17 @@ class PairSample:
         """Whether it holds every row."""
         return self.highest == 2**64 - 1 and not self._is_full
 
+    def choose(self, pairs: Array) -> Array | slice:
+        """The rows that it would keep of some with these hashes."""
+        if self.is_whole or self._is_full:
+            return slice(0 if self._is_full else None)
+        return np.flatnonzero(pairs <= np.uint64(self.highest))
+
     def add(self, pairs: Array, deltas: Array, values: Mapping[int, Array]) -> None:
         """Take further rows: their pairs' hashes, their deltas, and their values' numbers."""
         if self._is_full:
             return
-        block = _Block(pairs, deltas, values)
-        if not self.is_whole:
-            block = block.select(np.flatnonzero(pairs <= np.uint64(self.highest)))
+        block = _Block(pairs, deltas, values).select(self.choose(pairs))
         self.blocks.append(block)
         self._rows += len(block.pairs)
         if len(self.blocks) > _MOST_BLOCKS:  # A live pipe may give one row at a time.
@@ -90,10 +103,7 @@ class PairSample:
         """The counts for a column. Any number beyond `value_count` is taken for the last."""
         block = self._join()
         numbers = np.minimum(block.numbers_in(column), value_count - 1)
-        # With its place in the low bits of its hash, one sort puts each pair's rows in order.
-        places = np.arange(len(numbers), dtype=np.uint64)
-        order = np.sort(block.pairs >> np.uint64(_ROW_BITS) << np.uint64(_ROW_BITS) | places)
-        repeats, followers = _count_repeats(order, block.deltas, numbers, value_count)
+        repeats, followers = _count_repeats(block.order, block.deltas, numbers, value_count)
         rows = np.bincount(numbers, minlength=value_count)
         return Repeats(rows, repeats, followers, int(np.count_nonzero(np.diff(numbers))))
 
@@ -104,7 +114,7 @@ class PairSample:
 
     def _shrink(self) -> None:
         block = self._join()
-        if np.count_nonzero(np.diff(np.sort(block.pairs))) >= _FEWEST_PAIRS:
+        if len(set(block.pairs[:: MOST_ROWS // (8 * _FEWEST_PAIRS)].tolist())) >= _FEWEST_PAIRS:
             self._keep_up_to(self.highest // 2)
             return
         self.blocks = [block.select(slice(MOST_ROWS))]

@@ -77,8 +77,8 @@ class _Table:
         self.ends = summary.columns.ends
         self.is_sampled = summary.stride > 1
         self.rows = summary.sample
-        if self.is_sampled and summary.last_row is not None:
-            self.rows = [*self.rows, *summary.rare_rows, summary.last_row]
+        if self.is_sampled:
+            self.rows = [*self.rows, *summary.rare_rows, *filter(None, [summary.last_row])]
         self._columns: dict[int, Column] = {}
 
     def column(self, index: int) -> Column:
@@ -260,9 +260,9 @@ def _check_sizes(table: _Table) -> Iterator[Doubt]:
 def _check_stray_rows(table: _Table) -> Iterator[Doubt]:
     """No row at the top or the bottom is a second header or a total."""
     summary = table.summary
-    if table.options.confirms_labels or summary.last_row is None:
+    if table.options.confirms_labels:
         return
-    for place, row in enumerate([*summary.first_rows[:3], summary.last_row]):
+    for place, row in enumerate(filter(None, [*summary.first_rows[:3], summary.last_row])):
         if not _is_stray(table, row):
             continue
         remedy = "If it is no edge, remove it"
@@ -667,7 +667,7 @@ def _check_names(table: _Table) -> Iterator[Doubt]:
 def _check_flags(table: _Table) -> Iterator[Doubt]:
     """Any other column of a few values is mentioned. A flag in a narrow table is warned of."""
     summary = table.summary
-    is_narrow = len(summary.columns.used) + len(summary.unused) <= _NARROW
+    is_narrow = max(len(summary.names), len(table.rows[0].cells)) <= _NARROW
     for column, values in _list_varied_columns(table):
         found = f"column {column} is unused: it holds {advice.show_counts(values.counts)}"
         is_flag = {value.lower() for value in values.counts} in _FLAGS

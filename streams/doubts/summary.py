@@ -8,13 +8,15 @@ from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import WIDEST, Columns
 from bisketch.streams.columns.sampled import FEW_VALUES
 from bisketch.streams.doubts.ends import EndsSummary, label_keys
-from bisketch.streams.doubts.evidence import Cells, Row, ShownRows
+from bisketch.streams.doubts.evidence import Cells, Row
 from bisketch.streams.doubts.pair_sample import PairSample, hash_pairs
 from bisketch.streams.doubts.values import Values
 from bisketch.streams.vertices.labels import Labels
 
 FIRST_ROWS = 5
 _MOST_SAMPLED = 1024
+#: A visit to a piece costs as much as many rows, so a large table is sampled in bursts.
+_FEWEST_AT_ONCE = 32
 _MOST_RARE = 64
 #: A column of operations may have many more words than a column that might be one.
 _MOST_OPERATIONS = 64
@@ -33,8 +35,10 @@ class TableSummary:
         self.columns = columns
         self.has_free_labels = has_free_labels
         self.unused = list(columns.unused)
-        #: Whether the sample must show even the columns that the rule has no use for.
-        self.wants_every_column = False
+        #: `describe` shows even the columns that the rule has no use for, and may stop early.
+        self.is_for_describe = False
+        #: A guess at the number of rows of a large table.
+        self.expected_rows = 0
         #: In a CSV with a header: how many cells that allows.
         self.most_cells: int | None = None
 
@@ -50,17 +54,19 @@ class TableSummary:
 
         self.first_rows: list[Row] = []
         self.last_row: Row | None = None
+        self._last_piece: Cells | None = None
         self.longest_row: Row | None = None
         self.shortest_row: Row | None = None
         #: The first row about an edge whose delta is 0.
         self.idle_row: Row | None = None
         #: The first comment that stands between two rows.
         self.comment: Row | None = None
-        #: Rows about edges that a sample might miss: each file's first, and those with extremes.
+        #: Rows about edges that a sample might miss: each file's first and last, and extremes.
         self.rare_rows: list[Row] = []
-        #: One row about an edge from every run of `stride` such rows.
+        #: Rows about edges from all over the table: about one in `stride`.
         self.sample: list[Row] = []
         self.stride = 1
+        self._sampled_up_to = 0
 
         self.ends = EndsSummary(compares=bool(columns.unused) and not columns.are_ends_named)
         self.pairs = PairSample()
@@ -93,49 +99,54 @@ class TableSummary:
         self.skipped_rows += int(np.count_nonzero(is_skipped))
         self.skipped_row = self.skipped_row or _find_first(piece, is_skipped)
 
-    def add(
-        self, piece: Cells, u: Labels, v: Labels, deltas: Array | None, is_edge: Array | None
-    ) -> None:
-        """Take a further piece. `u` and `v` are the ends of those rows that are about an edge."""
-        self._add_first_rows(piece)
-        if is_edge is not None and not is_edge.all():
-            self.other_rows += int(np.count_nonzero(~is_edge))
-            self.other_row = self.other_row or _find_first(piece, ~is_edge)
-            piece = piece.select(is_edge)
-            deltas = None if deltas is None else deltas[is_edge]
-        if not len(piece):
-            return
-        if deltas is not None:
-            self.deletions += int(np.count_nonzero(deltas < 0))
-            self.idle_row = self.idle_row or _find_first(piece, deltas == 0)
-        if self.values:
-            self._add_values(piece, hash_pairs(label_keys(u), label_keys(v)), deltas)
-        self._add_edge_rows(piece, u, v)
-
-    def add_uncut(self, piece: ShownRows, u: Labels, v: Labels) -> None:
-        """Take a piece of edges that was not cut into columns, as no `values` are counted."""
-        self._add_first_rows(piece)
-        self._add_edge_rows(piece, u, v)
-
-    def _add_first_rows(self, piece: ShownRows) -> None:
+    def add_first_rows(self, piece: Cells) -> None:
+        """Keep the first rows of the table, whatever they are about."""
         wanted = min(FIRST_ROWS - len(self.first_rows), len(piece))
         if wanted:
             self.first_rows += piece.rows_at(np.arange(wanted))
 
-    def _add_edge_rows(self, piece: ShownRows, u: Labels, v: Labels) -> None:
+    def add_others(self, piece: Cells, is_other: Array) -> None:
+        self.other_rows += int(np.count_nonzero(is_other))
+        self.other_row = self.other_row or _find_first(piece, is_other)
+
+    def add_edges(self, piece: Cells, u: Labels, v: Labels, deltas: Array | None) -> None:
+        """Take a piece in which every row is about an edge."""
+        if not len(piece):
+            return
+        if deltas is not None and deltas.min() <= 0:
+            self.deletions += int(np.count_nonzero(deltas < 0))
+            self.idle_row = self.idle_row or _find_first(piece, deltas == 0)
+        if self.values:
+            self._add_values(piece, hash_pairs(label_keys(u), label_keys(v)), deltas)
         rare = self.ends.add(u, v)
-        first, last, *others = piece.rows_at(np.array([0, len(piece) - 1, *rare]))
-        if self.last_row is None or self.last_row.table != first.table:
-            others += filter(None, [self.last_row, first])
-        self.rare_rows = (self.rare_rows + others)[:_MOST_RARE]
-        self.last_row = last
-        lengths = piece.find_extreme_lengths()
-        if lengths:
-            self._add_lengths(*piece.rows_at(np.array(lengths)))
-        while self.edge_rows + len(piece) > _MOST_SAMPLED * self.stride:
-            self._halve_sample()
-        self.sample += piece.rows_at(self._choose_rows(len(piece)))
+        if self._last_piece is None:  # It is the first of a file.
+            rare.append(0)
+        if rare:
+            self._add_rare_rows(piece.rows_at(np.array(rare)))
+        self._last_piece = piece
+        self._measure_lengths(piece)
         self.edge_rows += len(piece)
+        self._sample_rows(piece)
+
+    def end_file(self) -> None:
+        """Keep the last row of a file or a frame, where a total would stand."""
+        piece = self._last_piece
+        if piece is not None:
+            [self.last_row] = piece.rows_at(np.array([len(piece) - 1]))
+            self._add_rare_rows([self.last_row])
+        self._last_piece = None
+
+    def _add_rare_rows(self, rows: list[Row]) -> None:
+        self.rare_rows = (self.rare_rows + rows)[:_MOST_RARE]
+
+    def _measure_lengths(self, piece: Cells) -> None:
+        lengths = piece.measure_lengths()
+        if lengths is None:
+            return
+        is_longer = self.longest_row is None or lengths.most_filled > self.longest_row.filled
+        is_shorter = self.shortest_row is None or lengths.least_width < self.shortest_row.width
+        if is_longer or is_shorter:
+            self._add_lengths(*piece.rows_at(np.array([lengths.longest, lengths.shortest])))
 
     def _add_lengths(self, longest: Row, shortest: Row) -> None:
         if self.longest_row is None or longest.filled > self.longest_row.filled:
@@ -150,23 +161,35 @@ class TableSummary:
         kept = 2 * pairs + (pairs * _GOLDEN_RATIO % 1 > 0.5)
         self.sample = [self.sample[at] for at in kept.tolist() if at < len(self.sample)]
 
-    def _choose_rows(self, size: int) -> Array:
-        """The rows to sample from the next so many. Their place in each run has no period."""
-        start = self.edge_rows
-        runs = np.arange(start // self.stride, (start + size) // self.stride + 1)
-        offsets = (runs * _GOLDEN_RATIO % 1 * self.stride).astype(np.int64)
-        rows = runs * self.stride + offsets - start
-        return np.asarray(rows[(rows >= 0) & (rows < size)])
+    def _sample_rows(self, piece: Cells) -> None:
+        """Take one row of this piece for each `stride` rows that have come since the last time."""
+        # To sample rows that a later halving would drop is a waste, but the guess may be wrong.
+        foreseen = min(self.expected_rows, 8 * self.edge_rows)
+        while max(self.edge_rows, foreseen) > _MOST_SAMPLED * self.stride:
+            self._halve_sample()
+        count = min((self.edge_rows - self._sampled_up_to) // self.stride, len(piece))
+        if self.stride > 1 and count < min(_FEWEST_AT_ONCE, len(piece)):
+            return
+        self._sampled_up_to = self.edge_rows
+        # One from each of so many equal runs. Its place in the run has no period.
+        runs = np.arange(count)
+        rows = (runs + runs * _GOLDEN_RATIO % 1) * (len(piece) / count)
+        self.sample += piece.rows_at(rows.astype(np.int64))
 
     def _add_values(self, piece: Cells, pairs: Array, deltas: Array | None) -> None:
+        groups = {column: values.group(piece) for column, values in self.values.items()}
+        firsts = np.unique(np.concatenate([group.firsts for group in groups.values()]))
+        rows = dict(zip(firsts.tolist(), piece.rows_at(firsts), strict=True))
+        chosen = self.pairs.choose(pairs)
         numbers = {}
-        for column, values in list(self.values.items()):
-            groups, firsts = values.group(piece)
-            numbering = values.add(piece.rows_at(firsts), np.bincount(groups).tolist())
-            numbers[column] = numbering.take(groups)
+        for column, group in groups.items():
+            values = self.values[column]
+            numbering = values.add([rows[x] for x in group.firsts.tolist()], group.counts.tolist())
+            numbers[column] = numbering[group.of_rows[chosen]]
             if values.are_many and "" not in values.counts:  # It is an ordinary attribute.
                 del self.values[column]
-        deltas = np.ones(len(pairs), np.int32) if deltas is None else deltas
+        pairs = pairs[chosen]
+        deltas = np.ones(len(pairs), np.int32) if deltas is None else deltas[chosen]
         self.pairs.add(pairs, deltas, numbers)
 
     def extend(self, later: "TableSummary") -> None:
@@ -182,8 +205,7 @@ class TableSummary:
         self.idle_row = self.idle_row or later.idle_row
         self.comment = self.comment or later.comment
         self.first_rows = (self.first_rows + later.first_rows)[:FIRST_ROWS]
-        rare_rows = [*self.rare_rows, *filter(None, [self.last_row]), *later.rare_rows]
-        self.rare_rows = rare_rows[:_MOST_RARE]
+        self._add_rare_rows(later.rare_rows)
         self.last_row = later.last_row or self.last_row
         if later.longest_row and later.shortest_row:
             self._add_lengths(later.longest_row, later.shortest_row)

@@ -1,13 +1,25 @@
 """Count the values of a column that has only a few."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from bisketch.core.jit import Array
+from bisketch.core.hashing import u64
+from bisketch.core.jit import Array, kernel
 from bisketch.streams.doubts.evidence import Cells, Row
-from bisketch.streams.vertices.key_table import KeyTable
 
 #: Stands for every value of a column that has too many. No cell of a file can hold it.
 FILLED = "\0"
+_SLOT_BITS = 10
+
+
+class Groups(NamedTuple):
+    """The rows of a piece, grouped by their cells in one column."""
+
+    of_rows: Array
+    #: Each group's first row, and its number of rows.
+    firsts: Array
+    counts: Array
 
 
 class Values:
@@ -37,16 +49,14 @@ class Values:
     def are_many(self) -> bool:
         return FILLED in self._counts
 
-    def group(self, piece: Cells) -> tuple[Array, Array]:
-        """Group a piece's rows by their cells. Return each row's group, and each group's first."""
+    def group(self, piece: Cells) -> Groups:
+        """Group a piece's rows by their cells."""
         if not self.are_many:
-            groups, firsts = KeyTable().numbered(piece.keys(self.column))
-            if len(firsts) <= self._most + 1:
-                return groups, firsts
+            groups = Groups(*_group(piece.keys(self.column), self._most + 1))
+            if len(groups.firsts):
+                return groups
             self._give_up()
-        is_blank = piece.blanks(self.column)
-        groups = (is_blank != is_blank[0]).astype(np.uint32)
-        return groups, np.unique([0, groups.argmax()])
+        return Groups(*_group(piece.blanks(self.column).astype(np.int64), 2))
 
     def add(self, first_rows: list[Row], counts: list[int]) -> Array:
         """Count some groups of rows, each given by its first. Return each group's number."""
@@ -76,3 +86,30 @@ class Values:
             self.first_rows.setdefault(FILLED, filled[0])
         blanks = self._counts[""]
         self._counts = {"": blanks, FILLED: sum(self._counts.values()) - blanks}
+
+
+@kernel
+def _group(keys: Array, most: int) -> tuple[Array, Array, Array]:
+    """The fields of `Groups`, with no group at all if there would be more than `most`."""
+    of_rows = np.empty(len(keys), np.uint8)
+    firsts = np.empty(most, np.int64)
+    counts = np.zeros(most, np.int64)
+    # A hash table, in which each slot holds a key and its group.
+    slot_keys = np.zeros(1 << _SLOT_BITS, np.int64)
+    slot_groups = np.full(1 << _SLOT_BITS, -1, np.int8)
+    size = 0
+    for row in range(len(keys)):
+        key = keys[row]
+        slot = u64(key) * u64(0x9E3779B97F4A7C15) >> u64(64 - _SLOT_BITS)
+        while slot_groups[slot] >= 0 and slot_keys[slot] != key:
+            slot = (slot + u64(1)) & u64(len(slot_keys) - 1)
+        if slot_groups[slot] < 0:
+            if size == most:
+                return of_rows, firsts[:0], counts[:0]
+            slot_keys[slot] = key
+            slot_groups[slot] = size
+            firsts[size] = row
+            size += 1
+        of_rows[row] = slot_groups[slot]
+        counts[u64(slot_groups[slot])] += 1
+    return of_rows, firsts[:size], counts[:size]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
+from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import WIDEST, Columns, choose_columns
 from bisketch.streams.columns.pinning import pin_columns
 from bisketch.streams.doubts.evidence import Row
@@ -154,7 +155,6 @@ class EdgeList(TextSource):
         may_be_integers = (
             self.numeric
             and self.ends == (0, 1)
-            and columns.time in (None, 2)
             and columns.delta is None
             and not columns.has_events
             and not self.options.missing_labels
@@ -162,30 +162,37 @@ class EdgeList(TextSource):
 
         def read_integers(chunk: bytes) -> IntegerRows | None:
             """The quick way through a chunk that holds only integers, or None for any other."""
-            if not may_be_integers or (summary is not None and summary.values):
+            needed = {columns.time, *(list(summary.values) if summary else ())} - {None}
+            if not may_be_integers or not needed <= {2}:
                 return None
-            is_timed = columns.time == 2
-            return integer_rows(self.text, chunk, dialect.delimiter, dialect.loose, is_timed)
+            return integer_rows(self.text, chunk, dialect.delimiter, dialect.loose, bool(needed))
 
         width = max(columns.used) + 1
         if summary is not None:  # It needs the usual cells, and one more to show a longer row.
-            width = max(width, min(len(self.header), WIDEST) + 1)
+            width = max(width, min(len(self.header), WIDEST) + 1, *(x + 1 for x in columns.unused))
         for piece, chunk in self.records(dialect, width).pieces(read_integers, self.ends):
             if isinstance(piece, Fields):
                 yield self._convert_fields(self._keep_data_rows(piece, chunk), chunk, converter)
                 continue
             rows = piece.rows
             if summary is not None:
-                summary.add_uncut(piece, rows.u, rows.v)
-            yield rows if rows.time is None else self._convert_times(rows)
+                summary.add_first_rows(piece)
+                summary.add_edges(piece, rows.u, rows.v, rows.delta if summary.values else None)
+            yield rows if columns.time is None else self._add_times(rows, piece.third)
         converter.finish()
 
     def _start_summary(self) -> TableSummary | None:
         names = self.layout.names
         summary = start_summary(self.options, names, self.columns, not self.is_result)
+        if summary is None:
+            return None
         # An edge list may have anything after its ends, but a table's header says how wide it is.
-        if summary is not None and len(names) > 1 and not self.layout.dialect.loose:
+        if len(names) > 1 and not self.layout.dialect.loose:
             summary.most_cells = len(names)
+        source = self.text.input
+        if source.length and not source.complete and not summary.is_for_describe:
+            lines = self.text.sample[-100:]
+            summary.expected_rows = source.length * len(lines) // (len("\n".join(lines)) + 1)
         return summary
 
     def _convert_fields(self, fields: Fields, chunk: bytes, converter: Converter) -> Rows:
@@ -217,11 +224,11 @@ class EdgeList(TextSource):
                 return Row(self.name, self.text.place(line), [comment])
         return None
 
-    def _convert_times(self, rows: Rows) -> Rows:
+    def _add_times(self, rows: Rows, times: Array) -> Rows:
         def error(row: int, problem: str) -> InputError:
             return self.text.error(int(np.asarray(rows.line)[row]), problem)
 
-        return rows._replace(time=self.clock.seconds(np.asarray(rows.time), error))
+        return rows._replace(time=self.clock.seconds(times, error))
 
     def _keep_data_rows(self, fields: Fields, chunk: bytes) -> Fields:
         """Drop the header where joined files repeat it."""

@@ -31,15 +31,16 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
     arrow, opener = require_extra("pyarrow", "formats"), source.seekable("Parquet")
 
     @contextmanager
-    def opened() -> Iterator[Any]:
+    def opened(as_dictionaries: list[str] | None = None) -> Iterator[Any]:
         try:
             with opener() as file:
-                yield parquet.ParquetFile(file, **_READING)
+                yield parquet.ParquetFile(file, read_dictionary=as_dictionaries, **_READING)
         except (arrow.ArrowException, OSError, UnicodeError) as error:
             raise InputError(f"{source.name} is damaged, or is not Parquet: {error}") from error
 
     with opened() as file:
         stored = file.schema_arrow.names
+        texts = {x.path for x in file.schema if x.physical_type == "BYTE_ARRAY"}
     keys = {name: value for name, value in options.keys.items() if name not in stored}
 
     threads = thread_count(options.threads)
@@ -49,7 +50,9 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
 
     def read(names: list[str] | None) -> Iterator[Any]:
         wanted = names and ([name for name in names if name in stored] or stored[:1])
-        with opened() as file:
+        # A column of a few texts is stored as their numbers, which is all that a summary needs.
+        watched = [stored[x] for x in table.columns.watched if x < len(stored)] if names else []
+        with opened([name for name in watched if name in texts]) as file:
             for group in range(file.num_row_groups):
                 size = SAMPLE_ROWS if names is None else _ROWS
                 for batch in file.iter_batches(size, [group], wanted, use_threads=threads > 1):

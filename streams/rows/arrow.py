@@ -94,7 +94,7 @@ class ArrowSource(Table):
         summary = self._find_converter().summary
         if summary is None:
             return set(columns.used)
-        if not columns.are_ends_named or summary.wants_every_column:
+        if not columns.are_ends_named or summary.is_for_describe:
             return set(range(len(self._names)))
         return {*columns.used, *columns.watched}
 
@@ -102,21 +102,20 @@ class ArrowSource(Table):
         """Some rows as text. A column that was not read is empty."""
         columns = {}
         for name, column in zip(batch.schema.names, batch.columns, strict=True):
-            # Arrow cannot take rows from every type, such as views, but it can slice them.
-            cells = (
-                self._arrow.concat_arrays([column.slice(row, 1) for row in rows.tolist()])
-                if self._is_view(column)
-                else column.take(rows)
-            )
+            if "view" in str(column.type):  # Arrow cannot take rows from those, but can slice them.
+                cells = self._arrow.concat_arrays([column.slice(row, 1) for row in rows.tolist()])
+            else:
+                cells = column.take(rows)
+            if self._arrow.types.is_dictionary(cells.type) and "view" not in str(cells.type):
+                cells = cells.dictionary_decode()  # Otherwise every entry would be checked.
             columns[name] = self._sampled(cells)
         empty = [None] * len(rows)
         return list(zip(*(columns.get(name, empty) for name in self._names), strict=True))
 
-    def _is_view(self, column: Any) -> bool:
-        return "view" in str(column.type)
-
     def _column(self, batch: Any, index: int) -> Any:
         column, types = batch.column(self._names[index]), self._arrow.types
+        if index not in self.columns.used:
+            return self._number_cells(column)
         is_time = index in (self.columns.time, self.columns.end)
         if types.is_dictionary(column.type) and not (is_time or column.null_count):
             # Each entry of a dictionary is hashed once.
@@ -135,6 +134,19 @@ class ArrowSource(Table):
             return with_gaps(column.drop_null().to_numpy(zero_copy_only=False), missing)
         cells = column.to_numpy(zero_copy_only=False)
         return np.ma.array(cells, mask=cells == "") if self._is_text(column) else cells
+
+    def _number_cells(self, column: Any) -> Any:
+        """For an unused column: equal numbers for equal cells, with the empty ones masked."""
+        is_empty = column.is_null().to_numpy(zero_copy_only=False)
+        try:
+            if not self._arrow.types.is_dictionary(column.type):
+                column = self._plain(column).dictionary_encode()
+        except self._arrow.ArrowException:  # Lists and structures.
+            return np.ma.array(np.zeros(len(column), np.int64), mask=is_empty)
+        numbers = column.indices.fill_null(0).to_numpy()
+        if self._is_text(column.dictionary):
+            is_empty = is_empty | (numbers == column.dictionary.index("").as_py())
+        return np.ma.array(numbers, mask=is_empty) if is_empty.any() else numbers
 
     def _is_text(self, column: Any) -> bool:
         types = self._arrow.types

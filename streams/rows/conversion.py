@@ -10,14 +10,14 @@ from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import Columns
 from bisketch.streams.columns.dynamics import NO_VALUE, delta_of, replaces_row
 from bisketch.streams.columns.times import TimeReader
+from bisketch.streams.doubts.evidence import Cells
 from bisketch.streams.rows.source import BY_ID, EDGE, VERTEX, Rows
 from bisketch.streams.updates.batch import MAX_DELTA
 from bisketch.streams.vertices.key_table import KeyTable
 from bisketch.streams.vertices.labels import Labels
 
 
-class Piece(Protocol):
-    def __len__(self) -> int: ...
+class Piece(Cells, Protocol):
     def select(self, rows: Array) -> Self: ...
     def error(self, row: int, problem: str) -> InputError: ...
     def labels(self, column: int) -> Labels: ...

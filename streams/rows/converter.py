@@ -14,7 +14,6 @@ from bisketch.streams.columns.names import name_at
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.doubts.advice import add_to_deletes, confirm_labels
-from bisketch.streams.doubts.evidence import Cells
 from bisketch.streams.doubts.summary import TableSummary
 from bisketch.streams.options import NOTHING, ReadOptions
 from bisketch.streams.rows.conversion import Piece, deltas_of, distinct_cells, rows_of
@@ -78,14 +77,23 @@ class Converter:
             self._operations.update(_texts(piece, self.columns.delta))
         return rows
 
-    def add_to_summary(self, piece: Cells, rows: Rows) -> None:
+    def add_to_summary(self, piece: Piece, rows: Rows) -> None:
         """Add a piece and the rows that it gave to the table's summary, if this pass makes one."""
-        if self.summary is not None:
-            is_edge = None if rows.kinds is None else rows.kinds == EDGE
-            self.summary.add(piece, rows.u, rows.v, rows.delta, is_edge)
+        if self.summary is None:
+            return
+        self.summary.add_first_rows(piece)
+        deltas = rows.delta
+        if rows.kinds is not None and rows.kinds.any():
+            is_edge = rows.kinds == EDGE
+            self.summary.add_others(piece, ~is_edge)
+            piece = piece.select(is_edge)
+            deltas = None if deltas is None else deltas[is_edge]
+        self.summary.add_edges(piece, rows.u, rows.v, deltas)
 
     def finish(self) -> None:
         """Warn of what only the whole table shows."""
+        if self.summary is not None:
+            self.summary.end_file()
         self._missing_ids.finish()
         seen = {word.strip().lower() for word in self._operations or ()}
         deletes = self.columns.deletes

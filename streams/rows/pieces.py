@@ -9,6 +9,7 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.jit import Array
 from bisketch.streams.columns.choosing import Columns
+from bisketch.streams.doubts.ends import label_keys
 from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.conversion import worded_deltas
@@ -94,18 +95,16 @@ class TablePiece:
         table = self._table
         return [Row(table.name, table.place(at), x) for at, x in zip(places, texts, strict=True)]
 
-    def find_extreme_lengths(self) -> list[int]:
-        return []
+    def measure_lengths(self) -> None:
+        return None
 
-    def keys(self, column: int) -> Labels:
+    def keys(self, column: int) -> Array:
         values = self._column(column)
         if isinstance(values, Labels):
-            return values
-        is_missing_cell = np.ma.getmask(values) if isinstance(values, np.ndarray) else np.ma.nomask
-        keys = _hash_cells(np.ma.getdata(values) if isinstance(values, np.ndarray) else values)
-        return Labels(
-            keys if is_missing_cell is np.ma.nomask else np.where(is_missing_cell, hash(None), keys)
-        )
+            return label_keys(values)
+        if isinstance(values, np.ma.MaskedArray):
+            return np.where(np.ma.getmaskarray(values), hash(None), _hash_cells(values.data))
+        return _hash_cells(values)
 
     def blanks(self, column: int, words: Collection[str] = ()) -> Array:
         if isinstance(values := self._column(column), Labels):

@@ -9,7 +9,7 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, padded
 from bisketch.core.threads import map_ahead
-from bisketch.streams.doubts.evidence import Row
+from bisketch.streams.doubts.evidence import Lengths, Row
 from bisketch.streams.files.lines import MAX_LINE_BYTES, Text
 from bisketch.streams.rows.conversion import distinct, worded_deltas
 from bisketch.streams.text import tokenizer
@@ -69,13 +69,15 @@ class Fields:
             found.append(Row(self.text.name, place, cells, width, record[tokenizer.FILLED]))
         return found
 
-    def find_extreme_lengths(self) -> list[int]:
-        longest = self.records[tokenizer.FILLED].argmax()
-        shortest = self.records[tokenizer.FIELDS].argmin()
-        return [int(longest), int(shortest)]
+    def measure_lengths(self) -> Lengths:
+        filled = self.records[tokenizer.FILLED]
+        widths = self.records[tokenizer.FIELDS]
+        longest = int(filled.argmax())
+        shortest = int(widths.argmin())
+        return Lengths(longest, int(filled[longest]), shortest, int(widths[shortest]))
 
-    def keys(self, column: int) -> Labels:
-        return self.words(column)
+    def keys(self, column: int) -> Array:
+        return tokenizer.hash_fields(self.data, self.starts[column], self.stops[column])
 
     def select(self, rows: Array) -> "Fields":
         if rows.all():

@@ -5,7 +5,7 @@ import numpy as np
 
 from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded, trailing_zeros
-from bisketch.streams.doubts.evidence import Row
+from bisketch.streams.doubts.evidence import Lengths, Row
 from bisketch.streams.files.lines import Text
 from bisketch.streams.rows.source import Rows
 from bisketch.streams.text.tokenizer import count_lines
@@ -25,6 +25,8 @@ class IntegerRows:
     #: Where each row's first cell starts in the chunk.
     starts: Array
     unnumbered: Rows
+    #: The third column, if it was asked for.
+    third: Array
     first_line: int = 1
 
     def __len__(self) -> int:
@@ -36,39 +38,48 @@ class IntegerRows:
         return self.unnumbered._replace(line=lines)
 
     def rows_at(self, rows: Array) -> list[Row]:
-        found = []
-        for row, start in zip(rows.tolist(), self.starts[rows].tolist(), strict=True):
-            line = self.chunk[start : self.chunk.index(b"\n", start)].decode()
-            cells = [cell.strip() for cell in line.split(self.delimiter)]
-            filled = len(cells)
-            while not cells[filled - 1]:
-                filled -= 1
-            place = self.text.place(self.first_line + row)
-            found.append(Row(self.text.name, place, cells, len(cells), filled))
-        return found
+        return list(map(self._cut_row, rows.tolist()))
 
-    def find_extreme_lengths(self) -> list[int]:
-        return [0, 0]
+    def _cut_row(self, row: int) -> Row:
+        start = int(self.starts[row])
+        line = self.chunk[start : self.chunk.index(b"\n", start)].decode()
+        cells = [cell.strip() for cell in line.split(self.delimiter)]
+        filled = len(cells)
+        while not cells[filled - 1]:
+            filled -= 1
+        return Row(
+            self.text.name, self.text.place(self.first_line + row), cells, len(cells), filled
+        )
+
+    def measure_lengths(self) -> Lengths:
+        first = self._cut_row(0)
+        return Lengths(0, first.filled, 0, first.width)
+
+    def keys(self, column: int) -> Array:
+        assert column == 2
+        return self.third
+
+    def blanks(self, column: int) -> Array:
+        return np.zeros(len(self.keys(column)), bool)
 
 
 def integer_rows(
-    text: Text, chunk: bytes, delimiter: str | None, may_be_signed: bool, is_timed: bool
+    text: Text, chunk: bytes, delimiter: str | None, may_be_signed: bool, has_third: bool
 ) -> IntegerRows | None:
     """One row for each line, or None if any line needs the general tokenizer.
 
-    If it `is_timed`, the third column is an integer too, and is given as it stands.
+    With `has_third`, the third column must be an integer too.
     """
     data = padded(chunk)
     room = count_lines(data)
     u, v = np.empty((2, room), np.int64)
     delta = np.empty(room, np.int32)
     starts = np.empty(room, np.int32)
-    time = np.empty(room * is_timed, np.int64)
+    third = np.empty(room * has_third, np.int64)
     separators = (ord(delimiter),) * 2 if delimiter else (_SPACE, _TAB)
-    if not room or not _parse(data, *separators, may_be_signed, starts, u, v, delta, time):
+    if not room or not _parse(data, *separators, may_be_signed, starts, u, v, delta, third):
         return None
-    rows = Rows(Labels(u), Labels(v), delta, time if is_timed else None)
-    return IntegerRows(text, chunk, delimiter, starts, rows)
+    return IntegerRows(text, chunk, delimiter, starts, Rows(Labels(u), Labels(v), delta), third)
 
 
 @inline
@@ -104,7 +115,7 @@ def _parse(
     u: Array,
     v: Array,
     delta: Array,
-    time: Array,
+    third: Array,
 ) -> bool:
     at = 0
     usual_rest = 0
@@ -125,10 +136,10 @@ def _parse(
         v[row], length = _number(data, at)
         at += length
         byte = data[u64(at)]
-        if len(time):
+        if len(third):
             if (length == 0) | ((byte != separator) & (byte != other)):
                 return False
-            time[row], length = _number(data, at + 1)
+            third[row], length = _number(data, at + 1)
             at += length + 1
             byte = data[u64(at)]
         if (length == 0) | ((byte != _LF) & (byte != separator) & (byte != other)):

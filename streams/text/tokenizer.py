@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bisketch.core.hashing import u64
+from bisketch.core.hashing import mix64, u64
 from bisketch.core.jit import (
     MASK_BYTES,
     Array,
@@ -12,6 +12,7 @@ from bisketch.core.jit import (
     count_ones,
     inline,
     kernel,
+    load_word,
     trailing_zeros,
 )
 
@@ -212,6 +213,22 @@ def rows_starting_with(data: Array, starts: Array, stops: Array, prefix: Array) 
         rows[size] = row
         size += matched == len(prefix)
     return rows[:size]
+
+
+@kernel
+def hash_fields(data: Array, starts: Array, stops: Array) -> Array:
+    """A quick hash of each field, good enough to tell a few values apart."""
+    hashes = np.empty(len(starts), np.int64)
+    for row in range(len(starts)):
+        at = np.int64(starts[row])
+        stop = np.int64(stops[row])
+        hashed = u64(stop - at) * u64(0x9E3779B97F4A7C15)
+        while at + 8 < stop:
+            hashed = mix64(hashed ^ load_word(data, at))
+            at += 8
+        half = u64(4 * (at + 8 - stop))  # In two steps, since a shift by 64 is undefined.
+        hashes[row] = hashed + (load_word(data, at) << half << half)
+    return hashes
 
 
 @kernel
