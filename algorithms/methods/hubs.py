@@ -25,6 +25,10 @@ def present_edges(block: EdgeSample, answers: Answers) -> SampledEdges:
     return sample
 
 
+#: No memory holds so many edges.
+_MOST_SAMPLED = 2**48
+
+
 @attrs.frozen
 class SampledHubs(OneRound[Degrees]):
     """The degrees of the vertices that may have `share` of the edges, largest first."""
@@ -50,6 +54,9 @@ class SampledHubs(OneRound[Degrees]):
 def sampled_hubs(vertices: int, settings: Settings) -> SampledHubs:
     if not 0 < (share := settings.params["share"]) <= 1:
         raise InputError(f"the parameter share must be above 0 and at most 1, not {share}")
-    capacity = math.ceil(edges_needed(settings.epsilon, settings.delta) / share / 2)
+    wanted = edges_needed(settings.epsilon, settings.delta) / share / 2
+    if wanted > _MOST_SAMPLED:
+        raise InputError(f"a share of {share:g} needs too large a sample of the edges; raise it")
+    capacity = math.ceil(wanted)
     block = EdgeSample(vertices, capacity, settings.seed, keys=settings.keys)
     return SampledHubs(block, share, settings.epsilon)

@@ -46,11 +46,16 @@ def splitting_count(oracle: Oracle, settings: Settings) -> Count:
         count = Count.within(estimate, settings.epsilon, 0, sizing.pairs)
     else:
         count = Count(estimate, estimate / math.exp(spread), estimate * math.exp(1.2 * spread))
+    proved = max(descent.proved_edges for descent in descents)
+    if not estimate and descents[0].unasked_share:
+        # So many edges could all lie among the pairs that most runs left out.
+        hidden = math.log(settings.delta) / math.log(descents[0].unasked_share)
+        return Count(float(proved), float(proved), float(proved + math.ceil(hidden)))
     if estimate <= schedule.reach or schedule.finest == descents[0].labelling.bits:
         return count
     missing = (
         f"beyond {schedule.reach:,.0f} edges this many rounds and queries are not calibrated, and "
-        "the count may be far too low. Give a smaller --epsilon and no --max-queries, or use "
+        "the count may be far off. Give a smaller --epsilon and no --max-queries, or use "
         "--method search"
     )
-    return Count(count.estimate, count.low, float(sizing.pairs), missing=missing)
+    return Count(max(count.estimate, proved), float(proved), float(sizing.pairs), missing=missing)

@@ -38,9 +38,22 @@ def splitting_sample(oracle: Oracle, settings: Settings) -> Sample:
     edges = np.sort(np.column_stack(ends), axis=1)
     is_pair = edges[:, 0] >= 0  # Wrong answers could spell a label that no vertex has.
     if not is_pair.any():
-        return no_edges() if descent.saw_nothing else Sample(edges[:0], True, 0)
+        return _without_draws(descent)
     rows, worth = _drawn(descent, cells.mass[is_pair], k, derive(settings.seed, "draws"))
     return Sample(edges[is_pair][rows], certain=True, effective_draws=worth)
+
+
+def _without_draws(descent: Descent) -> Sample:
+    """The outcome of a run that named no edge. Only one that asked about every pair proves none."""
+    if not descent.proved_edges and not descent.unasked_share:
+        return no_edges()
+    missing = None
+    if not descent.proved_edges:
+        missing = (
+            f"no query found an edge, but 1 in {1 / descent.unasked_share:,.0f} of the pairs was "
+            "not asked about. --method search can prove that there is none"
+        )
+    return Sample(np.empty((0, 2), np.int64), True, 0, missing=missing)
 
 
 def _drawn(descent: Descent, weights: Array, k: int, seed: int) -> tuple[Array, float]:

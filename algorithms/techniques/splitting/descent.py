@@ -30,8 +30,10 @@ class Descent:
         )
         self.cut, self.cells = self._first_cut, _first_cells(schedule, bits, has_sides)
         self._refinement: Refinement | None = None
-        #: Whether the whole first round said no.
-        self.saw_nothing = False
+        #: The share of the pairs that the first round leaves out, and no later one asks about.
+        self.unasked_share = 0.0 if has_sides or schedule.outer == bits else 2.0**-schedule.outer
+        #: The first round's cells are disjoint, so each that says yes proves an edge of its own.
+        self.proved_edges = 0
 
     @property
     def is_whole(self) -> bool:
@@ -58,7 +60,8 @@ class Descent:
         """Learn from the answers to the latest block."""
         target = self._schedule.target
         if self._refinement is None:
-            cells, self.saw_nothing = self.cells.take(answers > 0), not (answers > 0).any()
+            cells = self.cells.take(answers > 0)
+            self.proved_edges = len(cells.row)
         elif self._refinement.block.spells:
             cells, target = self._refinement.named_edges(answers > 0), np.inf
         else:

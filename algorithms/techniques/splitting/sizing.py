@@ -16,6 +16,7 @@ from bisketch.algorithms.techniques.splitting.schedule import (
 )
 from bisketch.core.errors import BudgetError, InputError
 from bisketch.core.hashing import derive
+from bisketch.core.memory import require_memory
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.samplers.labelling import Labelling
 
@@ -23,6 +24,8 @@ from bisketch.oracles.samplers.labelling import Labelling
 _SMALLEST_USUAL_SIZE = 0.75
 #: A budget scales a schedule by a number of these steps. Below the first, it is too small to work.
 _STEPS, _SMALLEST_SIZE = 4096, 1 / 32
+#: Measured: the most that a round's cells, queries and answers take together.
+_BYTES_PER_QUERY = 200
 
 
 class Sizing(NamedTuple):
@@ -54,6 +57,9 @@ class Sizing(NamedTuple):
         return Price(self.most_queries, schedule.rounds, self.copies * largest)
 
     def descents(self) -> list[Descent]:
+        """The runs, if there is room for their largest round."""
+        largest = self.price().largest_round or 0
+        require_memory(_BYTES_PER_QUERY * largest, f"a round of {largest:,} queries")
         seeds = (derive(self.settings.seed, "splitting", copy) for copy in range(self.copies))
         first_side = _first_side(self.settings)
         return [

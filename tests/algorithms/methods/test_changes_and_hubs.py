@@ -114,3 +114,9 @@ def test_the_hubs_of_a_public_graph(data):
     degrees, found = np.bincount(edges.ravel()), bisketch.run("hubs", data / "wiki-Vote.txt")
     for hub in np.flatnonzero(degrees >= 0.01 * len(edges)).tolist():
         assert found.degrees[hub] == pytest.approx(degrees[hub], rel=0.2)
+
+
+@pytest.mark.parametrize("share", [5e-324, 1e-300, 1e-12, 1e-9])
+def test_a_tiny_share_is_refused(share):
+    with pytest.raises(bisketch.BisketchError):
+        bisketch.run("hubs", [(1, 2)], params={"share": share}, form="dense")

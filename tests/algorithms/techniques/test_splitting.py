@@ -111,9 +111,36 @@ def test_too_few_rounds_or_queries_are_refused():
 @pytest.mark.slow
 def test_a_run_outside_the_calibrated_range_says_so():
     dense = generators.clique(1500)
-    with pytest.warns(InputWarning, match="far too low"):
+    with pytest.warns(InputWarning, match="far off"):
         found = bisketch.count_edges(dense, vertices=N, method="splitting", max_queries=2000)
     assert found.low <= len(dense) <= found.high
     for options in ({"vertices": N, "epsilon": 0.01}, {"vertices": 2**30}):
         with pytest.warns(InputWarning, match="outside that range"):
             bisketch.count_edges(generators.star(900), oracle="or", **options)
+
+
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
+def test_pairs_that_were_not_asked_about_may_hold_an_edge():
+    options = {"vertices": 4096, "method": "splitting", "rounds": 3, "max_queries": 3000}
+    drawn = bisketch.sample_edges([], 1, **options)
+    assert "was not asked about" in drawn.reason
+    count = bisketch.count_edges([], **options)
+    assert (count.estimate, count.low, count.high > 0) == (0, 0, True)
+
+
+@pytest.mark.filterwarnings("ignore::bisketch.InputWarning")
+def test_beyond_its_reach_the_low_end_is_proved():
+    edges = np.column_stack([np.repeat(np.arange(8), 8000), 8 + np.tile(np.arange(8000), 8)])
+    oracle = bisketch.oracles.BISOracle(edges, vertices=2**20)
+    options = {"method": "splitting", "rounds": 3, "max_queries": 1500}
+    counts = [bisketch.count_edges(oracle, seed=seed, **options) for seed in range(60)]
+    lows = [count.low for count in counts if count.missing]
+    assert 0 < min(lows) <= max(lows) <= len(edges)
+
+
+def test_a_round_that_would_not_fit_in_memory_is_refused(monkeypatch):
+    monkeypatch.setenv("BISKETCH_MAX_BYTES", "50000000")
+    options = {"method": "splitting", "vertices": 2**32}
+    assert bisketch.count_edges([(1, 2)], **options).estimate == 1
+    with pytest.raises(bisketch.TooLargeError, match="a round of"):
+        bisketch.count_edges([(1, 2)], epsilon=0.003, **options)
