@@ -88,3 +88,48 @@ def test_kernels_run_uncached_if_numbas_private_interface_changes(change):
         "from bisketch.streams import Batch; print(Batch([0], [1], [-3]).weight())"
     )
     assert python(script).stdout == "3\n"
+
+
+#: numba asks whether it may write to a folder in just this way, and root may write anywhere.
+READ_ONLY = """
+import errno, tempfile
+allow = tempfile.TemporaryFile
+def refuse(*arguments, dir=None, **options):
+    if {folder!r} in str(dir):
+        raise OSError(errno.EROFS, "Read-only file system")
+    return allow(*arguments, dir=dir, **options)
+tempfile.TemporaryFile = refuse
+"""
+FULL_DISK = """
+import resource, signal
+signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+resource.setrlimit(resource.RLIMIT_FSIZE, (1024, 1024))
+"""
+WARM = "import sys, bisketch.cli; sys.argv = ['bisketch', 'warm']; bisketch.cli.main()"
+
+
+@pytest.mark.parametrize("is_home_writable", [False, True])
+def test_a_filled_cache_is_used_when_it_is_read_only(is_home_writable, apply, tmp_path):
+    prelude = READ_ONLY.format(folder="__pycache__" if is_home_writable else "/")
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": ""}
+    environment["XDG_CACHE_HOME"] = str(tmp_path / "home")
+
+    def run():
+        return python(prelude + RUN, cwd=tmp_path, env=environment).stdout.split()
+
+    assert run() == ["11", "1"]
+    (tmp_path / "helper.py").write_text(HELPER.replace("STEP = 1", "STEP = 5"))
+    assert [run(), run()] == [["15", "0"], ["15", str(int(is_home_writable))]]
+
+
+def test_warm_fails_if_it_can_keep_nothing(tmp_path):
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    run = python(FULL_DISK + WARM, env=environment)
+    assert (run.returncode, "cannot be kept: File too large" in run.stderr) == (2, True)
+
+
+def test_numba_disable_jit_is_named(write):
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    for command in (["info", write("a b\n")], ["generate", "path", "--edges", "2"], ["warm"]):
+        run = subprocess.run([*BISKETCH, *command], capture_output=True, text=True, env=environment)
+        assert (run.returncode, run.stderr[:24]) == (2, "error: NUMBA_DISABLE_JIT")

@@ -11,9 +11,11 @@ from llvmlite import ir
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from bisketch.core.errors import BisketchError
+
 try:
     from bisketch.core.jit.cache import KernelCache, NoCache
-except (ImportError, AttributeError):  # It builds on classes that are private to numba.
+except (ImportError, AttributeError, ValueError):  # It builds on classes that are private to numba.
     KernelCache = NoCache = None  # type: ignore[assignment,misc]
 
 Array: TypeAlias = NDArray[Any]
@@ -24,6 +26,16 @@ Word: TypeAlias = Any
 MASK_BYTES = 32
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    """numba's dispatcher for a function, which compiles it at its first call."""
+    if numba.config.DISABLE_JIT:
+        raise BisketchError(
+            "NUMBA_DISABLE_JIT is set, but bisketch's kernels use machine instructions and cannot "
+            "run as plain Python. Unset it, or set it to 0"
+        )
+    return numba.njit(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 class _Helper:
@@ -39,8 +51,7 @@ class _Helper:
 
     def _compiled(self, **options: Any) -> Any:
         # Without `_nrt=False`, each call would count references to its arrays, atomically.
-        options |= {"forceinline": True, "_nrt": False, "no_cfunc_wrapper": True}
-        return numba.njit(error_model="numpy", **options)(self.py_func)
+        return _compile(self.py_func, forceinline=True, _nrt=False, **options)
 
     @cached_property
     def _for_kernels(self) -> Any:
@@ -70,10 +81,10 @@ class _Kernel:
 
     @cached_property
     def dispatcher(self) -> Any:
-        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(self.py_func)
+        compiled = _compile(self.py_func, nogil=True)
         try:
             compiled._cache = KernelCache(self.py_func)
-        except (RuntimeError, OSError):  # Neither the install nor the home folder is writable.
+        except (RuntimeError, OSError):  # Its source is no file.
             compiled._cache = NoCache()
         except (AttributeError, TypeError):  # numba has changed, so each run compiles anew.
             pass
@@ -85,10 +96,6 @@ class _Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         return self.dispatcher(*arguments)
-
-    @property
-    def is_cached(self) -> bool:
-        return type(self.dispatcher._cache) is KernelCache
 
     @property
     def stats(self) -> Any:
