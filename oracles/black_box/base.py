@@ -53,6 +53,8 @@ class BlackBox(WrittenOut):
     undecided: frozenset[tuple[int, int]] = frozenset()
     #: Whether any answer has been a yes.
     has_failed = False
+    #: How many answers were taken from an earlier run's journal.
+    reused = 0
     #: For this run: who follows its answers, and the vertices that no set may hold.
     listeners: Sequence[Listener] = ()
     left_out: list[int]
@@ -107,6 +109,11 @@ class BlackBox(WrittenOut):
     @property
     def box(self) -> "BlackBox":
         return self
+
+    @property
+    def is_real_test(self) -> bool:
+        """Whether it is surely a test of items, and no simulator of a graph."""
+        return not self.may_be_simulator
 
     @property
     def follows_old_journal(self) -> bool:
@@ -202,6 +209,8 @@ class BlackBox(WrittenOut):
         keys = [journal.key_of(query) for query in queries] if journal else []
         replies = [journal.answers.get(key) for key in keys] if journal else [None] * len(queries)
         unanswered = [row for row, reply in enumerate(replies) if reply is None]
+        if journal:
+            self.reused += sum(key in journal.loaded for key in keys)
 
         def answer_rows(rows: list[int]) -> None:
             new_replies = self.answer_each([queries[row] for row in rows])

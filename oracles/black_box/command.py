@@ -48,9 +48,12 @@ class CommandOracle(BlackBox):
 
     def effort(self) -> str:
         """A sentence on how often the test was called."""
+        effort = f"the command ran {self.calls:,} times"
         if isinstance(self._judge, Person):
-            return f"you gave {self.calls:,} answers"
-        return f"the command ran {self.calls:,} times"
+            effort = f"you gave {self.calls:,} answers"
+        if self.reused:
+            effort += f", and {self.reused:,} answers came from the journal"
+        return effort
 
     def _run_all(self, call: Callable[[list[int]], None], groups: list[list[int]]) -> None:
         # Even with one job, so that Ctrl-C cannot fall between starting a child and knowing it.

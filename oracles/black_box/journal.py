@@ -7,7 +7,8 @@ Each line is the CRC-32 of a record in hexadecimal, a space, and the record in J
     ["key", answer]                                       one call; "?" where it cannot tell
     ["key", 1, "text"]                                    a failure, and the last line it printed
 
-A key digests the run's options, the query, and how often the run has asked it before.
+A key digests the run's options and the query, and counts how often the run has asked it. A run
+with other options finds the answers of earlier runs by making their keys for its own queries.
 Versions 1 and 2 hold no text. The sets of version 1 were sorted, and not in the user's order.
 """
 
@@ -47,10 +48,22 @@ def _record(line: bytes) -> Any:
     return None
 
 
+def _salt_of(run: Mapping[str, Any]) -> bytes:
+    return json.dumps(run, sort_keys=True).encode()
+
+
+def _digest(salt: bytes, query: Sequence[Array]) -> str:
+    digest = hashlib.blake2b(salt, digest_size=12)
+    for part in query:
+        digest.update(b"|%d|" % part.size + part.astype("<i8").tobytes())
+    return digest.hexdigest()
+
+
 def _differences(theirs: Mapping[str, Any], ours: Mapping[str, Any]) -> list[str]:
+    """How two boxes differ in what their queries mean. The declared noise changes no answer."""
     return [
         f"{name} {theirs.get(name)}, not {ours.get(name)}"
-        for name in {**ours, **theirs}
+        for name in ("model", "vertices", "sides")
         if theirs.get(name) != ours.get(name)
     ]
 
@@ -74,16 +87,21 @@ class Journal:
             "box": json.loads(json.dumps(box)),
             "command": command,
         }
-        #: The runs in the file that this box has not made yet, and all that are there.
-        self._ahead: list[dict[str, Any]] = []
+        #: The options of every run in the file, and of the present one.
         self._runs: list[dict[str, Any]] = []
         self._run: dict[str, Any] | None = None
-        self._salt, self._asked = b"", Counter[bytes]()
+        #: How often the present run has asked each query, by its digest.
+        self._salt, self._asked = b"", Counter[str]()
+        #: The salts of the other runs, and for each digest the keys of its answers.
+        self._other_salts: list[bytes] = []
+        self._keys: dict[str, list[str]] = {}
         #: Where the whole records end, until the first new one is written.
         self._sound_bytes: int | None = 0
         self._lock, self._synced = threading.Lock(), time.monotonic()
         if self.path is not None:
             self._load(self.path)
+        #: The keys that were in the file.
+        self.loaded = frozenset(self.answers)
 
     def _refusal(self, problem: str) -> InputError:
         return InputError(
@@ -126,7 +144,6 @@ class Journal:
                     case _:
                         break
                 self._sound_bytes += len(line)
-        self._ahead = self._runs[:]
 
     def _check(self, header: dict[str, Any]) -> None:
         if header.get("version") not in (1, 2, VERSION):
@@ -134,7 +151,7 @@ class Journal:
                 f"has version {header.get('version')}, which needs a newer bisketch"
             )
         if differences := _differences(header["box"], self._header["box"]):
-            raise self._refusal(f"is of another black box: it has {'; '.join(differences)}")
+            raise self._refusal(f"is of another black box: it has {differences[0]}")
         if header.get("command") != self._header["command"]:
             warn(
                 f"the answers in {self.name} came from "
@@ -147,29 +164,37 @@ class Journal:
     @contextmanager
     def running(self, options: Mapping[str, Any]) -> Iterator[None]:
         run = json.loads(json.dumps(options))
-        if self._ahead and run not in self._runs:
-            raise self._refusal(
-                f"is of another run: it has {'; '.join(_differences(self._ahead[0], run))}"
-            )
-        self._ahead = [other for other in self._ahead if other != run]
-        outside = self._run, self._salt, self._asked
-        self._run, self._salt, self._asked = (
-            run,
-            json.dumps(run, sort_keys=True).encode(),
-            Counter(),
-        )
+        outside = self._run, self._salt, self._asked, self._other_salts
+        self._run = run
+        self._salt = _salt_of(run)
+        self._asked = Counter()
+        self._other_salts = [_salt_of(other) for other in self._runs if other != run]
+        self._keys = {}
+        for key in self.answers if self._other_salts else ():
+            self._keys.setdefault(key.partition(".")[0], []).append(key)
         try:
             yield
         finally:
-            self._run, self._salt, self._asked = outside
+            self._run, self._salt, self._asked, self._other_salts = outside
 
     def key_of(self, query: Sequence[Array]) -> str:
-        """Call this once for each query, in the order of the plan."""
-        digest = hashlib.blake2b(self._salt, digest_size=12)
-        for part in query:
-            digest.update(b"|%d|" % part.size + part.astype("<i8").tobytes())
-        self._asked[name := digest.digest()] += 1
-        return f"{name.hex()}.{self._asked[name]}"
+        """The key of a query's answer. Call this once for each query, in the order of the plan.
+
+        A run takes each answer of another run once, so that repeats of a noisy test stay
+        independent.
+        """
+        digest = _digest(self._salt, query)
+        self._asked[digest] += 1
+        count = self._asked[digest]
+        own = f"{digest}.{count}"
+        if own in self.answers:
+            return own
+        digests = (_digest(salt, query) for salt in self._other_salts)
+        others = [key for other in digests for key in self._keys.get(other, ())]
+        # The earlier repeats without an answer of this run's own have taken the first of those.
+        owned = sum(int(key.partition(".")[2]) < count for key in self._keys.get(digest, ()))
+        taken = count - 1 - owned
+        return others[taken] if taken < len(others) else own
 
     def record(self, key: str, answer: int) -> None:
         with self._lock:

@@ -110,9 +110,8 @@ class Pooling(OneRound[EdgeListing]):
         if len(edges) > self.shape.edges:
             warn(
                 f"the bound of {self.shape.edges:,} edges was too low: the answers need "
-                f"{len(edges):,}, and pairs that are only likely may well be wrong. Raise --edges, "
-                "or take two rounds, which are exact whatever the bound. Either needs a new sheet "
-                "or journal"
+                f"{len(edges):,}, and pairs that are only likely may well be wrong. Give --rounds "
+                "2, which is exact whatever the bound. A sheet must then be a new one"
             )
         return _checked(listing, found.empty_positives())
 

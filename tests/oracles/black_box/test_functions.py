@@ -3,6 +3,7 @@
 import shutil
 import threading
 import warnings
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -224,8 +225,7 @@ def test_another_journal_is_refused_and_left_alone(tmp_path, write):
     path.write_bytes(content := path.read_bytes()[:-3])
     for box, options, message in [
         ({"vertices": 61}, {}, "0 to 59, not the integers 0 to 60"),
-        ({"false_no": 0.1}, {}, "false_no 0.0, not 0.1"),
-        ({}, {"seed": 1}, "seed 0, not 1"),
+        ({"sides": (20, 40)}, {}, "sides None, not"),
         ({"journal": damaged}, {}, "line 6"),
         ({"journal": write("my notes")}, {}, "not a journal"),
     ]:
@@ -239,3 +239,31 @@ def test_another_journal_is_refused_and_left_alone(tmp_path, write):
 def test_a_version_1_journal_answers_everything(tmp_path):
     box = BISFunction(None, 30, journal=shutil.copy(FIXTURES / "v1.journal", tmp_path))
     assert (bisketch.list_edges(box).edges, box.calls) == ([(2, 17), (5, 9)], 0)
+
+
+def test_a_run_with_other_options_takes_each_answer_of_a_journal_once(tmp_path):
+    plain, asked = box_of(EDGES, 60), Counter()
+
+    def counted(*sets):
+        asked[str([x.tolist() for x in sets])] += 1
+        return plain(*sets)
+
+    def run(function, options, **box):
+        oracle = BISFunction(function, 60, **box)
+        return bisketch.list_edges(oracle, **options), oracle.calls
+
+    most = Counter()
+    for options, box in [
+        ({}, {}),
+        ({}, {"false_yes": 0.05}),
+        ({"delta": 0.01}, {}),
+        ({"seed": 1}, {}),
+    ]:
+        asked.clear()
+        expected, _ = run(counted, options, **box)
+        needed = asked - most
+        most |= asked
+        asked.clear()
+        assert run(counted, options, journal=tmp_path / "log", **box)[0] == expected
+        assert asked == needed
+        assert run(None, options, journal=tmp_path / "log", **box) == (expected, 0)

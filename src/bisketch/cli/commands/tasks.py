@@ -213,7 +213,7 @@ def _run(
             print(dumps({"waiting": str(waiting)}))
         raise Exit(_WAITING) from None
     except Interrupted as interruption:
-        print_result(task, interruption.known, json)
+        print_result(task, interruption.known, json, output)
         raise Exit(_INTERRUPTED) from None
     print_result(task, result, json, output)
 

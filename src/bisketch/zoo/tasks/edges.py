@@ -81,7 +81,7 @@ class EdgesTask(EdgeTask):
         lines += _by_culprit(result)
         if result.basis == PREMISE and _takes(result.oracle, result.method, "thorough"):
             lines.append(
-                "if order matters, or a third item can hide a pair, run anew with --thorough"
+                "if order matters, or a third item can hide a pair, run again with --thorough"
             )
         return lines
 
