@@ -22,11 +22,10 @@ def any_pair_is_close(left, right):
 
 
 start = time.perf_counter()
-oracle = bisketch.oracles.BISFunction(any_pair_is_close, vertices=len(points))
-count = bisketch.count_edges(oracle, epsilon=0.3)
+count = bisketch.count_edges(any_pair_is_close, oracle="bis", vertices=len(points), epsilon=0.3)
 middle = time.perf_counter()
 truth = len(KDTree(points).query_pairs(RADIUS))
 end = time.perf_counter()
 
-print(f"estimate {count.estimate:.0f} from {oracle.calls:,} tests in {middle - start:.1f} s")
+print(f"estimate {count.estimate:.0f} from {count.queries:,} queries in {middle - start:.1f} s")
 print(f"truth {truth} from counting directly in {end - middle:.3f} s")

@@ -27,12 +27,12 @@ for table, first in (("orders", 0), ("visits", ROWS)):
 
 
 def any_rows_join(orders, visits):
-    ids = json.dumps(orders.tolist()), json.dumps(visits.tolist())
+    ids = json.dumps(orders), json.dumps(visits)
     return bool(database.execute(EXISTS, ids).fetchone()[0])
 
 
 start = time.perf_counter()
-oracle = bisketch.oracles.BISFunction(any_rows_join, sides=(ROWS, ROWS))
+oracle = bisketch.oracles.BISFunction(any_rows_join, sides=(ROWS, ROWS), labels=True)
 count = bisketch.count_edges(oracle, method="search")
 middle = time.perf_counter()
 [truth] = database.execute(f"SELECT COUNT(*) {JOIN}").fetchone()

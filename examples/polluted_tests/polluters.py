@@ -45,7 +45,7 @@ class Search:
             return in_a_fork(lambda: fails_after(*([tests[i] for i in x] for x in (left, right))))
 
         sides = len(session.items), len(tests) - len(session.items)
-        box = bisketch.oracles.BISFunction(has_edge, sides=sides)
+        box = bisketch.oracles.BISFunction(has_edge, sides=sides, labels=True)
         found = bisketch.list_edges(box, thorough=True)
         self.pairs = [(tests[u].nodeid, tests[v].nodeid) for u, v in found.edges]
         return True

@@ -6,22 +6,29 @@ from typing import Any
 
 import numpy as np
 
-from bisketch.core.errors import InputError, excerpt
+from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.oracles.black_box.base import BlackBox
+from bisketch.oracles.black_box.sides import checked_sides
 from bisketch.oracles.black_box.written_out import WrittenOut as WrittenOut
 from bisketch.oracles.blocks.trials import NO, UNKNOWN
+from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.queries import Query, holds_no_pair
 from bisketch.oracles.questions import BISQuestions, ISQuestions, LinearQuestions, ORQuestions
+from bisketch.streams.opening.given_vertices import Listed, listed_on_sides
+from bisketch.streams.vertices.growing import GrowingLabels
+from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
 
 class _Function(BlackBox):
     may_be_simulator = True
+    _takes_labels = False
 
     def __init__(
         self,
         has_edge: Callable[..., Any],
         vertices: Any = None,
         *,
+        labels: bool | None = None,
         batched: bool = False,
         max_queries: int | None = None,
         max_rounds: int | None = None,
@@ -31,14 +38,20 @@ class _Function(BlackBox):
         false_yes: float = 0.0,
         false_no: float = 0.0,
     ) -> None:
-        """With `batched`, the function takes a list of argument tuples and returns a list.
+        """With `labels=True`, the function gets lists of the labels in `vertices`, in that order.
 
+        With `labels=False`, it gets arrays of numbers, which count the labels in sorted order from
+        0. That is also so if `labels` is unset, with a warning if the two differ.
+
+        With `batched`, the function takes a list of argument tuples and returns a list.
         `sides=(a, b)` says that edges run only between the first a vertices and the next b.
         `journal` names a file that keeps each answer for a later run. `jobs` calls run at once,
-        on threads. `false_yes` and `false_no` declare the chance of each wrong answer.
-        If `vertices` lists labels, each set comes in that order. A BIS or IS function may return
-        "?" where it cannot tell.
+        on threads. `false_yes` and `false_no` declare the chance of each wrong answer. A BIS or IS
+        function may return "?" where it cannot tell.
         """
+        may_be_misread = labels is None and not isinstance(vertices, VertexSet | Listed)
+        if labels and sides is not None and vertices is not None:
+            vertices = listed_on_sides(vertices, checked_sides(sides)[0])
         super().__init__(
             vertices,
             sides=sides,
@@ -49,8 +62,33 @@ class _Function(BlackBox):
             max_rounds=max_rounds,
         )
         self._function, self._batched = has_edge, batched
+        self._takes_labels = bool(labels)
+        if labels and isinstance(self.vertex_set, HashedLabels | GrowingLabels):
+            raise InputError("labels=True needs the vertices' own labels, listed beforehand")
+        if may_be_misread:
+            self._warn_of_numbers()
         if journal is not None:
-            self._open_journal(journal)
+            # A function that misread its numbers gave wrong answers, so a change is warned of.
+            self._open_journal(journal, "a function of labels" if labels else None)
+
+    @property
+    def is_real_test(self) -> bool:
+        return self._takes_labels
+
+    def _warn_of_numbers(self) -> None:
+        """Warn if the numbers that the function will get are not the labels themselves."""
+        if not self.vertices or isinstance(self.vertex_set, HashedLabels | GrowingLabels):
+            return
+        numbers = [0, self.vertices - 1]
+        # Labels are numbered in sorted order, so the first and the last tell of them all.
+        for number, label in zip(numbers, self.vertex_set.labels(np.array(numbers)), strict=True):
+            if label != number:
+                warn(
+                    f"the function will get numbers and not labels, such as {number} for "
+                    f"{excerpt(label)}, counted in the labels' sorted order. Pass labels=True to "
+                    "get the labels; labels=False confirms the numbers"
+                )
+                return
 
     def answer_each(self, queries: Sequence[Query]) -> Sequence[Any]:
         is_lone = [bool(self.kind.sets) and holds_no_pair(query) for query in queries]
@@ -68,8 +106,7 @@ class _Function(BlackBox):
             return NO
 
     def _call(self, queries: Sequence[Query]) -> list[int]:
-        # Queries share arrays, so each call gets copies that it may change.
-        arguments = (tuple(part.copy() for part in query) for query in queries)
+        arguments = map(self._make_arguments, queries)
         if not self._batched:
             return [self._checked(self._function(*parts)) for parts in arguments]
         returned = self._function(list(arguments))
@@ -78,6 +115,16 @@ class _Function(BlackBox):
         if len(replies := list(returned)) != len(queries):
             raise InputError(f"the function gave {len(replies)} answers to {len(queries)} queries")
         return [self._checked(reply) for reply in replies]
+
+    def _make_arguments(self, query: Query) -> tuple[Any, ...]:
+        if not self._takes_labels:
+            # Queries share arrays, so each call gets copies that it may change.
+            return tuple(part.copy() for part in query)
+        if self.kind.sets:
+            return tuple(map(self.vertex_set.labels, query))
+        pairs, *coefficients = query
+        labelled = list(zip(*map(self.vertex_set.labels, pairs.T), strict=True))
+        return (labelled, *(part.tolist() for part in coefficients))
 
     def _checked(self, reply: Any) -> int:
         may_abstain = bool(self.kind.sets)
@@ -96,28 +143,52 @@ class _Function(BlackBox):
 class BISFunction(_Function, BISQuestions):
     """A Python function as a BIS oracle.
 
-    `has_edge(left, right)` gets two disjoint, non-empty arrays of vertex numbers. Only a
-    vertex that never passes is also tried beside an empty array, and the function may raise then.
+    `has_edge(left, right)` gets two disjoint, non-empty sets of vertices: lists of labels with
+    `labels=True`, or else arrays of numbers. Only a vertex that never passes is also tried beside
+    an empty set, and the function may raise then.
     """
 
 
 class ISFunction(_Function, ISQuestions):
     """A Python function as an IS oracle.
 
-    `has_edge(vertices)` gets an array of two or more vertex numbers. Only a vertex that never
-    passes is also tried alone, and the function may raise then.
+    `has_edge(vertices)` gets two or more vertices: a list of labels with `labels=True`, or else an
+    array of numbers. Only a vertex that never passes is also tried alone, and the function may
+    raise then.
     """
 
 
 class ORFunction(_Function, ORQuestions):
     """A Python function as an OR oracle.
 
-    `has_edge(pairs)` gets an array of rows (u, v).
+    `has_edge(pairs)` gets a list of pairs of labels with `labels=True`, or else an array of rows
+    (u, v) of numbers.
     """
 
 
 class LinearFunction(_Function, LinearQuestions):
     """A Python function as a Linear oracle.
 
-    The function gets rows (u, v) and their coefficients, and returns the weighted sum.
+    The function gets pairs, as that of an `ORFunction` does, and their coefficients. It returns
+    the weighted sum.
     """
+
+
+_BY_MODEL = {"bis": BISFunction, "is": ISFunction, "or": ORFunction, "linear": LinearFunction}
+
+
+def is_bare_function(source: Any) -> bool:
+    """Whether a source is a function. A NetworkX view of edges can be called too."""
+    return callable(source) and not isinstance(source, Iterable | Oracle | type)
+
+
+def wrap_function(function: Callable[..., Any], model: str | None, vertices: Any) -> BlackBox:
+    """The oracle for a function that is given in place of a source. It gets labels."""
+    if model not in _BY_MODEL:
+        raise InputError(
+            'a function needs oracle="is" if it tests one set, or oracle="bis" if it tests one set '
+            'against another. For pairs there are "or" and "linear"'
+        )
+    if vertices is None:
+        raise InputError("a function needs vertices=, the items that it is to be asked about")
+    return _BY_MODEL[model](function, vertices, labels=True)

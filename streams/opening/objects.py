@@ -171,6 +171,11 @@ def open_object(given: Any, options: ReadOptions) -> Source:
         return arrow_stream(given, options)
     if isinstance(given, Iterable):
         return (IterableSource if isinstance(given, Sequence) else _RowsOrFrames)(given, options)
+    if callable(given):
+        raise InputError(
+            "a function can only answer queries, and this needs the edges themselves. List them "
+            "first, with `list_edges(function, oracle=..., vertices=...)`"
+        )
     raise InputError(
         f"cannot read edges from a {type(given).__name__}; pass a path, an array or iterable "
         "of (u, v), a sparse matrix, a NetworkX graph or a data frame"

@@ -10,6 +10,7 @@ from bisketch.core.errors import InputError, warn
 from bisketch.core.options import Reading, checked_option
 from bisketch.core.options.declare import among
 from bisketch.core.threads import thread_count
+from bisketch.oracles.black_box.functions import is_bare_function, wrap_function
 from bisketch.oracles.plan import Plan
 from bisketch.oracles.protocol import Oracle
 from bisketch.oracles.transcript_file import writing_transcript
@@ -49,10 +50,14 @@ def perform(
     report: Report | None = None,
 ) -> Result:
     """Run a task on an oracle or a source of edges, with the `options` of `bisketch.run`."""
-    if isinstance(source, Oracle | EdgeStream):
-        refuse_timing(options, "an oracle or an open stream")
     if options.get("transcript") is not None:
         refuse_to_replace(options["transcript"], files_read(source, options))
+    if is_bare_function(source):
+        model = checked_option("oracle", options.get("oracle"))
+        source = wrap_function(source, model, options.get("vertices"))
+        options = {**options, "vertices": source.vertex_set}
+    if isinstance(source, Oracle | EdgeStream):
+        refuse_timing(options, "an oracle or an open stream")
     defaults = defaults or _defaults_for(source, task)
     request = request_for(task, options, defaults=defaults, report=report)
     if isinstance(source, Oracle):

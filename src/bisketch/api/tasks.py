@@ -72,7 +72,8 @@ def run(task: str, source: Any = None, **options: Unpack[RunOptions]) -> Result:
         The name of a task, such as "count", "sample" or "components".
     source
         A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+        a NetworkX or igraph graph, a sparse matrix, or an oracle. A function that tests sets of
+        labels is a source too, with `oracle` and `vertices`.
 
     Examples
     --------
@@ -97,7 +98,8 @@ def count_edges(source: Any = None, **options: Unpack[CountOptions]) -> CountRes
     ----------
     source
         A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+        a NetworkX or igraph graph, a sparse matrix, or an oracle. A function that tests sets of
+        labels is a source too, with `oracle` and `vertices`.
 
     Examples
     --------
@@ -122,7 +124,8 @@ def sample_edges(
     ----------
     source
         A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+        a NetworkX or igraph graph, a sparse matrix, or an oracle. A function that tests sets of
+        labels is a source too, with `oracle` and `vertices`.
     k
         How many edges to draw.
 
@@ -148,7 +151,8 @@ def connected_components(
     ----------
     source
         A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+        a NetworkX or igraph graph, a sparse matrix, or an oracle. A function that tests sets of
+        labels is a source too, with `oracle` and `vertices`.
 
     Examples
     --------
@@ -169,7 +173,8 @@ def list_edges(source: Any = None, **options: Unpack[EdgesOptions]) -> EdgesResu
     ----------
     source
         A path, "-" for standard input, rows (u, v) or (u, v, delta), an array, a data frame,
-        a NetworkX or igraph graph, a sparse matrix, or an oracle.
+        a NetworkX or igraph graph, a sparse matrix, or an oracle. A function that tests sets of
+        labels is a source too, with `oracle` and `vertices`.
 
     Examples
     --------

@@ -19,8 +19,7 @@ pytestmark = pytest.mark.filterwarnings("error::bisketch.InputWarning")
 
 
 def box_of(test, items=200, **options):
-    box = ISFunction(lambda numbers: test(box.vertex_set.labels(numbers)), items, **options)
-    return box
+    return ISFunction(test, items, labels=True, **options)
 
 
 def any_of(*causes):
