@@ -9,6 +9,7 @@ import numpy as np
 
 from bisketch.core.errors import warn
 from bisketch.core.jit import Array
+from bisketch.core.output.wording import plural
 from bisketch.core.pickles import Restorable
 from bisketch.oracles.plan import Answers, Plan
 from bisketch.oracles.protocol import Oracle
@@ -105,7 +106,9 @@ class Components(Outcome):
     _CLAIM = "certified"
 
 
-_MOST_NAMED = 25
+IF_FLAKY = (
+    "If the test is sometimes wrong, declare how often, as with --false-yes 0.05 --false-no 0.05"
+)
 #: What a black box must keep to, if a set that passes is to clear its pairs.
 PREMISE = "if a pair fails in every set that holds it"
 
@@ -123,21 +126,10 @@ def without(pairs: Array, others: Array) -> Array:
     return np.asarray(np.reshape(pairs, (-1, 2))[~np.isin(next(keys), next(keys))])
 
 
-def warn_of_contradictions(
-    count: int, retest: Sequence[str] = (), correcting: str | None = None
-) -> None:
-    """`retest` has the ids of the queries in doubt, and `correcting` says how to change them."""
-    advice = ""
-    if retest and correcting:
-        more = " and the others under `retest` in --json" if len(retest) > _MOST_NAMED else ""
-        advice = f"Test {', '.join(retest[:_MOST_NAMED])}{more} again: {correcting}. "
+def warn_of_contradictions(count: int, remedy: str = IF_FLAKY) -> None:
+    """Warn that so many answers contradicted others, and name the one most likely remedy."""
     warn(
-        f"{count:,} answer(s) contradicted others, so pairs may be missing or wrong. {advice}If "
-        "the test is often wrong, declare how often with false_yes and false_no (--false-yes, "
-        "--false-no). If it is right, more than pairs are at fault: `edges --method search "
-        "--thorough`, without --edges, finds groups, and pairs that depend on order or that a "
-        "third item hides, and it takes --requires and --max-set-size. Other options need a new "
-        "sheet or journal"
+        f"{plural(count, 'answer')} contradicted others, so pairs may be missing or wrong. {remedy}"
     )
 
 

@@ -58,6 +58,10 @@ class Screening(Listener):
         blamed = self._blamed(_SUSPECT if self._box.may_be_simulator else _SUSPECT_AT_END)
         return list(filter(self._is_uncleared, blamed))
 
+    def may_fail_alone(self, vertices: Array) -> Array:
+        """Which of these vertices have never passed, alone or with others."""
+        return np.asarray(self._noes[vertices] <= 3 * self._box.false_no * self._yeses[vertices])
+
     def _blamed(self, least_blame: float) -> list[int]:
         return list(np.flatnonzero((self._blame >= least_blame) & ~self._tried).tolist())
 
@@ -88,7 +92,7 @@ class Screening(Listener):
         raise error
 
     def _is_uncleared(self, vertex: int) -> bool:
-        return bool(self._noes[vertex] <= 3 * self._box.false_no * self._yeses[vertex])
+        return bool(self.may_fail_alone(np.array(vertex)))
 
     def _fails_alone(self, vertex: int) -> bool:
         box, alone = self._box, np.array([vertex])

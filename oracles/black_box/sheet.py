@@ -22,6 +22,8 @@ from bisketch.oracles.queries import SET_MODELS, Query, in_model
 from bisketch.oracles.questions import AnyQuestions
 from bisketch.streams.opening.given_vertices import listed_on_sides
 
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".numbers")
+
 
 class SheetOracle(BlackBox, AnyQuestions):
     """An oracle that writes its queries to a CSV file, for a person to answer. It serves one run.
@@ -53,6 +55,12 @@ class SheetOracle(BlackBox, AnyQuestions):
         if sides is not None and vertices is not None:
             vertices = listed_on_sides(vertices, checked_sides(sides)[0])
         super().__init__(vertices, sides=sides, jobs=1, false_yes=false_yes, false_no=false_no)
+        stem, suffix = os.path.splitext(self._path)
+        if suffix.lower() in _WORKBOOKS:
+            warn(
+                f"a sheet is a CSV file, which a spreadsheet may refuse under the name "
+                f"{self._path}. Name it {stem}.csv, and save it as CSV"
+            )
         self._start()
 
     def __setstate__(self, state: dict[str, Any]) -> None:

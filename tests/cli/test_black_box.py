@@ -1,8 +1,10 @@
 """A real shell command as the oracle."""
 
+import re
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -118,7 +120,7 @@ def test_an_interrupt_ends_the_children_and_prints_what_is_known(number, ask, tm
         "plugins.txt",
     ]
     child = subprocess.Popen(
-        [*BISKETCH, *line, "--journal", "log"],
+        [*BISKETCH, *line, "--journal", "log", "-o", "known.csv"],
         stdout=subprocess.PIPE,
         text=True,
         preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),
@@ -130,6 +132,7 @@ def test_an_interrupt_ends_the_children_and_prints_what_is_known(number, ask, tm
     child.send_signal(number)
     assert "interrupted" in child.communicate(timeout=60)[0]
     assert child.returncode == 130
+    assert (tmp_path / "known.csv").read_text().startswith("source,target")
     assert not sleeper.is_running() or sleeper.status() == psutil.STATUS_ZOMBIE
     assert ask(CONFLICTS, "--journal", "log").records == ask(CONFLICTS).records
 
@@ -220,3 +223,25 @@ def test_a_journal_of_version_3_keeps_the_last_lines(ask, write):
     journal = write((FIXTURES / "v3.journal").read_bytes(), "log")
     [evidence] = ask("exit 9; ", "--journal", journal).records[0]["evidence"]
     assert (evidence["pair"], evidence["output"]) == (["p2", "p5"], "clash")
+
+
+def test_a_script_that_reads_the_other_models_variable(ask, write):
+    write(HAS + "has p1 && has p2 && exit 1; exit 0", "test.sh")
+    assert "Give --oracle is" in ask("sh test.sh; exit; ", oracle="bis").err
+    write('cat "$BISKETCH_SET" "$BISKETCH_LEFT"; exit 0', "test.sh")
+    assert ask("sh test.sh; exit; ", oracle="bis").err == ""
+
+
+@pytest.mark.parametrize("period", [5, 7, 11])
+def test_a_flaky_command_goes_on_from_its_journal_as_its_warning_advises(period, ask, write):
+    write("".join(f"p{i}\n" for i in range(30)), "plugins.txt")
+    flaky = f"echo >> runs; [ $(($(wc -l < runs) % {period})) = 0 ] && exit 1; "
+    script = flaky + HAS + "has p1 && has p2 && exit 1; "
+    first = ask(script, "--journal", "log")
+    [warning] = [line for line in first.err.splitlines() if "contradicted" in line]
+    assert len(warning) < 250
+    advised = re.findall(r"--[\w-]+|0\.\d+", warning)
+    for options in (advised, ["--thorough"], ["--false-yes", 0.2]):
+        kept = Path("log").read_text()
+        assert ask(script, "--journal", "log", *options).code == 0
+        assert Path("log").read_text().startswith(kept)

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from bisketch.algorithms.black_box.evidence.verdict import Standard, Verdict
-from bisketch.algorithms.outcomes import EdgeListing, Interrupted, warn_of_contradictions
+from bisketch.algorithms.outcomes import IF_FLAKY, EdgeListing, Interrupted, warn_of_contradictions
 from bisketch.algorithms.settings import Settings
 from bisketch.core.errors import BudgetError
 from bisketch.core.jit import Array
@@ -23,6 +23,7 @@ from bisketch.oracles.protocol import Oracle
 #: of its sets, it keeps only the spot checks of the search itself.
 _MOST_SIMULATED_VERTICES = 20_000
 _MOST_SIMULATED_MEMBERS = 2_000_000
+_MOST_NAMED = 4
 
 
 def real_test_behind(oracle: Oracle, settings: Settings) -> BlackBox | None:
@@ -38,7 +39,7 @@ def checked_listing(
     oracle: Oracle,
     settings: Settings,
     *,
-    is_plain_search: bool = False,
+    is_search: bool = False,
     most_rounds: int | None = None,
 ) -> Any:
     """The listing that `run` makes, with just the claims that its answers prove.
@@ -47,12 +48,13 @@ def checked_listing(
     one more round, if the limits allow, and the verdict is drawn from the whole transcript.
     """
     box = real_test_behind(oracle, settings)
-    is_simulated = box is not None and box.may_be_simulator and is_plain_search
+    is_simulated = box is not None and box.may_be_simulator and is_search
+    is_simulated &= not settings.constraints
     is_noisy = bool(oracle.false_yes or oracle.false_no)
     is_too_large = is_simulated and oracle.vertices > _MOST_SIMULATED_VERTICES
     is_plain_graph = box is None and not settings.rules  # It proves what its method infers.
     if is_noisy or is_too_large or is_plain_graph:
-        return _warn_if_contradicted(run(oracle), box)
+        return _warn_if_contradicted(run(oracle), IF_FLAKY)
 
     transcript = Transcript(_MOST_SIMULATED_MEMBERS if is_simulated else math.inf)
     if box is None:
@@ -81,7 +83,7 @@ def checked_listing(
             known = interruption.known
             raise Interrupted(judge(known).listing() if transcript.is_whole else known) from None
         if not isinstance(proposal, EdgeListing) or not transcript.is_whole:
-            return _warn_if_contradicted(proposal, box)
+            return _warn_if_contradicted(proposal, IF_FLAKY)
 
         verdict = judge(proposal)
         pairs, items = verdict.unconfirmed()
@@ -96,7 +98,9 @@ def checked_listing(
                 raise Interrupted(judge(stopped).listing()) from None
             if transcript.is_whole:
                 verdict = judge(proposal)
-    return _warn_if_contradicted(verdict.listing(), box)
+    listing = verdict.listing()
+    remedy = _choose_remedy(listing, verdict, box, settings, is_search)
+    return _warn_if_contradicted(listing, remedy)
 
 
 def confirmations(pairs: Array, items: Array, vertices: int, settings: Settings) -> Plan:
@@ -111,9 +115,31 @@ def confirmations(pairs: Array, items: Array, vertices: int, settings: Settings)
     return Plan(block for block in blocks if block.size)
 
 
-def _warn_if_contradicted(listing: Any, box: BlackBox | None) -> Any:
+def _choose_remedy(
+    listing: EdgeListing,
+    verdict: Verdict,
+    box: BlackBox | None,
+    settings: Settings,
+    is_search: bool,
+) -> str:
+    """The advice that best fits the way in which answers contradicted each other."""
+    if is_search and not verdict.has_disputes and not settings.thorough:
+        return (
+            "If order matters, or a third item can hide a pair, run the same again with --thorough"
+        )
+    correcting = box.correcting() if box else None
+    if is_search or not correcting or not listing.retest:
+        evidence = "The same set both passed and failed. " if verdict.has_disputes else ""
+        return evidence + IF_FLAKY
+    named = ", ".join(listing.retest[:_MOST_NAMED])
+    others = len(listing.retest) - _MOST_NAMED
+    if others > 0:
+        named += f" and the {others:,} others under `retest` in --json"
+    return f"Test {named} again: {correcting}"
+
+
+def _warn_if_contradicted(listing: Any, remedy: str) -> Any:
     """Return the listing, after a warning if its answers contradict each other."""
     if isinstance(listing, EdgeListing) and listing.contradictions:
-        remedy = box.correcting() if box else None
-        warn_of_contradictions(listing.contradictions, listing.retest, remedy)
+        warn_of_contradictions(listing.contradictions, remedy)
     return listing

@@ -63,6 +63,11 @@ class Verdict:
         self._failed_by_itself = self._any(self._failed & self._is_own_set)
         self._is_certain = self._certain()
 
+    @property
+    def has_disputes(self) -> bool:
+        """Whether the very same query has both failed and passed."""
+        return bool(self._sets.disputed.any())
+
     def listing(self) -> EdgeListing:
         """The listing with the claims that the answers bear out."""
         is_listed = self._listed()

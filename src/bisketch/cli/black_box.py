@@ -1,8 +1,12 @@
 """Run a task with a shell command, a person or a sheet as its oracle."""
 
 import math
+import os
+import shlex
+import shutil
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from itertools import count
 from typing import Any
 
@@ -28,6 +32,7 @@ from bisketch.zoo.choice.defaults import COMMAND, SHEET_COMMAND
 from bisketch.zoo.choice.rules import constant_labels, required_pairs
 from bisketch.zoo.results import EdgesResult, Result
 
+_SCRIPT_BYTES = 1 << 18
 #: The ways to answer, and the options for which each has no use.
 _UNUSED = {
     "ask": (),
@@ -106,9 +111,10 @@ def ask(task: str, report: Report, options: Mapping[str, Any]) -> Result:
         note(f"this holds {PREMISE}; --thorough does not take that on trust")
     if "ask" in options and not oracle.has_failed:
         files = " and ".join(f"${variable_for(name)}" for name in oracle.kind.sets)
+        [other] = (model for model in SET_MODELS if model != oracle.model)
         note(
-            f"the command never failed. It was given {files} alone, which --oracle decides. If it "
-            "starts something that a person must judge, use --manual"
+            f"the command never failed. It was given {files} alone; if it reads another "
+            f"variable, give --oracle {other}"
         )
     return result
 
@@ -148,12 +154,33 @@ def _refuse_unused_options(way: str, options: Mapping[str, Any]) -> None:
 
 
 def _warn_of_other_variables(command: str, model: str) -> None:
-    """Warn if a command names a variable that only another model sets."""
-    for other in SET_MODELS:
-        variables = [variable_for(name) for name in kind_of(other).sets]
-        named = [variable for variable in variables if variable in command]
-        if named and other != model:
-            warn(f"the command names ${named[0]}, which is set only with --oracle {other}")
+    """Warn if a command or its script names only the variables that another model sets."""
+    text = "\n".join([command, *_read_scripts(command)])
+    named = {
+        other: [name for name in map(variable_for, kind_of(other).sets) if name in text]
+        for other in SET_MODELS
+    }
+    for other, variables in named.items():
+        if variables and not named[model]:
+            warn(
+                f"the command reads ${variables[0]}, which is set only with --oracle {other}, and "
+                f"this run has --oracle {model}. Give --oracle {other}"
+            )
+
+
+def _read_scripts(command: str) -> Iterator[str]:
+    """The start of each file that a word of a command names, here or on the PATH."""
+    lexer = shlex.shlex(command, posix=True, punctuation_chars=True)
+    lexer.whitespace_split = True
+    try:
+        words = list(lexer)
+    except ValueError:  # The shell will say so itself.
+        words = []
+    for word in words:
+        path = word if os.path.isfile(word) else shutil.which(word)
+        if path is not None:
+            with suppress(OSError), open(path, "rb") as file:
+                yield file.read(_SCRIPT_BYTES).decode(errors="replace")
 
 
 def _report_each_run(oracle: CommandOracle, report: Report) -> Report:

@@ -1,7 +1,7 @@
 """Every claim of a listing follows from what its black box was asked, and answered."""
 
 import warnings
-from itertools import combinations, product
+from itertools import combinations, count, product
 
 import numpy as np
 import pytest
@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import bisketch
-from bisketch import InputError, InputWarning
+from bisketch import BudgetError, InputError, InputWarning
+from bisketch.algorithms.outcomes import Interrupted
 from bisketch.core.errors import collecting_warnings
 from bisketch.oracles import BISFunction, ISFunction
 from bisketch.streams import generators
@@ -88,6 +89,52 @@ def test_every_claim_follows_from_the_transcript(
     if not flips and not requires and not always:
         assert set(found.certain) <= edges
         assert not found.retest
+
+
+@pytest.mark.slow
+@settings(max_examples=200)
+@given(
+    kind=st.sampled_from([ISFunction, BISFunction]),
+    options=st.sampled_from([{}, {"thorough": True}, {"max_set_size": 5}]),
+    limit=st.sampled_from(["max_queries", "rounds", "the box's", "Ctrl-C"]),
+    budget=st.integers(4, 120),
+    edges=st.sets(pairs, max_size=5),
+    alone=st.sets(items, max_size=2),
+    labels=st.booleans(),
+    seed=st.integers(0, 9),
+)
+def test_a_run_that_is_cut_short_claims_only_true_pairs(
+    kind, options, limit, budget, edges, alone, labels, seed
+):
+    calls = count(1)
+
+    def test(*given):
+        if limit == "Ctrl-C" and next(calls) == budget:
+            raise KeyboardInterrupt
+        sets = [list(map(int, x)) for x in given]
+        return bool(held_by(sets) & edges or set().union(*sets) & alone)
+
+    box = kind(test, SIZE, labels=labels, max_queries=budget if limit == "the box's" else None)
+    options = options | ({limit: budget} if limit in ("max_queries", "rounds") else {})
+    try:
+        with collecting_warnings():
+            found = bisketch.list_edges(box, method="search", seed=seed, **options)
+    except Interrupted as interruption:
+        found = interruption.known
+    except (BudgetError, InputError):  # It is too small to start.
+        return
+    true_pairs = {pair for pair in edges if not set(pair) & alone}
+    assert set(found.certain) <= true_pairs
+    assert set(found.alone) <= alone
+    assert not found.complete or set(found.edges) == true_pairs
+
+
+def test_a_sample_that_is_cut_short_is_not_certain_of_an_item_that_never_passed():
+    for budget in range(20, 200, 9):
+        box = BISFunction(lambda *sets: any(1 in x for x in sets), 16)
+        with collecting_warnings():
+            drawn = bisketch.sample_edges(box, 5, method="search", max_queries=budget)
+        assert not (drawn.edges and drawn.certain)
 
 
 def laboratory(edges, alone=(), slip=None):

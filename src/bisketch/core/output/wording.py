@@ -3,6 +3,8 @@
 import unicodedata
 from collections.abc import Sequence
 
+_MOST_NAMED = 5
+
 
 def printable(value: object) -> str:
     """Text with control codes, direction overrides and line breaks spelled out."""
@@ -18,8 +20,10 @@ def plural(count: int, noun: str, nouns: str = "") -> str:
 
 
 def failing_alone(labels: Sequence[object]) -> str:
+    named = ", ".join(map(str, labels[:_MOST_NAMED]))
+    if len(labels) > _MOST_NAMED:
+        named += f" and {len(labels) - _MOST_NAMED:,} more"
     verbs = "fails alone, and is" if len(labels) == 1 else "each fail alone, and are"
     return (
-        f"{', '.join(map(str, labels))} {verbs} left out of every pair. If an item needs another, "
-        "say so with --requires"
+        f"{named} {verbs} left out of every pair. If an item needs another, say so with --requires"
     )

@@ -38,7 +38,7 @@ def solve(algorithm: Algorithm, oracle: Oracle, settings: Settings) -> Any:
                 run,
                 oracle,
                 settings,
-                is_plain_search=algorithm.anytime and not settings.constraints,
+                is_search=algorithm.anytime,
                 most_rounds=algorithm.rounds if algorithm.variants else None,
             )
         else:

@@ -1,4 +1,4 @@
-"""Run an algorithm on a black box, and leave out each item that fails alone."""
+"""Run an algorithm on a black box, and look out for the faults that real tests have."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,11 +7,12 @@ import attrs
 import numpy as np
 
 from bisketch.algorithms.algorithm import Algorithm
-from bisketch.algorithms.outcomes import EdgeListing, Interrupted, Outcome
+from bisketch.algorithms.outcomes import EdgeListing, Interrupted, Outcome, Sample, as_pairs
 from bisketch.algorithms.settings import RunLimits, Settings
 from bisketch.core.errors import BisketchError, collecting_warnings, warn
 from bisketch.core.output.wording import failing_alone, plural
 from bisketch.oracles.black_box.base import BlackBox
+from bisketch.oracles.black_box.exchanged import ExchangeWatch
 from bisketch.oracles.black_box.screening import FailsAloneError, Screening
 from bisketch.zoo.runner.solve import is_listing, mark_missing, solve
 
@@ -30,6 +31,54 @@ def can_screen(box: BlackBox, settings: Settings) -> bool:
 
 
 def solve_with_screening(algorithm: Algorithm, box: BlackBox, settings: Settings) -> Any:
+    """`solve`, with a look-out for vertices that fail alone, and for exchanged answers."""
+    earlier_queries = box.queries
+    earlier_rounds = box.rounds
+    watch = ExchangeWatch(box)
+    warnings: list[str] = []
+    try:
+        with box.listening(watch), collecting_warnings(warnings):
+            outcome = _solve_without_lone_items(algorithm, box, settings)
+            limits = settings.after(box.queries - earlier_queries, box.rounds - earlier_rounds)
+            # A test that has contradicted itself would only do so again.
+            may_probe = not warnings and _may_probe(algorithm, box, limits)
+            try:
+                fault = _find_exchange(watch, may_probe)
+            except KeyboardInterrupt:
+                raise Interrupted(mark_missing(outcome, "interrupted in a last check")) from None
+        if fault is None:
+            return outcome
+        # The other warnings, and the items that failed alone, have that one cause.
+        warnings.clear()
+        if isinstance(outcome, EdgeListing):
+            outcome = attrs.evolve(outcome, alone=[], remove=[])
+        return mark_missing(outcome, fault)
+    finally:
+        for message in warnings:
+            warn(message)
+
+
+def _may_probe(algorithm: Algorithm, box: BlackBox, remaining: Settings) -> bool:
+    """Whether a run that has ended may ask a few more queries, in rounds of their own."""
+    is_open_ended = algorithm.rounds is None or (is_listing(remaining) and bool(algorithm.variants))
+    is_noisy = bool(box.false_yes or box.false_no)
+    is_free = is_open_ended and not is_noisy and not box.has_slow_rounds
+    is_free &= not remaining.constraints
+    return is_free and not box.follows_old_journal and _has_room_for_a_trial(box, remaining.watch)
+
+
+def _find_exchange(watch: ExchangeWatch, may_probe: bool) -> str | None:
+    """What is wrong, if small sets fail inside a large one that passed."""
+    exchange = watch.describe_exchange()
+    if exchange is not None or not may_probe or not watch.is_suspicious or not watch.probe():
+        return exchange
+    return watch.describe_exchange() or (
+        "a pair failed, though a larger set that held it passed. If a third item can hide a pair, "
+        "run the same again with --thorough"
+    )
+
+
+def _solve_without_lone_items(algorithm: Algorithm, box: BlackBox, settings: Settings) -> Any:
     """`solve`, started again without each vertex that turns out to fail alone."""
     is_planned = algorithm.rounds is not None
     is_limited = (settings.watch.max_rounds or box.max_rounds) is not None
@@ -55,7 +104,8 @@ def solve_with_screening(algorithm: Algorithm, box: BlackBox, settings: Settings
                 except FailsAloneError:
                     continue  # The box now leaves that vertex out.
                 except Interrupted as interruption:
-                    raise Interrupted(_add_left_out(interruption.known, box)) from None
+                    known = _doubt_untried(interruption.known, screening)
+                    raise Interrupted(_add_left_out(known, box)) from None
                 return _add_left_out(outcome, box)
     finally:
         box.left_out = []
@@ -97,11 +147,13 @@ def _solve_and_check(
         raise
     known = getattr(outcome, "alone", [])
     suspects = [vertex for vertex in screening.suspects() if vertex not in known]
+    is_cut_short = bool(getattr(outcome, "missing", None))
     try:
-        if suspects and not getattr(outcome, "missing", None):
-            if may_try():
-                screening.try_suspects(suspects)
-            elif not isinstance(outcome, EdgeListing):
+        if not is_cut_short and may_try():
+            screening.try_suspects(suspects)
+        else:
+            outcome = _doubt_untried(outcome, screening)
+            if suspects and not is_cut_short and not isinstance(outcome, EdgeListing):
                 outcome = _mark_untried(outcome, box.vertex_set.labels(np.array(suspects)))
     except KeyboardInterrupt:
         if isinstance(outcome, Outcome):
@@ -111,6 +163,19 @@ def _solve_and_check(
     for message in warnings:
         warn(message)
     return outcome
+
+
+def _doubt_untried(outcome: Any, screening: Screening) -> Any:
+    """The outcome, with no claim about an edge whose end may fail alone and was never tried."""
+    if not isinstance(outcome, EdgeListing | Sample) or not len(outcome.edges):
+        return outcome
+    is_doubtful = screening.may_fail_alone(outcome.edges).any(axis=1)
+    if not is_doubtful.any():
+        return outcome
+    if isinstance(outcome, Sample):
+        return outcome.doubted()
+    likely = as_pairs([*outcome.likely.tolist(), *outcome.edges[is_doubtful].tolist()])
+    return attrs.evolve(outcome, complete=False, likely=likely)
 
 
 def _mark_untried(outcome: Any, labels: list[Any]) -> Any:

@@ -1,0 +1,115 @@
+"""Notice a test whose yes and no are exchanged, so that it says yes when all is well.
+
+If a set passes, its parts pass too. With yes and no exchanged, nearly all its small parts fail.
+"""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from bisketch.core.jit import Array
+from bisketch.oracles.black_box.base import BlackBox, Listener
+from bisketch.oracles.blocks.trials import NO, YES
+from bisketch.oracles.queries import BISQuery, ISQuery, Query
+
+#: Sets of up to so many items hardly ever hold a conflict.
+_SMALL = 2
+#: So many small parts must fail, and a probe asks no more.
+_ENOUGH = 3
+_MOST_KEPT = 1000
+
+
+class ExchangeWatch(Listener):
+    """A listener that compares the answers for the smallest sets with the largest that passed."""
+
+    def __init__(self, box: BlackBox) -> None:
+        self._box = box
+        self._largest_pass: Sequence[Array] = ()
+        self._largest_size = 0
+        self._failures = 0
+        self._small_failures = 0
+        self._lone_failures: set[int] = set()
+        #: The members of the latest small sets, and whether each failed.
+        self._small_sets = deque[tuple[list[list[int]], bool]](maxlen=_MOST_KEPT)
+
+    def hear(self, queries: Sequence[Query], replies: Sequence[int], names: Sequence[str]) -> None:
+        for query, reply in zip(queries, replies, strict=True):
+            size = sum(map(len, query))
+            self._failures += reply == YES
+            if reply == NO and size > self._largest_size:
+                self._largest_pass = query
+                self._largest_size = size
+            if size <= _SMALL and reply in (NO, YES):
+                self._add_small_set([part.tolist() for part in query], reply == YES)
+
+    def _add_small_set(self, sets: list[list[int]], fails: bool) -> None:
+        members = [member for part in sets for member in part]
+        self._small_failures += fails
+        if fails and len(members) == 1:
+            self._lone_failures.update(members)
+        self._small_sets.append((sets, fails))
+
+    @property
+    def is_suspicious(self) -> bool:
+        """Whether nothing has failed, or more pairs than there are items, though a set passed."""
+        is_dense = self._small_failures >= self._box.vertices and self._box.is_real_test
+        has_pairs = self._largest_size > _SMALL and all(map(len, self._largest_pass))
+        return has_pairs and (not self._failures or is_dense)
+
+    def probe(self) -> bool:
+        """Ask about one pair in the largest set that passed, and about more if that fails.
+
+        Return whether it failed.
+        """
+        sees_inside = self._box.kind.sees_inside
+        members = self._largest_pass[0]
+        left = members
+        right = self._largest_pass[-1]
+        if sees_inside:
+            first_side = self._box.sides[0] if self._box.sides else np.median(members)
+            left = members[members < first_side]
+            right = members[members >= first_side]
+        pairs: list[Query] = []
+        for step in range(_ENOUGH):
+            # From the middle, since a user may well list the suspects first or last.
+            u, v = (part[[(len(part) // 2 + step) % len(part)]] for part in (left, right))
+            pairs.append(
+                ISQuery(members[np.isin(members, [u, v])]) if sees_inside else BISQuery(u, v)
+            )
+        [first] = self._box.ask_as_written(pairs[:1])
+        if first == YES:
+            self._box.ask_as_written(pairs[1:])
+        return bool(first == YES)
+
+    def describe_exchange(self) -> str | None:
+        """What to tell the user, if the answers so far look exchanged."""
+        if not self._largest_size:
+            return None
+        outcomes = [fails for sets, fails in self._small_sets if self._is_in_largest_pass(sets)]
+        if self._largest_size > _SMALL and _are_mostly_true(outcomes):
+            evidence = f"{sum(outcomes):,} of {len(outcomes):,} sets of one or two of them failed"
+        elif self._do_most_fail_alone():
+            evidence = f"{len(self._lone_failures):,} items each failed alone"
+        else:
+            return None
+        return (
+            f"the test's yes and no seem exchanged: {self._largest_size:,} items passed together, "
+            f"and yet {evidence}. It must say yes (True, or exit status 1) for a conflict. If it "
+            "does, every set needs some item, which --always adds"
+        )
+
+    def _do_most_fail_alone(self) -> bool:
+        """A flaky test makes many items fail alone too, but most of its small sets pass."""
+        are_most = len(self._lone_failures) > max(self._box.vertices / 2, _ENOUGH)
+        return are_most and _are_mostly_true([fails for _, fails in self._small_sets])
+
+    def _is_in_largest_pass(self, sets: list[list[int]]) -> bool:
+        for parts in (self._largest_pass, self._largest_pass[::-1]):
+            if all(x in part for part, members in zip(parts, sets, strict=True) for x in members):
+                return True
+        return False
+
+
+def _are_mostly_true(outcomes: list[bool]) -> bool:
+    return sum(outcomes) >= max(_ENOUGH, 0.8 * len(outcomes))
