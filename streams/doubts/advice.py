@@ -70,10 +70,13 @@ def confirm_labels(options: ReadOptions) -> str:
     return f"{option} confirms the labels"
 
 
+def add_to_ignored(options: ReadOptions, column: str | int) -> str:
+    return spell_option("--ignore-columns", join_values([*(options.ignore_columns or ()), column]))
+
+
 def ignore_column(column: Column, options: ReadOptions) -> str:
     name = column.name if column.is_late else column.as_option
-    listed = join_values([*(options.ignore_columns or ()), name])
-    return f"{spell_option('--ignore-columns', listed)} confirms this reading"
+    return f"{add_to_ignored(options, name)} confirms this reading"
 
 
 def add_to_deletes(options: ReadOptions, value: str) -> str:

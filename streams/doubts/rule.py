@@ -26,7 +26,7 @@ import numpy as np
 from bisketch.core.errors import excerpt
 from bisketch.core.jit import Array
 from bisketch.streams.columns.column_warnings import doubt_of_changes
-from bisketch.streams.columns.names import TIME_NAME, name_at
+from bisketch.streams.columns.names import TIME_NAME, are_twins, name_at
 from bisketch.streams.columns.sampled import FEW_VALUES, NUMBER, REMARK, Column
 from bisketch.streams.columns.times import looks_like_date, looks_like_time
 from bisketch.streams.doubts import advice
@@ -178,13 +178,13 @@ def _check_lengths(table: _Table) -> Iterator[Doubt]:
     if longest is None or shortest is None:
         return
     most = summary.most_cells
-    if most is not None and not summary.columns.ignored.issuperset(range(most, longest.filled)):
-        surplus = ",".join(map(str, range(most + 1, longest.filled + 1)))
+    if most is not None and longest.filled > most and most not in summary.columns.ignored:
         yield Doubt(
             "lengths",
             f"{table.show(longest)} has {longest.filled} cells and the header names {most}, so its "
             "ends may be misread. Put quotes around a cell that holds the separator; "
-            f"--ignore-columns {surplus} confirms that further cells mean nothing",
+            f"{advice.add_to_ignored(table.options, most + 1)} confirms that further cells mean "
+            "nothing",
         )
     if longest.filled <= shortest.width:
         return
@@ -348,6 +348,9 @@ def _find_fault_of_ends(table: _Table, u: Column, v: Column, has_enough: bool) -
         return "the first column repeats the header, as in a matrix with a cell that is no number"
     if summary.columns.are_ends_named:
         return None
+    empty = _find_empty_end(table)
+    if empty is not None:
+        return f"column {empty} may be meant as one, and is empty in every row"
     if table.options.separator is None and summary.longest_row is not None:
         for end in (u, v):
             if len(end.labels) > 1 and all(re.search(r"\S[,;\t]\S", x) for x in end.labels):
@@ -373,6 +376,22 @@ def _find_fault_of_ends(table: _Table, u: Column, v: Column, has_enough: bool) -
             f"they share few labels, and column {rivals[0]} could as well be an end, with "
             f"{excerpt(rivals[0].cells[0])}"
         )
+    return None
+
+
+def _find_empty_end(table: _Table) -> Column | None:
+    """An empty column that stands between the ends, or is named as the twin of another."""
+    summary = table.summary
+    first, second = sorted(table.ends)
+    for index, values in summary.values.items():
+        if index not in summary.unused or set(values.counts) != {""}:
+            continue
+        column = table.column(index)
+        has_twin = any(
+            are_twins(x, column.name) or are_twins(column.name, x) for x in summary.names
+        )
+        if first < index < second or has_twin:
+            return column
     return None
 
 
@@ -455,7 +474,7 @@ def find_doubts_of_labels(labels: PackedTexts, options: ReadOptions) -> list[Dou
 
 def _check_labels(table: _Table, labels: PackedTexts | None) -> Iterator[Doubt]:
     ends = table.summary.ends
-    if ends.are_integers and ends.least.min() >= 0:
+    if (ends.are_integers and ends.least.min() >= 0) or not table.degrees:
         return
     known = labels or PackedTexts.from_texts(list(table.degrees))
     kinds = find_kinds(known)

@@ -37,6 +37,8 @@ class TableSummary:
         self.unused = list(columns.unused)
         #: `describe` shows even the columns that the rule has no use for, and may stop early.
         self.is_for_describe = False
+        #: Later records may bring new keys, whose test needs the pairs from the start.
+        self.may_gain_columns = False
         #: A guess at the number of rows of a large table.
         self.expected_rows = 0
         #: In a CSV with a header: how many cells that allows.
@@ -116,7 +118,7 @@ class TableSummary:
         if deltas is not None and deltas.min() <= 0:
             self.deletions += int(np.count_nonzero(deltas < 0))
             self.idle_row = self.idle_row or _find_first(piece, deltas == 0)
-        if self.values:
+        if self.values or self.may_gain_columns:
             self._add_values(piece, hash_pairs(label_keys(u), label_keys(v)), deltas)
         rare = self.ends.add(u, v)
         if self._last_piece is None:  # It is the first of a file.
@@ -178,8 +180,8 @@ class TableSummary:
 
     def _add_values(self, piece: Cells, pairs: Array, deltas: Array | None) -> None:
         groups = {column: values.group(piece) for column, values in self.values.items()}
-        firsts = np.unique(np.concatenate([group.firsts for group in groups.values()]))
-        rows = dict(zip(firsts.tolist(), piece.rows_at(firsts), strict=True))
+        firsts = sorted({row for group in groups.values() for row in group.firsts.tolist()})
+        rows = dict(zip(firsts, piece.rows_at(np.array(firsts, np.int64)), strict=True))
         chosen = self.pairs.choose(pairs)
         numbers = {}
         for column, group in groups.items():

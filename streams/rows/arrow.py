@@ -1,5 +1,6 @@
 """Arrow's record batches as rows, for Parquet and for frames that export them."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import islice
@@ -15,7 +16,7 @@ from bisketch.streams.rows.pieces import with_gaps
 from bisketch.streams.rows.source import Rows, Source
 from bisketch.streams.rows.tables import Table
 from bisketch.streams.updates.batch import BATCH_ROWS
-from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.labels import Labels, label_text
 
 
 class ArrowSource(Table):
@@ -109,6 +110,9 @@ class ArrowSource(Table):
             if self._arrow.types.is_dictionary(cells.type) and "view" not in str(cells.type):
                 cells = cells.dictionary_decode()  # Otherwise every entry would be checked.
             columns[name] = self._sampled(cells)
+            if not any(columns[name]) and re.match(r"(\w+_)?binary", str(cells.type)):
+                # Bytes that are no UTF-8 are labels all the same.
+                columns[name] = [x and label_text(x) for x in cells.to_pylist()]
         empty = [None] * len(rows)
         return list(zip(*(columns.get(name, empty) for name in self._names), strict=True))
 

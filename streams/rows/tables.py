@@ -377,6 +377,7 @@ class IterableSource(Table):
         summary = self._find_converter().summary
         if summary is None:
             return keys
+        summary.may_gain_columns = True
         for key in late:
             summary.add_column(str(key))
         return [*keys, *summary.names[len(keys) :]]

@@ -49,11 +49,6 @@ def find_delimiter(lines: list[str]) -> str | None:
         widths = [len(cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
         return sum(width > 1 for width in widths) / max(len(widths), 1)
 
-    def is_even(delimiter: str) -> bool:
-        """Whether it cuts the first line, which may be a header, and the others alike."""
-        widths = {len(cut(line, delimiter)) for line in data}
-        return len(widths) == 1 and widths != {1}
-
     for delimiter in "\t;,|":
         # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
         later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
@@ -64,11 +59,25 @@ def find_delimiter(lines: list[str]) -> str | None:
             spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
         if spaced or share(delimiter) < 0.5:
             continue
-        # Cells such as walk;bike may stand between commas, and such as 0,5 between semicolons.
-        if delimiter == ";" and (share(";") < share(",") or (is_even(",") and not is_even(";"))):
+        if delimiter == ";" and (share(";") < share(",") or _has_semicolons_in_cells(data)):
             continue
         return delimiter
     return None
+
+
+def _has_semicolons_in_cells(lines: list[str]) -> bool:
+    """Whether these are rows such as `a,b,walk;bike`, and not such as `a;b;0,5`."""
+    if not _cuts_evenly(lines, ","):
+        return False
+    openings = [line.partition(";")[0] for line in lines]
+    open_with_ends = all(x.count(",") > 1 and ", " not in x for x in openings)
+    return open_with_ends or not _cuts_evenly(lines, ";")
+
+
+def _cuts_evenly(lines: list[str], delimiter: str) -> bool:
+    """Whether it cuts the first line, which may be a header, and nearly all others alike."""
+    widths = [len(cut(line, delimiter)) for line in lines]
+    return widths[0] > 1 and widths.count(widths[0]) >= 0.9 * len(widths)
 
 
 def long_separator(lines: list[str]) -> str | None:

@@ -6,6 +6,7 @@ import shlex
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import bisketch
@@ -55,6 +56,12 @@ DOUBTFUL = {
         None,
     ),
     "an empty end": (lines("op,src,dst", "add,a,", "add,b,"), "", "empty in every row", None),
+    "an empty end that is passed over": (
+        lines("ts,src_ip,dst_ip,n", *(f"{n},c{n},,{n * 7 % 31}" for n in range(30))),
+        "",
+        "'dst_ip' may be meant",
+        None,
+    ),
     "self-loops": (lines("a a x", "b b y", "c c z", "d d x"), "", "self-loops", None),
     "a relation": (
         lines(*(f"{2 * i:08} {'pqr'[i % 3]} {2 * i + 1:08}" for i in range(60))),
@@ -77,7 +84,7 @@ DOUBTFUL = {
     ),
     "two numberings": (lines(*RATINGS), "", "up to 12 and 30", None),
     "another separator": (
-        lines("a,b,walk;bike", "b,c,bus;tram"),
+        lines("a,b;x", "b,c;y"),
         "--no-header",
         "--separator",
         None,
@@ -248,7 +255,14 @@ def test_deletions_are_met_however_late_and_rare(rows, reversed_rows, tmp_path):
         assert re.search(rf"(line {rows + 2}|row {rows + 1}) ", said)
 
 
-def test_a_key_that_only_late_records_have(write):
+def test_labels_that_have_no_plain_text():
+    ids = [bytes([200, n]) for n in range(1, 5)]
+    assert read(pa.table({"src": ids, "dst": ids[::-1]})) == (2, "")
+    assert read([{"src": "", "dst": ""}])[0] == 0
+
+
+def test_a_key_that_only_late_records_have(write, monkeypatch):
+    monkeypatch.setattr("bisketch.streams.files.raw.CHUNK_BYTES", 14_000)
     rows = [{"src": i, "dst": i + 1} for i in range(600)] + [{"src": 5, "dst": 6, "is undone": "y"}]
     path = write(lines(*map(json.dumps, rows)), "log.jsonl")
     assert "--deletes 'is undone'=y" in read(path)[1]

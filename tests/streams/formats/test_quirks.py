@@ -42,6 +42,7 @@ def test_zeek_keeps_the_quotes_of_a_label(write):
 def test_semicolons_inside_the_cells_of_a_csv(write):
     rows = "".join(f"s{n},s{n + 1},walk;bike\n" for n in range(12))
     assert figures(write("from,to,modes\n" + rows)) == (13, 12, 1)
+    assert figures(write(rows), header=False) == (13, 12, 1)
     assert figures(write("from;to;km\na;b;0,5\nb;c;1,5\n")) == (3, 2, 1)
 
 
