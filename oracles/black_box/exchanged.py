@@ -18,6 +18,10 @@ _SMALL = 2
 #: So many small parts must fail, and a probe asks no more.
 _ENOUGH = 3
 _MOST_KEPT = 1000
+_REMEDY = (
+    "It must say yes (True, or exit status 1) for a conflict. If it does, every set needs some "
+    "item, which --always adds"
+)
 
 
 class ExchangeWatch(Listener):
@@ -57,52 +61,58 @@ class ExchangeWatch(Listener):
         has_pairs = self._largest_size > _SMALL and all(map(len, self._largest_pass))
         return has_pairs and (not self._failures or is_dense)
 
-    def probe(self) -> bool:
+    def probe(self) -> list[bool]:
         """Ask about one pair in the largest set that passed, and about more if that fails.
 
-        Return whether it failed.
+        Return whether each of them failed.
         """
-        sees_inside = self._box.kind.sees_inside
-        members = self._largest_pass[0]
-        left = members
-        right = self._largest_pass[-1]
-        if sees_inside:
-            first_side = self._box.sides[0] if self._box.sides else np.median(members)
-            left = members[members < first_side]
-            right = members[members >= first_side]
-        pairs: list[Query] = []
-        for step in range(_ENOUGH):
-            # From the middle, since a user may well list the suspects first or last.
-            u, v = (part[[(len(part) // 2 + step) % len(part)]] for part in (left, right))
-            pairs.append(
-                ISQuery(members[np.isin(members, [u, v])]) if sees_inside else BISQuery(u, v)
-            )
-        [first] = self._box.ask_as_written(pairs[:1])
-        if first == YES:
-            self._box.ask_as_written(pairs[1:])
-        return bool(first == YES)
+        pairs = [self._choose_pair(step) for step in range(_ENOUGH)]
+        replies = self._box.ask_as_written(pairs[:1])
+        if replies == [YES]:
+            replies += self._box.ask_as_written(pairs[1:])
+        return [reply == YES for reply in replies]
 
-    def describe_exchange(self) -> str | None:
-        """What to tell the user, if the answers so far look exchanged."""
-        if not self._largest_size:
+    def _choose_pair(self, step: int) -> Query:
+        """A pair from the middle, since a user may well list the suspects first or last."""
+
+        def choose(part: Array) -> Array:
+            return part[[(len(part) // 2 + step) % len(part)]]
+
+        if not self._box.kind.sees_inside:
+            return BISQuery(*map(choose, self._largest_pass))
+        [members] = self._largest_pass
+        first_side = self._box.sides[0] if self._box.sides else np.median(members)
+        u = choose(members[members < first_side])
+        v = choose(members[members >= first_side])
+        return ISQuery(members[(members == u) | (members == v)])
+
+    def find_failing_parts(self) -> str | None:
+        """What to say if nearly all the small parts of the largest pass have failed.
+
+        They must be many, since a few may be conflicts that a third item hides.
+        """
+        if self._largest_size <= _SMALL:
             return None
-        outcomes = [fails for sets, fails in self._small_sets if self._is_in_largest_pass(sets)]
-        if self._largest_size > _SMALL and _are_mostly_true(outcomes):
-            evidence = f"{sum(outcomes):,} of {len(outcomes):,} sets of one or two of them failed"
-        elif self._do_most_fail_alone():
-            evidence = f"{len(self._lone_failures):,} items each failed alone"
-        else:
+        parts = {str(x): fails for x, fails in self._small_sets if self._is_in_largest_pass(x)}
+        outcomes = list(parts.values())
+        if sum(outcomes) < self._largest_size or not _are_mostly_true(outcomes):
             return None
+        return self.describe_failures(outcomes)
+
+    def describe_failures(self, outcomes: list[bool]) -> str:
         return (
             f"the test's yes and no seem exchanged: {self._largest_size:,} items passed together, "
-            f"and yet {evidence}. It must say yes (True, or exit status 1) for a conflict. If it "
-            "does, every set needs some item, which --always adds"
+            f"and yet {sum(outcomes):,} of {len(outcomes):,} sets of one or two of them failed. "
+            f"{_REMEDY}"
         )
 
-    def _do_most_fail_alone(self) -> bool:
-        """A flaky test makes many items fail alone too, but most of its small sets pass."""
-        are_most = len(self._lone_failures) > max(self._box.vertices / 2, _ENOUGH)
-        return are_most and _are_mostly_true([fails for _, fails in self._small_sets])
+    def find_lone_failures(self) -> str | None:
+        """What to say if most items fail alone. Under a flaky test, most small sets still pass."""
+        count = len(self._lone_failures)
+        are_most = count > max(self._box.vertices / 2, _ENOUGH)
+        if not are_most or not _are_mostly_true([fails for _, fails in self._small_sets]):
+            return None
+        return f"the test's yes and no seem exchanged, since {count:,} items fail alone. {_REMEDY}"
 
     def _is_in_largest_pass(self, sets: list[list[int]]) -> bool:
         for parts in (self._largest_pass, self._largest_pass[::-1]):

@@ -47,6 +47,7 @@ def solve_with_screening(algorithm: Algorithm, box: BlackBox, settings: Settings
             except KeyboardInterrupt:
                 raise Interrupted(mark_missing(outcome, "interrupted in a last check")) from None
         if fault is None:
+            warnings += filter(None, [watch.find_lone_failures()])
             return outcome
         # The other warnings, and the items that failed alone, have that one cause.
         warnings.clear()
@@ -69,13 +70,18 @@ def _may_probe(algorithm: Algorithm, box: BlackBox, remaining: Settings) -> bool
 
 def _find_exchange(watch: ExchangeWatch, may_probe: bool) -> str | None:
     """What is wrong, if small sets fail inside a large one that passed."""
-    exchange = watch.describe_exchange()
-    if exchange is not None or not may_probe or not watch.is_suspicious or not watch.probe():
+    exchange = watch.find_failing_parts()
+    if exchange is not None or not may_probe or not watch.is_suspicious:
         return exchange
-    return watch.describe_exchange() or (
-        "a pair failed, though a larger set that held it passed. If a third item can hide a pair, "
-        "run the same again with --thorough"
-    )
+    outcomes = watch.probe()
+    if all(outcomes):
+        return watch.describe_failures(outcomes)
+    if any(outcomes):
+        return (
+            "a pair failed, though a larger set that held it passed. If a third item can hide a "
+            "pair, run the same again with --thorough"
+        )
+    return None
 
 
 def _solve_without_lone_items(algorithm: Algorithm, box: BlackBox, settings: Settings) -> Any:
