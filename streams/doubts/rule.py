@@ -483,7 +483,7 @@ def _check_labels(table: _Table, labels: PackedTexts | None) -> Iterator[Doubt]:
     for end in table.ends:
         side = PackedTexts.from_texts(list(table.column(end).labels))
         odd |= _find_odd_labels(side, find_kinds(side))
-    odd -= set(NOTHING)  # Those have a warning of their own.
+    odd -= set(table.summary.placeholders)
     if odd:
         yield Doubt(
             "labels",

@@ -1,6 +1,6 @@
 """What one pass gathers about a table, in bounded memory, for the rule to judge."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -41,6 +41,8 @@ class TableSummary:
         self.may_gain_columns = False
         #: A guess at the number of rows of a large table.
         self.expected_rows = 0
+        #: The labels of which the reader itself warns, since they usually mean a missing end.
+        self.placeholders: Collection[str] = ()
         #: In a CSV with a header: how many cells that allows.
         self.most_cells: int | None = None
 

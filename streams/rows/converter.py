@@ -42,6 +42,8 @@ class Converter:
         self._options = options
         self._nothing = () if options.confirms_labels else tuple(nothing)
         self.summary = summary
+        if summary is not None:
+            summary.placeholders = self._nothing
         self._has_warned_of_missing_end = False
         self._missing_ids = MissingIds(table, names, columns, options)
         words = columns.words or {}
