@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import IO, Any
 
@@ -14,7 +14,7 @@ from bisketch.core.errors import TooLargeError
 from bisketch.core.output.atomic import atomic_write, require_writable
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.plan import Answers, Block, Plan
-from bisketch.oracles.queries import in_model, kind_of
+from bisketch.oracles.queries import Query, in_model, kind_of
 from bisketch.streams.vertices.sets import VertexSet
 
 #: The most lines, and the most labels if every query were as large as it could be.
@@ -47,11 +47,23 @@ class TranscriptFile:
             )
 
     def write(self, plan: Plan, answers: Answers) -> None:
-        self._queries, self._rounds = self._queries + plan.queries, self._rounds + 1
-        for block, given in zip(plan.blocks, answers, strict=True):
-            for line in self._lines(block, np.asarray(given)):
-                text = json.dumps({"round": self._rounds} | line, default=_plain)
-                self._file.write(text.encode() + b"\n")
+        answered = zip(plan.blocks, map(np.asarray, answers), strict=True)
+        self._write_round(line for block, given in answered for line in self._lines(block, given))
+
+    def write_sets(self, queries: Sequence[Query], replies: Sequence[int]) -> None:
+        """A round of BIS or IS queries that a black box was asked outside any plan."""
+        answers = [None if reply < 0 else bool(reply) for reply in replies]
+        self._write_round(
+            {"model": self._model, "query": self._written(self._model, query), "answer": answer}
+            for query, answer in zip(queries, answers, strict=True)
+        )
+
+    def _write_round(self, lines: Iterable[dict[str, Any]]) -> None:
+        self._rounds += 1
+        for line in lines:
+            self._queries += 1
+            text = json.dumps({"round": self._rounds} | line, default=_plain)
+            self._file.write(text.encode() + b"\n")
 
     def _lines(self, block: Block, answers: Any) -> Iterator[dict[str, Any]]:
         # Of such a Linear query, the algorithm sees only whether the sum is above 0.

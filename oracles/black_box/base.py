@@ -176,7 +176,10 @@ class BlackBox(WrittenOut):
         """One round of queries that go to the test as they are, even if they hold no pair."""
         self.queries += len(queries)
         self.rounds += 1
-        return list(self._call_test(queries))
+        replies = list(self._call_test(queries))
+        if self.transcript_file is not None:
+            self.transcript_file.write_sets(queries, replies)
+        return replies
 
     def _ask_further_round(self, queries: list[Query]) -> list[int]:
         self.queries += len(queries)

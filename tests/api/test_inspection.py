@@ -56,8 +56,10 @@ def test_a_transcript_is_answered_again_by_brute_force(task, options, tmp_path):
     assert result == bisketch.run(task, EDGES, **options)
 
 
-def test_a_black_box_has_a_transcript(tmp_path):
-    box = ISFunction(BRUTE_FORCE["is"], list(GRAPH))
+@pytest.mark.filterwarnings("ignore:.*fails alone")
+@pytest.mark.parametrize("test", [BRUTE_FORCE["is"], lambda _: False, lambda x: "v3" in x])
+def test_a_black_box_has_a_transcript(test, tmp_path):
+    box = ISFunction(test, list(GRAPH), labels=True)
     result = bisketch.list_edges(box, transcript=(path := tmp_path / "run.jsonl"))
     assert len(path.read_text().splitlines()) == result.queries
 

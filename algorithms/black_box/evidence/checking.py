@@ -123,14 +123,14 @@ def _choose_remedy(
     is_search: bool,
 ) -> str:
     """The advice that best fits the way in which answers contradicted each other."""
-    if is_search and not verdict.has_disputes and not settings.thorough:
-        return (
-            "If order matters, or a third item can hide a pair, run the same again with --thorough"
-        )
-    correcting = box.correcting() if box else None
-    if is_search or not correcting or not listing.retest:
-        evidence = "The same set both passed and failed. " if verdict.has_disputes else ""
-        return evidence + IF_FLAKY
+    correcting = box.correcting() if box and listing.retest and not is_search else None
+    if correcting is None and verdict.has_disputes:
+        return f"The same set both passed and failed. {IF_FLAKY}"
+    if correcting is None and settings.thorough:
+        return IF_FLAKY
+    if correcting is None:
+        options = "--thorough" if is_search else "--method search --thorough, and without --edges"
+        return f"If order matters, or more than pairs are at fault, run it again with {options}"
     named = ", ".join(listing.retest[:_MOST_NAMED])
     others = len(listing.retest) - _MOST_NAMED
     if others > 0:
