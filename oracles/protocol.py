@@ -1,7 +1,7 @@
 """What every oracle offers an algorithm, and the accounting that none can avoid."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from functools import wraps
@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from bisketch.core.errors import BudgetError, InputError, RoundBudgetError
 from bisketch.oracles.plan import Answers, Plan
-from bisketch.oracles.queries import QueryKind, kind_of, model_name
+from bisketch.oracles.queries import Query, QueryKind, kind_of, model_name
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.vertices.sets import VertexSet
 
@@ -19,6 +19,7 @@ class TranscriptWriter(Protocol):
 
     def require_room(self, queries: int) -> None: ...
     def write(self, plan: Plan, answers: Answers) -> None: ...
+    def write_sets(self, queries: Sequence[Query], replies: Sequence[int]) -> None: ...
 
 
 class Box(Protocol):
