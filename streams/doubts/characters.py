@@ -39,9 +39,10 @@ def find_near_twins(labels: PackedTexts, kinds: Array, most: int) -> PackedTexts
     hashes = _hash_folded(labels.data, labels.starts[rows], kinds[rows])
     ordered = np.sort(hashes)
     repeated = ordered[1:][ordered[1:] == ordered[:-1]][:most]
-    return (
-        labels[rows[np.isin(hashes, repeated)][: 2 * most]] if len(repeated) else labels[rows[:0]]
-    )
+    if not len(repeated):
+        return labels[rows[:0]]
+    is_repeated = np.isin(hashes, repeated, kind="sort")  # NumPy 2.0's table overflows on 64 bits.
+    return labels[rows[is_repeated][: 2 * most]]
 
 
 def find_exponents(labels: PackedTexts, kinds: Array, most: int) -> PackedTexts:

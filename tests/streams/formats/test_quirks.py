@@ -85,6 +85,7 @@ def test_parquet_with_the_last_moment_of_9999_in_an_eastern_zone(tmp_path):
     assert bisketch.info(tmp_path / "history.parquet", at="2024-02-01").edges == 1
 
 
+@pytest.mark.skipif(pa.cpp_version_info.major < 18, reason="Arrow cannot cast views before 18")
 def test_binary_views_are_labels():
     ids = pa.array([b"\x0a\x00\x00\x01", b"\x0a\x00\x00\x02"]).cast(pa.binary_view())
     assert figures(pa.table({"src": ids, "dst": ["x", "y"]})) == (4, 2, 2)
