@@ -78,9 +78,8 @@ def _read_for_a_while(source: Source, inspection: Inspection, found: Findings) -
         if deadline is not None and time.monotonic() > deadline:
             break
         found.updates += _describe_updates(rows, FIRST_ROWS - len(found.updates))
-        for labels in (rows.u, rows.v, rows.lone):
-            if labels is not None:
-                scan.add(labels)
+        for labels in rows.labels:
+            scan.add(labels)
         deadline = deadline or time.monotonic() + _SECONDS  # The first piece may have compiled.
     found.complete = inspection.is_whole
     scan.finished()

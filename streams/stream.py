@@ -339,9 +339,8 @@ def scan_source(source: Source) -> VertexSet:
     """The labels that appear, from one pass."""
     scan = LabelScan(as_text=source.is_file)
     for rows in surveyed_rows(source) if needs_survey(source) else inspected_rows(source):
-        for labels in (rows.u, rows.v, rows.lone):
-            if labels is not None:
-                scan.add(labels)
+        for labels in rows.labels:
+            scan.add(labels)
     vertices = scan.finished()
     report_doubts(source, scan.texts)
     return vertices

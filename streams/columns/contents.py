@@ -8,7 +8,7 @@ from itertools import combinations
 
 from bisketch.core.errors import warn
 from bisketch.streams.columns.names import are_twins, ends_on_one_stem, names_attribute
-from bisketch.streams.columns.sampled import SIGNS, Column
+from bisketch.streams.columns.sampled import SIGNS, Column, measure_likeness
 from bisketch.streams.columns.times import looks_like_time
 from bisketch.streams.options import ReadOptions
 
@@ -17,10 +17,6 @@ _Pair = tuple[Column, Column]
 
 def _shared(pair: _Pair) -> int:
     return len(pair[0].labels & pair[1].labels)
-
-
-def _likeness(pair: _Pair) -> float:
-    return _shared(pair) / max(len(pair[0].labels | pair[1].labels), 1)
 
 
 def ends_by_contents(
@@ -55,7 +51,7 @@ def _by_stem(table: str, likely: list[Column], first: _Pair) -> _Pair | None:
     pairs = [(likely[a], likely[b]) for a, b in ends_on_one_stem([x.name for x in likely])]
     if not pairs or first in pairs:
         return first if pairs else None
-    if not _are_named_alike(first) and _likeness(first) < 0.2:
+    if not _are_named_alike(first) and measure_likeness(first) < 0.2:
         return pairs[0]
     warn(
         f"{table}: columns {first[0]} and {first[1]} are taken for the vertices. If those are "
@@ -72,7 +68,9 @@ def _suit_their_roles(
     options: ReadOptions,
 ) -> bool:
     """Whether a delta or time among the first two columns is one, and not a slip of the count."""
-    others_match = _likeness((free[0], free[1])) > _likeness((everything[0], everything[1]))
+    others_match = measure_likeness((free[0], free[1])) > measure_likeness(
+        (everything[0], everything[1])
+    )
     for given, index in zip((options.delta_column, options.time_column), taken, strict=True):
         if index is not None and index < 2 and str(given).strip().isdecimal():
             column = everything[index]
@@ -119,8 +117,12 @@ def _is_plainly(best: _Pair, first: _Pair, dropped: list[Column]) -> bool:
             dropped[0].index == 1 and dropped[0].is_text and 2 * len(dropped[0].labels) < variety
         )
         return len(dropped) == 1 and (
-            (is_stamp == [True, False, False] and dropped[0].index == 0 and _likeness(best) >= 0.2)
-            or (is_relation and _likeness(best) >= 0.2)
+            (
+                is_stamp == [True, False, False]
+                and dropped[0].index == 0
+                and measure_likeness(best) >= 0.2
+            )
+            or (is_relation and measure_likeness(best) >= 0.2)
         )
     if len(dropped) == 2:  # Two columns of kinds, after the ends, share their labels too.
         return any(c.counts_rows for c in dropped) and _are_twins(best) and variety > 4

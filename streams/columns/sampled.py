@@ -73,3 +73,10 @@ class Column:
         has_fractions = any(number % 1 for number in self.numbers or ())
         is_signs = self.labels <= SIGNS and not self.labels <= {"1", "-1"}
         return self.is_dates or has_fractions or is_signs or names_attribute(self.name)
+
+
+def measure_likeness(pair: tuple[Column, Column]) -> float:
+    """The Jaccard index of two columns: of the labels in either, the share that is in both."""
+    shared = len(pair[0].labels & pair[1].labels)
+    either = len(pair[0].labels) + len(pair[1].labels) - shared
+    return shared / max(either, 1)

@@ -5,6 +5,7 @@ import shlex
 from collections.abc import Collection, Iterable, Mapping
 
 from bisketch.core.errors import excerpt
+from bisketch.core.output.wording import list_first
 from bisketch.streams.columns.dynamics import names_operation
 from bisketch.streams.columns.sampled import Column
 from bisketch.streams.doubts.evidence import Row
@@ -30,17 +31,13 @@ def show_value(value: str) -> str:
 
 
 def show_values(values: Collection[str]) -> str:
-    return _list_first([show_value(value) for value in sorted(values)])
+    return list_first(map(show_value, sorted(values)), _MOST_SHOWN)
 
 
 def show_counts(counts: Mapping[str, int]) -> str:
     commonest = sorted(counts, key=lambda value: -counts[value])
-    return _list_first([f"{show_value(value)} in {counts[value]:,}" for value in commonest])
-
-
-def _list_first(items: list[str]) -> str:
-    more = len(items) - _MOST_SHOWN
-    return ", ".join(items[:_MOST_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    shown = [f"{show_value(value)} in {counts[value]:,}" for value in commonest]
+    return list_first(shown, _MOST_SHOWN)
 
 
 def join_values(values: Iterable[str | int]) -> str:

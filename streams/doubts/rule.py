@@ -27,7 +27,7 @@ from bisketch.core.errors import excerpt
 from bisketch.core.jit import Array
 from bisketch.streams.columns.column_warnings import doubt_of_changes
 from bisketch.streams.columns.names import TIME_NAME, are_twins, name_at
-from bisketch.streams.columns.sampled import FEW_VALUES, NUMBER, REMARK, Column
+from bisketch.streams.columns.sampled import FEW_VALUES, NUMBER, REMARK, Column, measure_likeness
 from bisketch.streams.columns.times import looks_like_date, looks_like_time
 from bisketch.streams.doubts import advice
 from bisketch.streams.doubts.characters import (
@@ -358,11 +358,11 @@ def _find_fault_of_ends(table: _Table, u: Column, v: Column, has_enough: bool) -
 
     narrow, wide = sorted((u, v), key=lambda column: len(column.labels))
     rivals = _find_rivals(table, fewest=max(min(len(narrow.labels), FEW_VALUES + 1), 2))
-    likeness = max(_measure_likeness((u, v)), summary.ends.estimate_likeness())
-    best = max(combinations([u, v, *rivals], 2), key=_measure_likeness)
+    likeness = max(measure_likeness((u, v)), summary.ends.estimate_likeness())
+    best = max(combinations([u, v, *rivals], 2), key=measure_likeness)
     shared = best[0].labels & best[1].labels
     is_chance = len(shared) < 3 and not best[0].is_text
-    if _measure_likeness(best) > max(1.25 * likeness, _UNLIKE) and not is_chance:
+    if measure_likeness(best) > max(1.25 * likeness, _UNLIKE) and not is_chance:
         return f"columns {best[0]} and {best[1]} share more labels, such as {excerpt(min(shared))}"
     for end in (u, v) if likeness < _UNLIKE else ():
         if _are_measures(end.cells):
@@ -417,11 +417,6 @@ def _find_rivals(table: _Table, fewest: int) -> list[Column]:
         if len(openings) > 2 or not all(map(looks_like_time, column.cells)):
             rivals.append(column)
     return rivals
-
-
-def _measure_likeness(pair: tuple[Column, Column]) -> float:
-    shared = len(pair[0].labels & pair[1].labels)
-    return shared / max(len(pair[0].labels) + len(pair[1].labels) - shared, 1)
 
 
 def _are_measures(cells: list[str]) -> bool:

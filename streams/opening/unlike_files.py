@@ -8,6 +8,7 @@ from pathlib import Path
 
 from bisketch.core.errors import excerpt, warn
 from bisketch.core.output.notes import note
+from bisketch.core.output.wording import list_first
 
 _COMPRESSED = re.compile(r"\.(gz|bz2|xz|zst)$")
 #: A number, a date or a part of a UUID.
@@ -28,9 +29,8 @@ def _outline(stem: str) -> str:
 
 
 def _list_files(folder: Path, files: Sequence[Path]) -> str:
-    names = [excerpt(str(path.relative_to(folder))) for path in files[:_MOST_NAMED]]
-    more = len(files) - len(names)
-    return ", ".join(names) + (f" and {more:,} more" if more else "")
+    names = [excerpt(str(path.relative_to(folder))) for path in files]
+    return list_first(names, _MOST_NAMED)
 
 
 def _warn_of_unlike(folder: Path, unlike: Sequence[Path], how: str) -> None:

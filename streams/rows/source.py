@@ -50,6 +50,11 @@ class Rows(NamedTuple):
     def size(self) -> int:
         return len(self.u if self.kinds is None else self.kinds)
 
+    @property
+    def labels(self) -> tuple[Labels, ...]:
+        """Every column that names vertices."""
+        return (self.u, self.v) if self.lone is None else (self.u, self.v, self.lone)
+
 
 class HowRead(dict[str, Any]):
     """How a source was read. Its keys are attributes too.

@@ -8,7 +8,7 @@ import numpy as np
 from bisketch.algorithms.outcomes import PREMISE, EdgeListing, without
 from bisketch.algorithms.settings import Settings
 from bisketch.core.jit import Array
-from bisketch.core.output.wording import failing_alone, plural
+from bisketch.core.output.wording import failing_alone, list_first, plural
 from bisketch.streams.updates.batch import edge_keys
 from bisketch.streams.updates.graph import Graph
 from bisketch.streams.vertices.sets import VertexSet
@@ -122,9 +122,7 @@ def _evidence_line(evidence: dict[str, Any]) -> str:
 
 
 def _some(items: Iterable[Any]) -> str:
-    every = list(items)
-    more = f" and {len(every) - _MOST_SHOWN:,} more" if len(every) > _MOST_SHOWN else ""
-    return ", ".join(map(str, every[:_MOST_SHOWN])) + more
+    return list_first(items, _MOST_SHOWN)
 
 
 def _by_culprit(result: EdgesResult) -> Iterator[str]:
