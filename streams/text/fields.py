@@ -8,6 +8,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.jit import Array, padded
+from bisketch.core.pickles import Restorable
 from bisketch.core.threads import map_ahead
 from bisketch.streams.doubts.evidence import Lengths, Row
 from bisketch.streams.files.lines import MAX_LINE_BYTES, Text
@@ -21,8 +22,10 @@ from bisketch.streams.vertices.packed_texts import gathered
 _WIDEST_VALUE = 48
 
 
-@attrs.frozen
-class Dialect:
+@attrs.frozen(slots=False)
+class Dialect(Restorable):
+    """How the lines of a text file are cut into fields."""
+
     #: None cuts at runs of blanks.
     delimiter: str | None = None
     #: The characters that open a comment line.
@@ -239,9 +242,7 @@ class FieldReader:
 
     def _cut(self, chunk: bytes, label_columns: tuple[int, ...], may_quote: bool = True) -> _Cut:
         data, dialect = padded(chunk), self._dialect
-        has_quotes = may_quote and getattr(
-            dialect, "has_quotes", True
-        )  # A released pickle lacks it.
+        has_quotes = may_quote and dialect.has_quotes
         room = tokenizer.count_lines(data)
         starts, stops = np.empty((2, self._width, room), np.int32)
         records = np.empty((4, room), np.int64)
