@@ -19,8 +19,8 @@ _SMALL = 2
 _ENOUGH = 3
 _MOST_KEPT = 1000
 _REMEDY = (
-    "It must say yes (True, or exit status 1) for a conflict. If it does, every set needs some "
-    "item, which --always adds"
+    "It must say yes (True, or exit status 1) for a conflict. If it does so already, it may "
+    "fail whenever some item is absent; add that item to every set with --always"
 )
 
 
