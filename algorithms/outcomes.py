@@ -106,6 +106,7 @@ class Components(Outcome):
     _CLAIM = "certified"
 
 
+#: The usual advice when answers contradict each other.
 IF_FLAKY = (
     "If the test is sometimes wrong, declare how often, as with --false-yes 0.05 --false-no 0.05"
 )

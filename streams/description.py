@@ -63,7 +63,8 @@ def look_at_source(given: Any, vertices: Any, options: ReadOptions) -> Findings:
     found.options = source.pin_options()
     if found.options.get("format") not in (*detect.known_formats(), "xlsx"):
         found.options.pop("format", None)
-    for table in inspection.tables[:1]:
+    if inspection.tables:
+        table = inspection.tables[0]
         found.columns = [_describe_column(table, index) for index in range(_count_columns(table))]
         for update, row in zip(found.updates, table.first_rows, strict=False):
             update |= {"place": row.place, "cells": row.cells}

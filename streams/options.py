@@ -13,7 +13,7 @@ from bisketch.core.pickles import Restorable
 #: Every guess about a table is made from so many of its first rows.
 SAMPLE_ROWS = 500
 #: What exports write for a missing end. NA, None, null and nan may well be names.
-NOTHING = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
+DEFAULT_MISSING_LABELS = ("", "\\N", "NULL", "NaN", "<NA>", "N/A", "(null)")
 #: The options that only some kinds of table can follow. A source lists those that it `takes`.
 TABLE_OPTIONS = ("separator", "skip_rows", "na_values", "ignore_columns")
 

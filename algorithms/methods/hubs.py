@@ -13,6 +13,9 @@ from bisketch.core.errors import AFTER_ABSENT_EDGE, AbsentEdgeError, InputError
 from bisketch.oracles.blocks.edge_sample import EdgeSample, SampledEdges
 from bisketch.oracles.plan import Answers, Plan
 
+#: No memory holds so many edges.
+_MOST_SAMPLED = 2**48
+
 
 def present_edges(block: EdgeSample, answers: Answers) -> SampledEdges:
     """The sample of a stream that must not delete an absent edge."""
@@ -23,10 +26,6 @@ def present_edges(block: EdgeSample, answers: Answers) -> SampledEdges:
             + AFTER_ABSENT_EDGE
         )
     return sample
-
-
-#: No memory holds so many edges.
-_MOST_SAMPLED = 2**48
 
 
 @attrs.frozen

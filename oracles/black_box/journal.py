@@ -87,8 +87,9 @@ class Journal:
             "box": json.loads(json.dumps(box)),
             "command": command,
         }
-        #: The options of every run in the file, and of the present one.
+        #: The options of every run in the file.
         self._runs: list[dict[str, Any]] = []
+        #: The options of the present run. They enter the file with its first answers.
         self._run: dict[str, Any] | None = None
         #: How often the present run has asked each query, by its digest.
         self._salt, self._asked = b"", Counter[str]()

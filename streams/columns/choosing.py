@@ -202,8 +202,8 @@ class _Chooser:
             cells = [row[index] for row in sample if index < len(row) and row[index]]
             self._all.append(Column(index, name_at(self._names, index), cells))
         self._ignored = _find_ignored(table, names, options)
-        #: The header as the guesses see it.
-        self._heeded = ["" if at in self._ignored else name for at, name in enumerate(names)]
+        #: The header as the guesses see it: an ignored column has an empty name.
+        self._visible_names = ["" if at in self._ignored else name for at, name in enumerate(names)]
 
     def columns(self) -> Columns:
         """Choose every role, and warn of the columns that are left but may matter."""
@@ -286,7 +286,9 @@ class _Chooser:
             raise InputError(f"{option} has no meaning beside lifetimes; leave it out")
 
     def _refuse_ignored(self, *used: int) -> None:
-        for column in sorted(self._ignored.intersection(used)):
+        needed = self._ignored.intersection(used)
+        if needed:
+            column = min(needed)
             raise InputError(
                 f"{self._table}: --ignore-columns names column {self._describe(column)}, which "
                 "this reading needs; leave it out, or name the columns to read with --ends"
@@ -301,9 +303,9 @@ class _Chooser:
     def _named_ends(self) -> tuple[int, int] | None:
         if self._options.ends is not None:
             return self._find_pair(self._options.ends, "--ends")
-        named = named_ends(self._heeded)
+        named = named_ends(self._visible_names)
         if named is None:
-            column_warnings.refuse_envelope(self._table, self._heeded)
+            column_warnings.refuse_envelope(self._table, self._visible_names)
             return None
         has_dates = any(column.is_dates for column in self._all if column.index in named)
         return None if has_dates else named
@@ -312,7 +314,7 @@ class _Chooser:
         self, delta: int | None, time: int | None, aside: list[int | None]
     ) -> tuple[int, int]:
         ends = ends_by_contents(self._table, self._all, (delta, time), aside, self._options)
-        known = {"source", "target"} & set(map(plain, self._heeded))
+        known = {"source", "target"} & set(map(plain, self._visible_names))
         if len(known) == 1:
             read = [self._names[x] for x in ends if x < len(self._names)]
             warn(
@@ -349,7 +351,7 @@ class _Chooser:
         Until the `ends` are known, a start and an end that hold no dates could be those.
         """
         options = self._options
-        names = self._heeded
+        names = self._visible_names
         if options.lifetime is not None:
             return (
                 None
@@ -383,7 +385,7 @@ class _Chooser:
 
     def _are_named_alike(self, ends: tuple[int, int]) -> bool:
         u, v = (name_at(self._names, end) for end in ends)
-        return are_twins(u, v) or ends in ends_on_one_stem(self._heeded)
+        return are_twins(u, v) or ends in ends_on_one_stem(self._visible_names)
 
     def _may_be_operations(self, column: Column) -> bool:
         is_partly_empty = len(column.cells) < len(self._sample) or not column.cells

@@ -19,7 +19,10 @@ _LONGEST_VALUE = 40
 
 
 def show_row(row: Row, source: str) -> str:
-    """Such as "line 7 ('ann bob')". In a source of several files, it names the file."""
+    """A row's place and cells, such as "line 7 ('ann | bob')".
+
+    In a source of several files, the place includes the file.
+    """
     place = row.place or "the row"
     if row.table != source:
         place += f" of {row.table}"
@@ -51,15 +54,16 @@ def spell_option(flag: str, value: str) -> str:
     return flag + ("=" if value.startswith("-") else " ") + shlex.quote(value)
 
 
-def name_missing(labels: Collection[str], options: ReadOptions) -> str:
-    """The option that makes missing ends of these labels, as well as of those that it names."""
+def skip_as_missing(labels: Collection[str], options: ReadOptions) -> str:
+    """What to do if these labels stand for a missing end. Those already named so stay named."""
     shown = sorted(labels)[:_MOST_SHOWN]
     if any(len(label) > _LONGEST_VALUE or not label.isprintable() for label in shown):
-        return "them to --na-values, with"
+        return "pass them to --na-values, with --incomplete skip"
     listed = [*options.missing_labels, *shown]
     if listed == ["none"]:  # Alone, that word confirms the labels.
         listed *= 2
-    return spell_option("--na-values", join_values(listed))
+    option = spell_option("--na-values", join_values(listed))
+    return f"pass {option} --incomplete skip"
 
 
 def confirm_labels(options: ReadOptions) -> str:

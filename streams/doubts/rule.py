@@ -7,8 +7,7 @@
 5. The operations fit the rows.
 
 The rule changes no result, and goes by the shape of the data and not by words. Each doubt shows
-its evidence, and names the option that settles it. The thresholds were set on real tables, and
-nothing about them is proved.
+its evidence, and names the option that settles it. The thresholds are calibrated, not proved.
 """
 
 import math
@@ -41,8 +40,8 @@ from bisketch.streams.doubts.characters import (
 from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.doubts.pair_sample import Repeats
 from bisketch.streams.doubts.summary import TableSummary
-from bisketch.streams.doubts.values import FILLED, Values
-from bisketch.streams.options import NOTHING, ReadOptions
+from bisketch.streams.doubts.values import FILLED, ValueCounts
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, ReadOptions
 from bisketch.streams.vertices.lookalikes import describe_unicode_twins
 from bisketch.streams.vertices.packed_texts import PackedTexts
 
@@ -51,8 +50,11 @@ _NARROW = 4
 _FLAGS = ({"0", "1"}, {"-1", "1"}, {"-1", "+1"}, {"-", "+"}, {"false", "true"})
 #: Ends that share less than this of their labels give no evidence of being the ends.
 _UNLIKE = 0.1
+#: From so many rows on, the start of a table counts as enough to judge its ends by.
 _ENOUGH_ROWS = 8192
+#: So many of the unused columns are tried as ends.
 _MOST_RIVALS = 20
+#: Compiled code picks out the suspect labels, and so many of them are then read as text.
 _MOST_LABELS = 1000
 _ROUNDED = re.compile(r"-?\d+(([.,]\d+)?[eE][-+]|[.,]\d+[eE])\d+")
 
@@ -460,7 +462,11 @@ def find_doubts_of_labels(labels: PackedTexts, options: ReadOptions) -> list[Dou
     kinds = find_kinds(labels)
     doubts = list(_check_spellings(labels, kinds, advice.confirm_labels(options)))
     # Such a source has no cells that could be missing, but damage shows as text among integers.
-    odd = _find_odd_labels(labels, kinds) - set(NOTHING) if labels.has_integer() else set()
+    odd = (
+        _find_odd_labels(labels, kinds) - set(DEFAULT_MISSING_LABELS)
+        if labels.has_integer()
+        else set()
+    )
     if odd:
         found = f"some labels are unlike the rest, and each is a vertex: {advice.show_values(odd)}"
         doubts.append(Doubt("labels", f"{found}. Mend them; --na-values none confirms them"))
@@ -483,8 +489,8 @@ def _check_labels(table: _Table, labels: PackedTexts | None) -> Iterator[Doubt]:
         yield Doubt(
             "labels",
             f"some labels are unlike the rest, and each is a vertex: {advice.show_values(odd)}. If "
-            f"they stand for a missing end, pass {advice.name_missing(odd, table.options)} "
-            f"--incomplete skip; {advice.confirm_labels(table.options)}",
+            f"they stand for a missing end, {advice.skip_as_missing(odd, table.options)}; "
+            f"{advice.confirm_labels(table.options)}",
         )
     yield from _check_lists(table)
     if labels is None and all(re.fullmatch(r"\d+\.0", label) for label in table.degrees):
@@ -575,7 +581,7 @@ def _check_lists(table: _Table) -> Iterator[Doubt]:
 # 4. No unused column acts like an operation.
 
 
-def _list_varied_columns(table: _Table) -> Iterator[tuple[Column, Values]]:
+def _list_varied_columns(table: _Table) -> Iterator[tuple[Column, ValueCounts]]:
     """The unused columns that have two or more of a few values, or are partly empty."""
     summary = table.summary
     for index, values in summary.values.items():
@@ -646,7 +652,7 @@ def _bound_chance(share: float, trials: int, rate: float) -> float:
     return math.exp(-trials * (share * math.log(share / rate) + of_misses))
 
 
-def _find_untested(repeats: Repeats, values: Values) -> int | None:
+def _find_untested(repeats: Repeats, values: ValueCounts) -> int | None:
     """In an otherwise constant column, a value whose few sampled rows do nothing to clear it."""
     if len(values.counts) != 2 or len(repeats.rows) != len(values.texts):
         return None

@@ -10,7 +10,7 @@ from bisketch.streams.columns.sampled import FEW_VALUES
 from bisketch.streams.doubts.ends import EndsSummary, label_keys
 from bisketch.streams.doubts.evidence import Cells, Row
 from bisketch.streams.doubts.pair_sample import PairSample, hash_pairs
-from bisketch.streams.doubts.values import Values
+from bisketch.streams.doubts.values import ValueCounts
 from bisketch.streams.vertices.labels import Labels
 
 FIRST_ROWS = 5
@@ -75,9 +75,9 @@ class TableSummary:
         self.ends = EndsSummary(compares=bool(columns.unused) and not columns.are_ends_named)
         self.pairs = PairSample()
         #: By column: the values of those that may be, or are, operations.
-        self.values = {column: Values(column, FEW_VALUES) for column in columns.watched}
+        self.values = {column: ValueCounts(column, FEW_VALUES) for column in columns.watched}
         if columns.delta is not None and columns.deletes is not None:
-            self.values[columns.delta] = Values(columns.delta, _MOST_OPERATIONS)
+            self.values[columns.delta] = ValueCounts(columns.delta, _MOST_OPERATIONS)
 
     @property
     def row_count(self) -> int:
@@ -97,7 +97,7 @@ class TableSummary:
             column = len(self.names)
             self.names.append(name)
             self.unused.append(column)
-            self.values[column] = Values(column, FEW_VALUES, rows_before=self.edge_rows)
+            self.values[column] = ValueCounts(column, FEW_VALUES, rows_before=self.edge_rows)
 
     def add_skipped(self, piece: Cells, is_skipped: Array) -> None:
         self.skipped_rows += int(np.count_nonzero(is_skipped))

@@ -13,7 +13,7 @@ FILLED = "\0"
 _SLOT_BITS = 10
 
 
-class Groups(NamedTuple):
+class RowGroups(NamedTuple):
     """The rows of a piece, grouped by their cells in one column."""
 
     of_rows: Array
@@ -22,7 +22,7 @@ class Groups(NamedTuple):
     counts: Array
 
 
-class Values:
+class ValueCounts:
     """The values of one column, numbered as they come. The empty cell has the number 0.
 
     Once there are more than `most`, it tells only empty cells from those that are `FILLED`.
@@ -49,14 +49,14 @@ class Values:
     def are_many(self) -> bool:
         return FILLED in self._counts
 
-    def group(self, piece: Cells) -> Groups:
+    def group(self, piece: Cells) -> RowGroups:
         """Group a piece's rows by their cells."""
         if not self.are_many:
-            groups = Groups(*_group(piece.keys(self.column), self._most + 1))
+            groups = RowGroups(*_group(piece.keys(self.column), self._most + 1))
             if len(groups.firsts):
                 return groups
             self._give_up()
-        return Groups(*_group(piece.blanks(self.column).astype(np.int64), 2))
+        return RowGroups(*_group(piece.blanks(self.column).astype(np.int64), 2))
 
     def add(self, first_rows: list[Row], counts: list[int]) -> Array:
         """Count some groups of rows, each given by its first. Return each group's number."""
@@ -72,7 +72,7 @@ class Values:
         numbers = self.texts
         return np.array([numbers.index(text) for text in texts], np.uint8)
 
-    def extend(self, later: "Values") -> Array:
+    def extend(self, later: "ValueCounts") -> Array:
         """Add the values of later rows. Return this one's number for each of theirs."""
         if later.are_many:
             self._give_up()
@@ -90,7 +90,7 @@ class Values:
 
 @kernel
 def _group(keys: Array, most: int) -> tuple[Array, Array, Array]:
-    """The fields of `Groups`, with no group at all if there would be more than `most`."""
+    """The fields of `RowGroups`, with no group at all if there would be more than `most`."""
     of_rows = np.empty(len(keys), np.uint8)
     firsts = np.empty(most, np.int64)
     counts = np.zeros(most, np.int64)

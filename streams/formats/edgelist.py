@@ -15,7 +15,7 @@ from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.doubts.inspection import start_summary
 from bisketch.streams.doubts.summary import TableSummary
 from bisketch.streams.files.lines import Text
-from bisketch.streams.options import NOTHING, TABLE_OPTIONS, ReadOptions
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, TABLE_OPTIONS, ReadOptions
 from bisketch.streams.rows.converter import Converter
 from bisketch.streams.rows.source import HowRead, Rows
 from bisketch.streams.text.fields import Fields
@@ -37,7 +37,7 @@ class EdgeList(TextSource):
     #: The roles of `Columns` after the ends, the delta and the time.
     _other_roles: tuple[Any, ...] = ()
     #: Labels that stand for a missing end.
-    nothing: Collection[str] = NOTHING
+    nothing: Collection[str] = DEFAULT_MISSING_LABELS
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)

@@ -4,7 +4,7 @@ import re
 
 from bisketch.streams.files.lines import Text
 from bisketch.streams.formats.edgelist import EdgeList
-from bisketch.streams.options import NOTHING, SAMPLE_ROWS
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, SAMPLE_ROWS
 from bisketch.streams.text.fields import Dialect, Fields
 from bisketch.streams.text.layout import Layout
 
@@ -28,7 +28,7 @@ class Zeek(EdgeList):
         if "#fields" not in header:
             raise self.text.error(1, "expected a line #fields; is the --format right?")
         self._fields = separator.join(["#fields", *header["#fields"]]).encode()
-        self.nothing = (*NOTHING, *header.get("#unset_field", ["-"]), "(empty)")
+        self.nothing = (*DEFAULT_MISSING_LABELS, *header.get("#unset_field", ["-"]), "(empty)")
         sample = [line.split(separator) for line in lines if line and line[0] != "#"]
         return Layout(Dialect(separator, "#", has_quotes=False), header["#fields"], sample)
 

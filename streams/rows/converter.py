@@ -15,7 +15,7 @@ from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.doubts.advice import add_to_deletes, confirm_labels
 from bisketch.streams.doubts.summary import TableSummary
-from bisketch.streams.options import NOTHING, ReadOptions
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, ReadOptions
 from bisketch.streams.rows.conversion import Piece, deltas_of, distinct_cells, rows_of
 from bisketch.streams.rows.missing_ids import MissingIds
 from bisketch.streams.rows.source import EDGE, Rows
@@ -34,7 +34,7 @@ class Converter:
         columns: Columns,
         options: ReadOptions,
         summary: TableSummary | None,
-        nothing: Collection[str] = NOTHING,
+        nothing: Collection[str] = DEFAULT_MISSING_LABELS,
     ) -> None:
         self._table = table
         self._names = names

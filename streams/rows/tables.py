@@ -22,7 +22,7 @@ from bisketch.streams.columns.sampled import Column
 from bisketch.streams.columns.times import TimeReader, quick_seconds
 from bisketch.streams.doubts.inspection import start_summary
 from bisketch.streams.doubts.summary import TableSummary
-from bisketch.streams.options import NOTHING, SAMPLE_ROWS, ReadOptions
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.converter import Converter
 from bisketch.streams.rows.pieces import TablePiece, Values, with_gaps
 from bisketch.streams.rows.source import HowRead, Rows, Source
@@ -61,7 +61,7 @@ class Table(Source):
     #: What a message calls one of its rows.
     _unit = "row"
     #: Labels that stand for a missing end.
-    nothing: Collection[str] = NOTHING
+    nothing: Collection[str] = DEFAULT_MISSING_LABELS
     _converter: Converter | None = None
     #: False where the source states its vertices and edges, and so leaves no doubt about them.
     has_free_labels = True

@@ -124,18 +124,18 @@ def _choose_remedy(
 ) -> str:
     """The advice that best fits the way in which answers contradicted each other."""
     correcting = box.correcting() if box and listing.retest and not is_search else None
-    if correcting is None and verdict.has_disputes:
+    if correcting is not None:
+        named = ", ".join(listing.retest[:_MOST_NAMED])
+        others = len(listing.retest) - _MOST_NAMED
+        if others > 0:
+            named += f" and the {others:,} others under `retest` in --json"
+        return f"Test {named} again: {correcting}"
+    if verdict.has_disputes:
         return f"The same set both passed and failed. {IF_FLAKY}"
-    if correcting is None and settings.thorough:
+    if settings.thorough:
         return IF_FLAKY
-    if correcting is None:
-        options = "--thorough" if is_search else "--method search --thorough, and without --edges"
-        return f"If order matters, or more than pairs are at fault, run it again with {options}"
-    named = ", ".join(listing.retest[:_MOST_NAMED])
-    others = len(listing.retest) - _MOST_NAMED
-    if others > 0:
-        named += f" and the {others:,} others under `retest` in --json"
-    return f"Test {named} again: {correcting}"
+    options = "--thorough" if is_search else "--method search --thorough, and without --edges"
+    return f"If order matters, or more than pairs are at fault, run it again with {options}"
 
 
 def _warn_if_contradicted(listing: Any, remedy: str) -> Any:

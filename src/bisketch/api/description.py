@@ -24,6 +24,7 @@ from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.results import Record
 
 _WIDEST_CELL = 48
+_COLUMN_HEADINGS = ["column", "name", "role", "type", "values", "examples"]
 _SEPARATORS = {"\t": "tabs", " ": "blanks", ",": "commas", ";": "semicolons", "|": "bars"}
 
 
@@ -208,9 +209,6 @@ def _spell_flag(name: str, value: Any) -> str:
     if isinstance(value, list | tuple):
         value = ":".join(map(str, value)) if name == "edges" else join_values(value)
     return spell_option(flag(name), "\\t" if value == "\t" else str(value))
-
-
-_COLUMN_HEADINGS = ["column", "name", "role", "type", "values", "examples"]
 
 
 def _list_column(column: Mapping[str, Any]) -> list[str]:

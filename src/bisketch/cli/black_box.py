@@ -32,6 +32,7 @@ from bisketch.zoo.choice.defaults import COMMAND, SHEET_COMMAND
 from bisketch.zoo.choice.rules import constant_labels, required_pairs
 from bisketch.zoo.results import EdgesResult, Result
 
+#: So much is read of each file that the test's command names.
 _SCRIPT_BYTES = 1 << 18
 #: The ways to answer, and the options for which each has no use.
 _UNUSED = {
