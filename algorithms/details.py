@@ -13,8 +13,18 @@ class OfVertices(NamedTuple):
     values: Array | None = None
 
 
+class WeightedEdges(NamedTuple):
+    """Rows (u, v) of vertex numbers, and a weight for each. A result shows (u, v, weight)."""
+
+    edges: Array
+    weights: Array
+
+
 def in_labels(details: Any, labels_of: Callable[[Array], list[Any]]) -> Any:
-    """The same dicts and lists, with a list of labels or a dict for each `OfVertices`."""
+    """The same dicts and lists, with labels in place of the numbers of vertices."""
+    if isinstance(details, WeightedEdges):
+        u, v = map(labels_of, details.edges.T)
+        return list(zip(u, v, details.weights.tolist(), strict=True))
     if isinstance(details, OfVertices):
         labels, values = labels_of(details.vertices), details.values
         return labels if values is None else dict(zip(labels, values.tolist(), strict=True))

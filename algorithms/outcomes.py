@@ -78,6 +78,18 @@ class Count(Outcome):
         )
 
 
+@attrs.frozen(slots=False)
+class UnbiasedCount(Count):
+    """A count whose mean over the seeds is the truth. To cut its estimate would bias it."""
+
+    def cut_to(self, least: float, most: float) -> Count:
+        """The same estimate. The interval is within `least` and `most`, or reaches out to it."""
+        cut = super().cut_to(least, most)
+        low = min(cut.low, self.estimate)
+        high = max(cut.high, self.estimate)
+        return attrs.evolve(cut, estimate=self.estimate, low=low, high=high)
+
+
 @attrs.frozen(eq=False, slots=False)
 class Sample(Outcome):
     """Draws from the edges."""

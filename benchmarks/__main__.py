@@ -32,6 +32,7 @@ BENCHMARKS = [
     "count_accuracy",
     "adaptive_counts",
     "fitted",
+    "isolating",
     "splitting",
     "worst_case",
     "zoo",

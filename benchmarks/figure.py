@@ -1,4 +1,4 @@
-"""Draw the manual's pictures again: the price of adaptivity, and a dozen vertices."""
+"""Draw the manual's pictures again: the price of adaptivity, a dozen vertices, and a trial."""
 
 from pathlib import Path
 from typing import Any
@@ -38,6 +38,11 @@ _PANELS = [
         ["ae", "jk", "ab", "ac"],
     ),
 ]
+#: The trial of docs/isolating.md. An edge is a left and a right rank, from 1. The first is found.
+_TRIAL_EDGES = [(3, 2), (3, 3), (3, 4), (6, 1), (2, 7), (4, 6)]
+_SHELLS = [(1, 1), (2, 2), (3, 4), (5, 8)]
+#: For each side, what each shell is called for the edge that is found.
+_SHELL_ROLES = [["clear", "clear", "clear", "holds a blocker"], ["free", "free", "not free", ""]]
 
 
 def _adaptivity(options: Options) -> Any:
@@ -68,7 +73,30 @@ def _dozen() -> Any:
     return panels[0].figure
 
 
+def _trial() -> Any:
+    [axes] = panels_of((6.4, 3.3), 1, 1)
+    for side, roles in enumerate(_SHELL_ROLES):
+        for (first, last), role in zip(_SHELLS, roles, strict=True):
+            colour = "#cfe8d9" if role in ("clear", "free") else "0.92"
+            axes.fill_between([side - 0.1, side + 0.1], first - 0.42, last + 0.42, color=colour)
+            beside = {"x": 1.14, "ha": "left"} if side else {"x": -0.14, "ha": "right"}
+            axes.text(y=(first + last) / 2, s=role, va="center", **beside)
+        axes.scatter([side] * 8, range(1, 9), s=170, color="white", edgecolors="0.3", zorder=3)
+        axes.text(side, 0.2, ["Left", "Right"][side], ha="center", weight="bold")
+    for edge in _TRIAL_EDGES:
+        is_found = edge == _TRIAL_EDGES[0]
+        axes.plot([0, 1], edge, color=_BLUE if is_found else "0.55", linewidth=3 if is_found else 1)
+    for side, rank, name in ((0, 3, "u"), (1, 2, "v"), (0, 6, "b")):
+        axes.text(side, rank, name, ha="center", va="center", zorder=4)
+    axes.plot([1.5, 1.54, 1.54, 1.5], [0.58, 0.58, 4.42, 4.42], color="black", linewidth=1)
+    axes.text(1.58, 2.5, "the region R", va="center")
+    axes.set(xlim=(-0.7, 2.05), ylim=(8.6, -0.3))
+    axes.set_axis_off()
+    return axes.figure
+
+
 def run(options: Options) -> None:
     folder = options.scratch if options.quick else DOCS
     (folder / "dozen.png").write_bytes(encode(_dozen(), "png"))
+    (folder / "trial.png").write_bytes(encode(_trial(), "png"))
     (folder / "queries.png").write_bytes(encode(_adaptivity(options), "png", dpi=160))

@@ -30,6 +30,17 @@ def weighted(weights: Array, seed: int, count: int) -> Array:
     return np.asarray(np.searchsorted(running, uniforms(seed, count) * running[-1], "right"))
 
 
+def evenly_weighted(weights: Array, seed: int, count: int) -> Array:
+    """As `weighted`, but by systematic sampling, which repeats a position as seldom as it can.
+
+    Evenly spaced marks fall on the running total of the weights, and are then shuffled.
+    """
+    running = np.cumsum(weights)
+    marks = (np.arange(count) + uniforms(derive(seed, "start"), 1)) / count
+    positions = np.searchsorted(running[:-1], marks * running[-1], "right")
+    return np.asarray(positions[np.argsort(random_words(derive(seed, "order"), count))])
+
+
 def with_replacement(found: int, population: float, seed: int, count: int) -> tuple[Array, int]:
     """Independent draws from a population, made of its first `found` members in random order.
 

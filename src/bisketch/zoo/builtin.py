@@ -21,6 +21,7 @@ from bisketch.algorithms.methods.count import splitting as split_count
 from bisketch.algorithms.methods.count.adaptive import adaptive_count, adaptive_price
 from bisketch.algorithms.methods.count.all_pairs import AllPairsCount
 from bisketch.algorithms.methods.count.cut import cut_count
+from bisketch.algorithms.methods.count.isolating import isolating_count
 from bisketch.algorithms.methods.count.local import local_count
 from bisketch.algorithms.methods.count.sampled_pairs import sampled_pairs_count
 from bisketch.algorithms.methods.count.search import search_count
@@ -34,6 +35,7 @@ from bisketch.algorithms.methods.sample import splitting as split_sample
 from bisketch.algorithms.methods.sample.all_pairs import AllPairsSample
 from bisketch.algorithms.methods.sample.cut import cut_sample
 from bisketch.algorithms.methods.sample.growing import linear_sample
+from bisketch.algorithms.methods.sample.isolating import isolating_sample
 from bisketch.algorithms.methods.sample.local import local_sample
 from bisketch.algorithms.methods.sample.sampled_pairs import sampled_pairs_sample
 from bisketch.algorithms.methods.sample.search import search_sample
@@ -43,6 +45,7 @@ from bisketch.algorithms.paper import PaperConstants, connectivity
 from bisketch.algorithms.paper.edge_estimator import MedianEstimator
 from bisketch.algorithms.paper.sampling import Sampling
 from bisketch.algorithms.settings import CONSTRAINTS
+from bisketch.algorithms.techniques import isolating
 from bisketch.algorithms.techniques.search.guesses import count_guess, sample_guess, spanning_guess
 from bisketch.algorithms.techniques.splitting.schedule import USUAL_ROUNDS
 from bisketch.oracles.models import references
@@ -143,6 +146,8 @@ _SPLITTING: dict[str, Any] = {
     "takes": ("rounds", "max_queries"),
     "calibrated": True,
 }
+#: With no declared price it is never picked by `rounds`, so released calls keep their method.
+_ISOLATING: dict[str, Any] = {"params": isolating.PARAMETERS, "price": None}
 _TWO_PASSES: dict[str, Any] = {"streams": True, "rounds": 2}
 
 
@@ -196,6 +201,7 @@ _fitted_in_two = _make(
 _add(
     "count", ["bis"], "fitted", design=fitted.fitted_count, variants=(_fitted_in_two,), **_BUDGETED
 )
+_add("count", ["bis"], "isolating", design=isolating_count, **_ISOLATING)
 _add(
     "count",
     ["bis"],
@@ -255,6 +261,7 @@ _add(
     "fitted",
     design=lambda n, s: tuned_sample(n, s.draws, s.epsilon, s.seed, FITTED),
 )
+_add("sample", ["bis"], "isolating", design=isolating_sample, **_ISOLATING)
 _add(
     "sample",
     ["bis"],

@@ -71,7 +71,7 @@ class Result(Record):
 
     @cached_property
     def details(self) -> dict[str, Any] | None:
-        """For the paper's method: what its algorithms computed on the way, in labels."""
+        """What the method computed on the way, in labels. `paper` and `isolating` have some."""
         return self._details and in_labels(self._details[0], self._details[1].labels)
 
     def to_dict(self) -> dict[str, Any]:

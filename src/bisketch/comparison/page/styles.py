@@ -22,6 +22,7 @@ _BUILT_IN = {
     "sampled-pairs": Style("#5B4BB0", "X"),
     "compact": Style("#7A3B1E", "<"),
     "pooled": Style("#0A7F8C", ">"),
+    "isolating": Style("#9C1C3B", "h"),
 }
 _COLOURS, _MARKERS = ["#B2182B", "#4D7A00", "#3B3B98", "#8C5A8C", "#2F4F4F"], "PhdH8"
 _SPARE = [Style(_COLOURS[i % 5], _MARKERS[(i + i // 5) % 5]) for i in range(25)]

@@ -24,6 +24,8 @@ Word: TypeAlias = Any
 
 #: How many bytes `bytes_equal` and `bytes_below` compare at once.
 MASK_BYTES = 32
+#: How many counters `add_where` changes at once.
+LANES = 8
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -215,6 +217,28 @@ def _add_four(_typing: Any, array: Any, index: Any, values: Any) -> Any:
     return numba.void(array, numba.uint64, numba.types.UniTuple(numba.int64, 4)), emit
 
 
+def _add_where(_typing: Any, array: Any, index: Any, mask: Any, amount: Any) -> Any:
+    def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        data = context.make_array(array)(context, builder, arguments[0]).data
+        counter = ir.IntType(array.dtype.bitwidth)
+        lanes = ir.VectorType(counter, LANES)
+        address = builder.bitcast(builder.gep(data, [arguments[1]]), lanes.as_pointer())
+
+        def in_every_lane(value: Any, kind: Any) -> Any:
+            value = context.cast(builder, value, kind, array.dtype)
+            first = builder.insert_element(lanes(None), value, ir.IntType(32)(0))
+            return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+
+        own_bit = lanes([counter(1 << lane) for lane in range(LANES)])
+        tested = builder.and_(in_every_lane(arguments[2], numba.uint64), own_bit)
+        is_set = builder.icmp_unsigned("==", tested, own_bit)
+        step = builder.select(is_set, in_every_lane(arguments[3], numba.int64), lanes(None))
+        builder.store(builder.add(builder.load(address, align=4), step), address, align=4)
+        return context.get_dummy_value()
+
+    return numba.void(array, numba.uint64, numba.uint64, numba.int64), emit
+
+
 def _float_bits(_typing: Any, word: Any) -> Any:
     def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         return builder.bitcast(builder.sitofp(arguments[0], ir.FloatType()), ir.IntType(32))
@@ -246,6 +270,9 @@ def shared(counters: Array) -> Array:
 bump: Callable[[Array, Word, Word], None] = intrinsic(_bump)
 #: `counters[index : index + 4] += values` on 64-bit counters, as one vector instruction.
 add_four: Callable[[Array, Word, tuple[Word, ...]], None] = intrinsic(_add_four)
+#: `counters[index + i] += amount` for each set bit i among the lowest `LANES` of a mask. It reads
+#: and writes all `LANES` counters, and is never atomic.
+add_where: Callable[[Array, Word, Word, Word], None] = intrinsic(_add_where)
 leading_zeros: Callable[[Word], Word] = intrinsic(_leading_zeros)
 trailing_zeros: Callable[[Word], Word] = intrinsic(_trailing_zeros)
 #: Eight bytes from any offset, the first in the low bits. The array must be `padded`.
