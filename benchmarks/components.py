@@ -74,6 +74,7 @@ def run(options: Options) -> None:
     def rows() -> Iterator[list[Any]]:
         large = 1 << (13 if options.quick else 17)
         yield from _rows("bis", large, options.scaled(5), True)
+        yield from _rows("bis, paper", 1 << 9, options.scaled(100), False)
         yield from _rows("linear", 1 << 13, options.scaled(100), True)
         yield from _rows("linear", large, options.scaled(10), False)
         yield from _rows("linear, compact", 1 << 13, options.scaled(100), True)

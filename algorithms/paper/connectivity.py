@@ -88,23 +88,36 @@ def connectivity_bis(
         return Components(supernode, certified=True, details=details)
 
     # Step 3: sample superedges. Only proven ones may join, since Algorithm 6 can err.
-    # The paper stops there. The same round also asks for a certificate, which joins nothing.
-    sampling, audit = superedge_sampling(vertices, count, constants, seed), _audit(count, seed)
+    # The paper stops there. The same round also asks for a certificate.
+    sampling = superedge_sampling(vertices, count, constants, seed)
+    audit = _audit(count, seed)
     *answers, audited = supergraph.ask(
         Plan([*sampling.plan.blocks, Grid(count, Singletons(count), audit)])
     )
-    superedges = np.unique(sampling.decode(answers).edges, axis=0)
+    certificate = audit.read(audited)
+    superedges = _add_missed_superedges(sampling.decode(answers).edges, certificate, count)
     labels = join(count, *superedges.T)
     details["superedges"] = list(map(tuple, superedges.tolist()))
-    is_complete = _is_complete(labels, audit.read(audited))
+    is_complete = _is_complete(labels, certificate)
     return Components(renumber(labels[supernode]), is_complete, details=details)
+
+
+def _add_missed_superedges(sampled: Array, certificate: Singles, supernodes: int) -> Array:
+    """The `sampled` superedges, and those between their components that the certificate names.
+
+    Algorithm 6 cannot see a superedge whose ends share a group. With only a few supernodes, that
+    leaves two components apart in about one run of twenty.
+    """
+    labels = join(supernodes, *sampled.T)
+    named = np.column_stack([certificate.bucket, certificate.element.astype(np.int64)])
+    is_missed = labels[named[:, 0]] != labels[named[:, 1]]
+    return np.unique(np.vstack([sampled, np.sort(named[is_missed])]), axis=0)
 
 
 def _audit(supernodes: int, seed: int) -> Recovery:
     return Recovery(index_bits(supernodes), derive(seed, "audit"), repetitions=6, split=3)
 
 
-def _is_complete(labels: Array, audit: Singles) -> bool:
-    """No named superedge crosses, and supernodes with unnamed ones share one component."""
-    crossing = labels[audit.bucket] != labels[audit.element]
-    return not crossing.any() and len(np.unique(labels[audit.crowded.all(axis=1)])) < 2
+def _is_complete(labels: Array, certificate: Singles) -> bool:
+    """Whether the supernodes that may have unnamed superedges all share one component."""
+    return len(np.unique(labels[certificate.crowded.all(axis=1)])) < 2

@@ -15,7 +15,7 @@ from bisketch.algorithms.paper.coarse_estimator import CoarseEstimator
 from bisketch.algorithms.paper.constants import PaperConstants
 from bisketch.algorithms.paper.estimate_degree import EstimateDegree, SampledDegrees
 from bisketch.algorithms.paper.refine_estimate import Level, Refined, refine_repeatedly
-from bisketch.core.errors import InputError
+from bisketch.core.errors import InputError, warn
 from bisketch.core.hashing import derive
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.plan import Answers, Plan
@@ -136,9 +136,28 @@ class MedianEstimator(OneRound[Count]):
         runs = list(decode_each(self._runs, answers))
         estimates = [run["estimate"] for run in runs]
         details = runs[estimates.index(statistics.median_low(estimates))] | {"copies": estimates}
+        _warn_if_unsettled(details["refinements"][-1], self.constants)
         estimate = min(statistics.median(estimates), most)
         interval = estimate / INTERVAL_FACTOR, min(estimate * INTERVAL_FACTOR, most)
         return Count(estimate, *interval, details=details)
+
+
+def _warn_if_unsettled(last: dict[str, Any], constants: PaperConstants) -> None:
+    """Warn if the `last` refinement moved the estimate by more than the interval allows for."""
+    smaller, larger = sorted([last["guess"], last["estimate"]])
+    if larger <= INTERVAL_FACTOR * max(smaller, 1):
+        return
+    # Until its slack has died away, a guess is meant to be too high.
+    usual = PaperConstants()
+    slack = constants.slack_decay ** (constants.refinements - 1)
+    if slack > usual.slack_decay ** (usual.refinements - 1):
+        advice = f"Raise the parameter refinements above {constants.refinements}"
+    else:
+        advice = f"Raise the parameter groups above {constants.groups:,}"
+    warn(
+        f"the paper's refinements did not settle: the last one went from {last['guess']:,.0f} to "
+        f"{last['estimate']:,.0f} edges, so the count may be far outside its interval. {advice}"
+    )
 
 
 def estimate_edges(

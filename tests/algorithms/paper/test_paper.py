@@ -128,7 +128,10 @@ def test_connectivity_bis(seed):
 
 @pytest.mark.filterwarnings("ignore:NOT CERTIFIED")
 def test_starved_connectivity_never_joins_wrongly():
-    edges = generators.union(*[generators.barbell(7)] * 20)
+    # Round 1 misses most bridges, so each clique has more superedges than the certificate names.
+    cliques = generators.union(*[generators.clique(40)] * 14)
+    bridged = np.vstack([cliques, 40 * generators.clique(14) + generators.clique(14)[:, ::-1]])
+    edges = generators.union(bridged, bridged)
     starved = PaperConstants(
         rows=1, recoveries=1, repetitions=1, neighbor_samples=1e-6, threshold=30
     )
@@ -137,8 +140,8 @@ def test_starved_connectivity_never_joins_wrongly():
         for s in range(6)
     ]
     for found in runs:
-        assert all(len({v // 14 for v in part}) == 1 for part in partition(found.labels))
-        assert found.components == 20 or not found.certified
+        assert all(len({v // 560 for v in part}) == 1 for part in partition(found.labels))
+        assert found.components == 2 or not found.certified
     assert not all(found.certified for found in runs)
 
 
@@ -161,3 +164,24 @@ def test_an_accuracy_that_is_ignored_warns(run, write):
         not in run("sketch", path, "--method", "paper", "-o", "a.bsk").err
         + run("query", "a.bsk").err
     )
+
+
+@pytest.mark.parametrize("edges", [generators.barbell(45), generators.clique_ring(17, 8)])
+def test_a_superedge_that_algorithm_6_misses_still_joins(edges):
+    """Its ends share a group in about one run of twenty, when there are few supernodes."""
+    oracle = BISOracle(graph_of(edges))
+    found = [paper.connectivity_bis(oracle, seed=seed) for seed in range(40)]
+    assert all(x.certified and not x.labels.any() for x in found)
+
+
+@pytest.mark.parametrize(
+    ("params", "remedy"),
+    [({"groups": 256}, {"groups": 512}), ({"refinements": 4}, {"refinements": 12})],
+)
+def test_refinements_that_do_not_settle_warn(params, remedy, recwarn):
+    edges, [name] = generators.matching(2000), params
+    with pytest.warns(bisketch.InputWarning, match=f"did not settle.*Raise the parameter {name}"):
+        bisketch.count_edges(edges, method="paper", params=params, seed=2)
+    found = bisketch.count_edges(edges, method="paper", params=remedy, seed=2)
+    assert found.low <= 2000 <= found.high
+    assert not recwarn
