@@ -2,13 +2,14 @@
 
 import math
 import statistics
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import pairwise
 from typing import Any
 
 import attrs
 
+from bisketch.algorithms.composition import Together
 from bisketch.algorithms.details import OfVertices
 from bisketch.algorithms.outcomes import Count, OneRound
 from bisketch.algorithms.paper.coarse_estimator import CoarseEstimator
@@ -26,15 +27,6 @@ from bisketch.oracles.samplers.buckets import ALL
 MAX_VERTICES = 1 << 26
 #: With the default constants the truth is within this factor on 95% of seeds (calibrated).
 INTERVAL_FACTOR = 1.5
-
-
-def together(parts: Iterable[OneRound[Any]]) -> Plan:
-    return Plan(block for part in parts for block in part.plan.blocks)
-
-
-def decode_each(parts: Iterable[OneRound[Any]], answers: Answers) -> Iterator[Any]:
-    remaining = iter(answers)
-    return (part.decode(list(islice(remaining, len(part.plan.blocks)))) for part in parts)
 
 
 @attrs.frozen(slots=False)
@@ -69,11 +61,11 @@ class EdgeEstimator(OneRound[dict[str, Any]]):
 
     @property
     def plan(self) -> Plan:
-        return together([*self.levels, self.coarse])
+        return Together([*self.levels, self.coarse]).plan
 
     def decode(self, answers: Answers) -> dict[str, Any]:
         require_listable(self.vertices)
-        *degrees, coarse = decode_each([*self.levels, self.coarse], answers)
+        *degrees, coarse = Together([*self.levels, self.coarse]).decode(answers)
         return self.details(coarse, degrees, self.refine(coarse, degrees))
 
     def refine(self, coarse: float, degrees: Sequence[SampledDegrees]) -> list[Refined]:
@@ -129,11 +121,11 @@ class MedianEstimator(OneRound[Count]):
 
     @property
     def plan(self) -> Plan:
-        return together(self._runs)
+        return Together(self._runs).plan
 
     def decode(self, answers: Answers) -> Count:
         most = float(pair_count(self.vertices))
-        runs = list(decode_each(self._runs, answers))
+        runs = Together(self._runs).decode(answers)
         estimates = [run["estimate"] for run in runs]
         details = runs[estimates.index(statistics.median_low(estimates))] | {"copies": estimates}
         _warn_if_unsettled(details["refinements"][-1], self.constants)

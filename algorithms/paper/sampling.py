@@ -5,14 +5,13 @@ from functools import cached_property
 import attrs
 import numpy as np
 
+from bisketch.algorithms.composition import Together
 from bisketch.algorithms.helpers import draws
 from bisketch.algorithms.outcomes import OneRound, Sample, no_edges
 from bisketch.algorithms.paper.constants import PaperConstants
 from bisketch.algorithms.paper.edge_estimator import (
     EdgeEstimator,
-    decode_each,
     require_listable,
-    together,
 )
 from bisketch.algorithms.paper.estimate_degree import UniformNeighbor
 from bisketch.core.hashing import derive
@@ -44,13 +43,13 @@ class Sampling(OneRound[Sample]):
 
     @property
     def plan(self) -> Plan:
-        return together([*self._levels, self._estimator.coarse])
+        return Together([*self._levels, self._estimator.coarse]).plan
 
     def decode(self, answers: Answers) -> Sample:
         require_listable(self.vertices)
         if not any(answered.any() for answered in answers):
             return no_edges()
-        *levels, coarse = decode_each([*self._levels, self._estimator.coarse], answers)
+        *levels, coarse = Together([*self._levels, self._estimator.coarse]).decode(answers)
         degrees = [level.degrees for level in levels]
         steps = self._estimator.refine(coarse, degrees)
         recovered, details = steps[-1].recovered, self._estimator.details(coarse, degrees, steps)
