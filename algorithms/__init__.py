@@ -2,6 +2,7 @@
 
 from bisketch.algorithms import paper
 from bisketch.algorithms.algorithm import Price
+from bisketch.algorithms.composition import Mapped, Together
 from bisketch.algorithms.element_recovery import (
     Recovered,
     recover_element,
@@ -12,6 +13,7 @@ from bisketch.algorithms.methods.bipartite import Bipartiteness
 from bisketch.algorithms.methods.degrees import Degrees
 from bisketch.algorithms.methods.edge_connectivity import Connectivity
 from bisketch.algorithms.outcomes import Components, Count, EdgeListing, OneRound, Sample
+from bisketch.algorithms.registered import design
 from bisketch.algorithms.settings import Settings
 
 __all__ = [
@@ -21,11 +23,14 @@ __all__ = [
     "Count",
     "Degrees",
     "EdgeListing",
+    "Mapped",
     "OneRound",
     "Price",
     "Recovered",
     "Sample",
     "Settings",
+    "Together",
+    "design",
     "paper",
     "recover_element",
     "recover_nonzero",

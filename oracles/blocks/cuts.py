@@ -5,7 +5,7 @@ They come from the block's counters or, equal bit for bit, from edges that a res
 
 from collections.abc import Iterator
 from functools import cached_property, partial
-from typing import Any, TypeGuard
+from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
@@ -14,6 +14,7 @@ from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, prefetch, trailing_zeros
 from bisketch.core.memory import require_memory
 from bisketch.oracles.blocks.incidence import Incidence, keyed_index
+from bisketch.oracles.blocks.mapped import unmap
 from bisketch.oracles.plan import Block, Plan
 from bisketch.oracles.samplers.fingerprints import ColumnShape, cell_and_tag
 from bisketch.streams.updates.batch import Batch, edge_keys
@@ -29,22 +30,38 @@ _VERTEX_BYTES = 80
 class HeldSums(NDArrayOperatorsMixin):
     """A block's answers, computed when they are read. It stands in for their array."""
 
-    def __init__(self, block: Incidence, keys: Array, counts: Array) -> None:
-        self.block, self._edges = block, (keys, counts)
+    def __init__(self, block: Block, keys: Array, counts: Array) -> None:
+        """The answers of an `Incidence` block, or of a mapped one, for these edges."""
+        inner, self._edge_maps = unmap(block)
+        assert isinstance(inner, Incidence)
+        self.block = inner
+        self._held = keys, counts
 
-    def without(self, keys: Array) -> "HeldSums":
-        kept = ~np.isin(self._edges[0], keys)
-        return HeldSums(self.block, *(column[kept] for column in self._edges))
+    def _edges(self) -> tuple[Array, Array]:
+        """The edges that reach the block. They are not kept, since blocks share the held ones."""
+        keys, counts = self._held
+        for edge_map in self._edge_maps:
+            keys, counts = edge_map.map_table(keys, counts)
+        return keys, counts
+
+    def without(self, removed: Array) -> "HeldSums":
+        keys, counts = self._edges()
+        is_kept = ~np.isin(keys, removed)
+        return HeldSums(self.block, keys[is_kept], counts[is_kept])
 
     def own_edges(self) -> tuple[Array, Array]:
-        return self.block.own_edges(*self._edges)
+        return self.block.own_edges(*self._edges())
+
+    def cells_of_each_vertex(self) -> Iterator[Array]:
+        """`cut_cells`, with every vertex as a set of its own."""
+        everyone = np.arange(self.block.vertices)
+        return cut_cells(self.block, self, everyone, everyone >= 0)
 
     @cached_property
     def _whole(self) -> Array:
         require_memory(8 * self.block.size, f"writing out {self.block.size:,} answers")
         sums = np.zeros((self.block.vertices, self.block.column.cells, 2), np.int64)
-        everyone = np.arange(self.block.vertices)
-        for rows in cut_cells(self.block, self, everyone, everyone >= 0):
+        for rows in self.cells_of_each_vertex():
             sums[rows[:, 0], rows[:, 1]] = rows[:, 2:]
         return sums.ravel()
 
@@ -67,13 +84,15 @@ class HeldSums(NDArrayOperatorsMixin):
         return getattr(self._whole, name)
 
 
-def is_lazy(block: Block) -> TypeGuard[Incidence]:
-    return isinstance(block, Incidence) and 8 * block.size >= _LAZY_BYTES
+def is_lazy(block: Block) -> bool:
+    """Whether its answers are best left as `HeldSums`, when the edges are at hand."""
+    return isinstance(unmap(block)[0], Incidence) and 8 * block.size >= _LAZY_BYTES
 
 
 def held_answer_bytes(plan: Plan, at_once: int = 1) -> int:
     """The memory for answering from held edges, with the counters of `at_once` blocks alive."""
-    lazy = [_VERTEX_BYTES * block.vertices for block in plan.blocks if is_lazy(block)]
+    inner = [unmap(block)[0] for block in plan.blocks if is_lazy(block)]
+    lazy = [_VERTEX_BYTES * block.vertices for block in inner if isinstance(block, Incidence)]
     others = [block for block in plan.blocks if not is_lazy(block)]
     kept = sum(block.size * (8 if block.numeric else 1) for block in others)
     scratch = sorted(4 * block.size for block in others if not block.numeric)[-at_once:]

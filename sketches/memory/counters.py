@@ -12,6 +12,7 @@ from bisketch.core.errors import AFTER_ABSENT_EDGE, AbsentEdgeError, InputError
 from bisketch.core.jit import Array, shared
 from bisketch.core.memory import require_memory
 from bisketch.core.threads import THREADED_ROWS, map_ahead, map_threads, thread_count
+from bisketch.oracles.blocks.mapped import most_images
 from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.streams.updates.batch import BATCH_ROWS, MAX_DELTA, Batch, endpoints
 
@@ -52,8 +53,8 @@ class CounterSketch:
         is_loop = batch.u == batch.v
         if is_loop.any():  # So no block has to know of self-loops.
             batch = batch[~is_loop]
-        self._make_room(batch.weight())
         blocks = self.plan.blocks
+        self._make_room(batch.weight() * max(map(most_images, blocks), default=1))
         threads = self.threads if len(batch) >= THREADED_ROWS else 1
         if self.nbytes <= SMALL_BYTES:  # Threads would fight over so few counters.
             threads = min(threads, len(blocks))

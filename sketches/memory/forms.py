@@ -11,7 +11,7 @@ from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.core.options import checked_option
 from bisketch.core.threads import THREADED_ROWS, thread_count
-from bisketch.oracles.blocks.cuts import HeldSums, cut_cells, held_answer_bytes, is_lazy
+from bisketch.oracles.blocks.cuts import HeldSums, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
@@ -187,9 +187,7 @@ class HybridSketch:
 
     def _vanishes(self, block: Block, keys: Array, counts: Array) -> bool:
         if len(keys) and is_lazy(block):
-            everyone = np.arange(block.vertices)
-            cells = cut_cells(block, HeldSums(block, keys, counts), everyone, everyone >= 0)
-            return not any(map(len, cells))
+            return not any(map(len, HeldSums(block, keys, counts).cells_of_each_vertex()))
         return not len(keys) or not self._counters_of_block(block, keys, counts).counters[0].any()
 
     def _can_hold(self, weight: int) -> bool:

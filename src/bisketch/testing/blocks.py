@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from bisketch.oracles.blocks.mapped import unmap
 from bisketch.oracles.models.references import answers_by
 from bisketch.oracles.plan import Block, Plan
 from bisketch.oracles.protocol import Oracle
@@ -16,7 +17,7 @@ _MOST_CHECKED_QUERIES = 5000
 
 
 def _is_checked(block: Block) -> bool:
-    is_own = not type(block).__module__.startswith("bisketch.")
+    is_own = not type(unmap(block)[0]).__module__.startswith("bisketch.")
     return is_own and (block.size <= _MOST_CHECKED_QUERIES or not block.has_counters)
 
 
@@ -27,7 +28,7 @@ def check_blocks(plan: Plan, model: Model, graph: Graph) -> None:
         right = answers_by(model.answer, model.name.lower(), block, graph)
         if len(wrong := np.flatnonzero(given != right)):
             raise BrokenClaimError(
-                f"its block {type(block).__name__} answers query {wrong[0]} with "
+                f"its block {type(unmap(block)[0]).__name__} answers query {wrong[0]} with "
                 f"{given[wrong[0]]}, and the model with {right[wrong[0]]}"
             )
 
