@@ -6,7 +6,7 @@ from bisketch.oracles.conformance import check_answers, check_oracle
 require_extra("hypothesis", "testing")
 require_extra("sortedcontainers", "testing")
 
-from bisketch.testing.claims import check_algorithm  # noqa: E402
+from bisketch.testing.algorithms import check_algorithm  # noqa: E402
 from bisketch.testing.machine import check_sketch  # noqa: E402
 from bisketch.testing.strategies import edge_streams, graphs  # noqa: E402
 
