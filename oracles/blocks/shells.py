@@ -34,6 +34,8 @@ NOBODY = -1
 SEVERAL = -2
 #: So many edges go through each step of an update together, and stay in a core's cache.
 _CHUNK = 2048
+#: Up to so many bits, every rank's word is kept in a table of at most 2 MB, which is quicker.
+_MOST_TABULATED_BITS = 20
 
 
 class TrialShape(NamedTuple):
@@ -60,6 +62,14 @@ def trial_shape(bits: int) -> TrialShape:
     first_queries = (np.cumsum(each_code) - each_code).reshape(bits, bits, 2)
     first_ranks = np.cumsum(sizes) - sizes
     return TrialShape(bits, first_ranks, sizes, lengths, ones, first_queries, int(each_code.sum()))
+
+
+@cache
+def _words_by_rank(bits: int) -> Array:
+    """Each rank's word, or none if there are too many."""
+    count = 1 << bits - 1 if bits <= _MOST_TABULATED_BITS else 0
+    ranks = np.arange(count, dtype=np.uint32)
+    return _spell_ranks(ranks, trial_shape(bits), code_tables()).astype(np.uint32)
 
 
 @attrs.frozen(slots=False)
@@ -96,7 +106,9 @@ class Shells(Block):
         return placement.vertices_at(positions, self._keys[trials], self.shape.bits)
 
     def add(self, counters: Array, batch: Batch) -> None:
-        _add(counters, batch.u, batch.v, batch.delta, self._keys, self.shape, code_tables())
+        updates = batch.u, batch.v, batch.delta
+        known_words = _words_by_rank(self.shape.bits)
+        _add(counters, *updates, self._keys, self.shape, code_tables(), known_words)
 
     def queries(self) -> Iterator[tuple[int, Query]]:
         shape = self.shape
@@ -186,6 +198,7 @@ def _add(
     keys: Array,
     shape: TrialShape,
     tables: CodeTables,
+    known_words: Array,
 ) -> None:
     """Add the updates to one trial at a time, so that its counters stay in the cache.
 
@@ -203,10 +216,10 @@ def _add(
             place(u[rows], keys[trial], shape.bits, first)
             place(v[rows], keys[trial], shape.bits, second)
             count = _keep_crossing(first, second, delta[rows], amounts, shape.bits)
-            left_shells, left_words = _encode(first[:count], shape, tables)
-            right_shells, right_words = _encode(second[:count], shape, tables)
+            left_words = _words_of(first[:count], shape, tables, known_words)
+            right_words = _words_of(second[:count], shape, tables, known_words)
             for i in range(count):
-                cell = u64(left_shells[i] * shape.bits + right_shells[i])
+                cell = u64(bit_length(first[i]) * shape.bits + bit_length(second[i]))
                 is_used[cell] = True
                 _add_words(sums, cell, width, left_words[i], right_words[i], amounts[i])
         _move_sums(counters[trial * shape.queries :], sums, is_used, shape, width)
@@ -232,17 +245,25 @@ def _keep_crossing(first: Array, second: Array, delta: Array, amounts: Array, bi
 
 
 @kernel
-def _encode(ranks: Array, shape: TrialShape, tables: CodeTables) -> tuple[Array, Array]:
-    """Each rank's shell, and its word in that shell's code."""
-    shells = np.empty(len(ranks), np.uint32)
+def _words_of(ranks: Array, shape: TrialShape, tables: CodeTables, known_words: Array) -> Array:
+    if not len(known_words):
+        return _spell_ranks(ranks, shape, tables)
+    words = np.empty(len(ranks), np.uint64)
+    for i in range(len(ranks)):
+        words[i] = known_words[ranks[i]]
+    return words
+
+
+@kernel
+def _spell_ranks(ranks: Array, shape: TrialShape, tables: CodeTables) -> Array:
+    """Each rank's word, in the code of its shell."""
     numbers = np.empty(len(ranks), np.uint32)
     ones = np.empty(len(ranks), np.uint32)
     for i in range(len(ranks)):
         shell = u64(bit_length(ranks[i]))
-        shells[i] = shell
         numbers[i] = ranks[i] - shape.first_ranks[shell]
         ones[i] = shape.ones[shell]
-    return shells, spell(numbers, ones, shape.lengths[-1], tables)
+    return spell(numbers, ones, shape.lengths[-1], tables)
 
 
 @inline

@@ -1,5 +1,6 @@
 """The isolating count and sample, as a user meets them."""
 
+import hashlib
 import math
 import pickle
 
@@ -9,6 +10,7 @@ from scipy import stats
 
 import bisketch
 from bisketch.oracles import BISFunction, BISOracle
+from bisketch.sketches.sketch import state_of
 from bisketch.streams import generators
 from support import RISK, graph_of, looks_uniform, most_failures
 
@@ -146,3 +148,14 @@ def test_it_runs_on_the_most_vertices():
 def test_the_trials_are_checked(trials):
     with pytest.raises(bisketch.InputError, match="trials must be a whole number from 1"):
         count([(0, 1)], trials)
+
+
+@pytest.mark.parametrize(("bits", "digest"), [(20, "104fb3f023507e55"), (32, "6ce482ea580190e4")])
+def test_its_counters_never_change(bits, digest):
+    """Saved sketches depend on them."""
+    options = {"method": "isolating", "params": {"trials": 30}, "form": "dense"}
+    sketch = bisketch.Sketch("count", vertices=2**bits, **options)
+    ends = np.arange(20_000) * 2_654_435_761 % 2**bits
+    sketch.update(ends[::2], ends[1::2])
+    counters = np.concatenate(state_of(sketch).counters.body.counters).astype("<i4")
+    assert hashlib.sha256(counters).hexdigest()[:16] == digest
