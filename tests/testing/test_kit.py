@@ -90,7 +90,8 @@ def test_an_interval_may_miss_as_often_as_delta_allows():
         wrong = np.random.default_rng(settings.seed).random() < settings.delta
         return Count(*[float(len(every_edge(oracle)) + wrong)] * 3)
 
-    check_algorithm(bisketch.Algorithm("count", "bis", "honest", sometimes_wrong), delta=0.2)
+    algorithm = bisketch.Algorithm("count", "bis", "honest", sometimes_wrong)
+    check_algorithm(algorithm, delta=0.2, seconds=2)
 
 
 @given(edge_streams())
@@ -132,4 +133,4 @@ def test_an_algorithm_may_call_the_methods_of_its_models_own_oracle():
         return Count.exactly(sum(oracle.is_edge(u, v) for u, v in pairs))
 
     bisketch.register(bisketch.Model("pair", "Is this an edge?", max, oracle=PairOracle))
-    check_algorithm(bisketch.Algorithm("count", "pair", "each", count), examples=5)
+    check_algorithm(bisketch.Algorithm("count", "pair", "each", count), examples=5, seconds=0)

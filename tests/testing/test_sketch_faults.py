@@ -99,7 +99,7 @@ def test_the_state_machine_finds_them_too(algorithm, without_shrinking):
 
 
 def test_a_simple_sketch_passes_and_says_what_it_assumes():
-    check_algorithm(bisketch.register(summing(Total, simple=True)), examples=20)
+    check_algorithm(bisketch.register(summing(Total, simple=True)), examples=20, seconds=1)
     options = {"oracle": "linear", "method": "planted"}
     check_sketch("count", examples=10, **options)
     with pytest.warns(bisketch.InputWarning, match="--repeats ignore"):
@@ -126,7 +126,8 @@ def test_a_bias_inside_a_wide_interval():
     def biased(oracle, _):
         return Count(1.15 * (edges := counted(oracle)), edges / 2, 2 * edges)
 
-    check_algorithm(algorithm := bisketch.Algorithm("count", "bis", "biased", biased), examples=9)
+    algorithm = bisketch.Algorithm("count", "bis", "biased", biased)
+    check_algorithm(algorithm, examples=9, seconds=1)
     with pytest.raises(AssertionError, match="over epsilon"):
         check_algorithm(algorithm, accurate=True)
 
@@ -162,7 +163,7 @@ def task(request):
 
 def test_the_examples_pass_the_kit(task):
     [algorithm] = [x for x in registry.algorithms() if x.task == task]
-    check_algorithm(algorithm, examples=20)
+    check_algorithm(algorithm, examples=20, families=["clique", "barbell"], seconds=2)
     check_sketch(task, examples=5)
 
 

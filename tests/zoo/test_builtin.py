@@ -26,3 +26,9 @@ def test_where_asking_every_pair_is_no_longer_cheaper(algorithm):
     size = 300 if algorithm.method == "pooled" else 2500  # Pools are cheaper far sooner.
     large = graphs(min_vertices=size, max_vertices=size * 6 // 5)
     check_algorithm(algorithm, graphs=large, examples=6, epsilon=0.3)
+
+
+@pytest.mark.slow
+@each_algorithm(ALGORITHMS)
+def test_on_large_graphs(algorithm):
+    check_algorithm(algorithm, examples=1, seconds=1)

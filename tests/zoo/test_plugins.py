@@ -190,6 +190,6 @@ def test_the_kit_checks_a_block_and_its_sketch(fault, message):
             "count", "bis", "first", lambda n, _: AtLeast(Plan([FirstVertex(n, fault)]))
         )
 
-    check_algorithm(algorithm(""), examples=20)
+    check_algorithm(algorithm(""), examples=20, seconds=0)
     with pytest.raises(AssertionError, match=message):
         check_algorithm(algorithm(fault))

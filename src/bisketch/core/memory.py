@@ -2,6 +2,9 @@
 
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 import psutil
@@ -12,6 +15,18 @@ LIMIT_VARIABLE = "BISKETCH_MAX_BYTES"
 _CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 #: Smaller requests are not worth the system calls.
 _TRIVIAL = 1 << 24
+
+_own_limit: ContextVar[int | None] = ContextVar("own_limit", default=None)
+
+
+@contextmanager
+def limited_memory(size: int) -> Iterator[None]:
+    """Refuse this thread any single request for more than `size` bytes."""
+    token = _own_limit.set(size)
+    try:
+        yield
+    finally:
+        _own_limit.reset(token)
 
 
 def format_bytes(size: float) -> str:
@@ -52,6 +67,7 @@ def require_room(size: int, what: str, advice: str) -> None:
     if not setting and size < _TRIVIAL:
         return
     limit = int(setting) if setting else _available()
+    limit = min(limit, _own_limit.get() or limit)
     if size > limit:
         raise TooLargeError(
             f"{what} needs {format_bytes(size)}, and {format_bytes(limit)} is available. "

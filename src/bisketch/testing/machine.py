@@ -127,7 +127,7 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
     numbers = np.arange(min(vertex_set.size, _USED_VERTICES) if is_listed else _USED_VERTICES)
     labels = vertex_set.labels(numbers) if is_listed else numbers.tolist()
     vertex = st.integers(0, len(labels) - 1)
-    update = st.tuples(vertex, vertex, st.sampled_from([1, 2, 3, -1]))
+    update = st.tuples(vertex, vertex, st.sampled_from([1, 2, 3, -1, 201]))
 
     def new_sketch(form: str) -> Sketch[Any]:
         return Sketch(task, **{"form": form} | options)  # type: ignore[arg-type]

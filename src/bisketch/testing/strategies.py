@@ -10,6 +10,7 @@ from bisketch.core.jit import Array
 from bisketch.core.options.checks import whole
 from bisketch.streams import generators
 from bisketch.streams.updates.graph import Graph
+from bisketch.testing.streams import PASSING_COPIES
 
 _Edge = tuple[int, int]
 _MOST_VERTICES = 48
@@ -93,10 +94,10 @@ def _streams(draw: st.DrawFn, graph: Graph) -> Stream:
         rows = [rows[row] for row in rng.permutation(len(rows))]
     # These come and go. One may be a self-loop, or a further copy of an edge that stays.
     for u, v in draw(_pairs(graph.vertices, 20)):
-        copies = draw(st.integers(1, 2))
+        copies = draw(st.sampled_from((1, *PASSING_COPIES)))
         rows.insert(born := int(rng.integers(len(rows) + 1)), (u, v, copies))
-        for _ in range(copies):
-            rows.insert(int(rng.integers(born + 1, len(rows) + 1)), (v, u, -1))
+        for leaving in filter(None, (copies // 2, copies - copies // 2)):
+            rows.insert(int(rng.integers(born + 1, len(rows) + 1)), (v, u, -leaving))
     return Stream(graph.vertices, graph.edges, np.array(rows, np.int64).reshape(-1, 3))
 
 
@@ -105,7 +106,7 @@ def edge_streams(
 ) -> st.SearchStrategy[Stream]:
     """As `graphs`, with `updates`: rows (u, v, delta) of a valid stream that ends at `edges`.
 
-    Streams have repeats, reversed pairs, self-loops and deletions.
+    Streams have repeats, reversed pairs, self-loops, large deltas and deletions.
 
     Parameters
     ----------

@@ -13,6 +13,8 @@ from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import Graph
 
 _PASSING_PAIRS = 20
+#: How many copies of a pair come and go. The last two fit in neither 8 nor 16 signed bits.
+PASSING_COPIES = (2, 3, 7, 201, 40_001)
 
 
 class Stream(NamedTuple):
@@ -32,18 +34,23 @@ class Stream(NamedTuple):
         return Graph(self.vertices, self.totals()[:, :2])
 
 
-def _with_delta(pairs: Array, delta: int) -> Array:
+def _with_delta(pairs: Array, delta: int | Array) -> Array:
     return np.column_stack([pairs, np.full(len(pairs), delta)]).astype(np.int64)
 
 
 def churned(graph: Graph, seed: int) -> Stream:
-    """Each edge ends with one copy. Other pairs, and further copies, come and go meanwhile."""
+    """Each edge ends with one copy. Other pairs, and further copies, come and go meanwhile.
+
+    Those come in one update and go in two, so a block that cuts a large delta short is left wrong.
+    """
     rng = np.random.default_rng(derive(seed, "churn"))
     others = rng.integers(0, max(graph.vertices, 1), (_PASSING_PAIRS * bool(graph.vertices), 2))
     passing = np.unique(np.sort(np.vstack([others, graph.edges[::3]])), axis=0)
-    arriving = rng.permutation(np.vstack([_with_delta(graph.edges, 1), _with_delta(passing, 2)]))
-    leaving = _with_delta(np.vstack([passing, passing[:, ::-1]]), -1)
-    return Stream(graph.vertices, np.vstack([arriving, leaving]))
+    copies = rng.choice(PASSING_COPIES, len(passing))
+    arriving = np.vstack([_with_delta(graph.edges, 1), _with_delta(passing, copies)])
+    first_half = _with_delta(passing, -(copies // 2))
+    second_half = _with_delta(passing[:, ::-1], copies // 2 - copies)
+    return Stream(graph.vertices, np.vstack([rng.permutation(arriving), first_half, second_half]))
 
 
 def repeated(graph: Graph) -> Stream:

@@ -590,6 +590,9 @@ class StreamOptions(SketchOptions, Reading, total=False):
 class OverlapOptions(Draws, Confidence, Loading, Threads, total=False): ...
 
 
+class CheckOptions(Accuracy, Parameters, total=False): ...
+
+
 class CompareOptions(Accuracy, Loading, Threads, total=False): ...
 
 

@@ -21,6 +21,8 @@ from bisketch.zoo.values import FALSE_ALARM, TRIALS, BrokenClaimError
 _AUDITED_DRAWS = 200
 #: The bet against a sampler is given up once it has lost all but this share of its stake.
 _LOST = 0.3
+#: The sorted edges are cut into so many parts, to see whether draws favour some vertex numbers.
+_PARTS = 8
 
 
 class SampleTask(EdgeTask):
@@ -55,9 +57,8 @@ class SampleTask(EdgeTask):
         return min(draws * (vertex_bits(result) + 4), pair_count(result.vertices))
 
     def allowed_error(self, graph: Graph, settings: Settings) -> float:
-        """Fair draws over c classes are off by at most half the root of c / k on average."""
-        scales = len(np.unique(np.log2(np.unique(graph.edges, return_counts=True)[1]) // 2))
-        return settings.epsilon + float(np.sqrt(scales * (scales + 1) / 2 / settings.draws)) / 2
+        """Epsilon, and the noise of so many fair draws."""
+        return settings.epsilon + _noise(_degree_classes(graph), settings.draws)
 
     def point(self, result: SampleResult) -> None:
         return None
@@ -99,6 +100,43 @@ class SampleTask(EdgeTask):
                     f"its draws are not uniform: {counts[favoured].sum() / counts.sum():.0%} "
                     f"fall on pairs that should get {favoured[:-1].mean():.0%}"
                 )
+
+
+def _noise(classes: float, draws: float) -> float:
+    """A bound on the mean total variation between so many fair draws and their distribution."""
+    return float(np.sqrt(classes / draws)) / 2
+
+
+def _degree_classes(graph: Graph) -> float:
+    """At most how many classes `degree_class_distance` has for this graph."""
+    degrees = np.unique(graph.edges, return_counts=True)[1]
+    scales = len(np.unique(np.log2(degrees) // 2))
+    return scales * (scales + 1) / 2
+
+
+def uneven_draws(outcome: Sample, graph: Graph, epsilon: float) -> str | None:
+    """How one run's draws are further from uniform than epsilon and their own worth explain.
+
+    On a large graph no pair is drawn twice, so the edges are put in classes: by their degrees, and
+    then by their place in the sorted list.
+    """
+    drawn = np.reshape(outcome.edges, (-1, 2))
+    if not len(drawn) or not len(graph.edges):
+        return None
+    worth = min(max(outcome.effective_draws, 1), len(drawn))
+    distance = degree_class_distance(drawn, graph)
+    if distance > epsilon + _noise(_degree_classes(graph), worth):
+        return f"its draws are {distance:.0%} from uniform over the classes of degrees"
+
+    def shares(pairs: Array) -> Array:
+        places = np.searchsorted(edge_keys(*graph.edges.T), edge_keys(*pairs.T))
+        parts = np.minimum(places * _PARTS // len(graph.edges), _PARTS - 1)
+        return np.asarray(np.bincount(parts, minlength=_PARTS) / len(pairs))
+
+    distance = float(np.abs(shares(drawn) - shares(graph.edges)).sum()) / 2
+    if distance > epsilon + _noise(_PARTS, worth):
+        return f"its draws are {distance:.0%} from uniform over the edges in sorted order"
+    return None
 
 
 def degree_class_distance(drawn: Array, graph: Graph) -> float:

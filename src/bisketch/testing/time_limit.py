@@ -1,0 +1,60 @@
+"""Stop a function that takes too long, as Ctrl-C would, on any thread and any system."""
+
+import ctypes
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+from bisketch.core.jit.stopwatch import Stopwatch
+
+#: How often the time is looked at. A function that swallows the stop gets another as soon.
+_TICK_SECONDS = 0.2
+
+_Result = TypeVar("_Result")
+
+
+class OutOfTime(BaseException):
+    """The time is up. Like `KeyboardInterrupt`, it passes a user's `except Exception`."""
+
+
+def run_within(seconds: float, work: Callable[[], _Result]) -> _Result:
+    """The result of `work`, unless it takes longer and so raises `OutOfTime`.
+
+    Compiling does not count. Only Python is stopped, so a call of compiled code ends first.
+    """
+    with Stopwatch() as clock:
+        alarm = _Alarm(clock, seconds)
+        try:
+            alarm.start()
+            return work()
+        finally:
+            try:
+                alarm.cancel()
+            except OutOfTime:  # It went off just as the work ended.
+                alarm.cancel()
+
+
+class _Alarm(threading.Thread):
+    """Raises `OutOfTime` in the thread that made it, once a clock has passed a limit."""
+
+    def __init__(self, clock: Stopwatch, seconds: float) -> None:
+        super().__init__(daemon=True)
+        self._clock = clock
+        self._seconds = seconds
+        self._worker = threading.get_ident()
+        self._is_cancelled = threading.Event()
+        self._ringing = threading.Lock()
+
+    def run(self) -> None:
+        while not self._is_cancelled.wait(_TICK_SECONDS):
+            with self._ringing:
+                if self._clock.seconds > self._seconds and not self._is_cancelled.is_set():
+                    self._raise_in_worker(ctypes.py_object(OutOfTime))
+
+    def cancel(self) -> None:
+        with self._ringing:
+            self._is_cancelled.set()
+            self._raise_in_worker(None)  # This withdraws one that has not yet arrived.
+
+    def _raise_in_worker(self, exception: object) -> None:
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._worker), exception)
