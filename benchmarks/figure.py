@@ -1,12 +1,13 @@
-"""Draw the manual's pictures again: the price of adaptivity, a dozen vertices, and a trial."""
+"""Draw the manual's pictures again: two sweeps, a dozen vertices, and a trial."""
 
 from pathlib import Path
 from typing import Any
 
 import bisketch
 from bisketch.comparison import curves
+from bisketch.comparison.least_queries import least_queries
 from bisketch.comparison.page import phrases
-from bisketch.comparison.page.plots import queries_against_value
+from bisketch.comparison.page.plots import least_queries_against_value, queries_against_value
 from bisketch.comparison.page.styles import styles_of
 from bisketch.core.output.figures import PALETTE, encode, panels_of
 
@@ -56,6 +57,16 @@ def _adaptivity(options: Options) -> Any:
     return queries_against_value(study, styles_of(methods), columns=2)
 
 
+def _least_queries(options: Options) -> Any:
+    """The command in docs/sweeps.md."""
+    over = ["vertices=1000,4000,16000", "queries=500,1000,2000,4000,8000,16000,32000"]
+    chosen = {"oracle": ["bis", "is", "or", "linear"], "method": ["search", "tuned"]}
+    runs = bisketch.sweep("gnm", density=4, over=over, seeds=options.scaled(59), **chosen).runs
+    [study] = curves.studies(runs)
+    ranges = [least for least in least_queries(study) if least.too_few or least.enough]
+    return least_queries_against_value(study, ranges)
+
+
 def _dozen() -> Any:
     panels = panels_of((10.5, 3.1), 1, 3)
     for axes, (title, sets, picked) in zip(panels, _PANELS, strict=True):
@@ -100,3 +111,4 @@ def run(options: Options) -> None:
     (folder / "dozen.png").write_bytes(encode(_dozen(), "png"))
     (folder / "trial.png").write_bytes(encode(_trial(), "png"))
     (folder / "queries.png").write_bytes(encode(_adaptivity(options), "png", dpi=160))
+    (folder / "least-queries.png").write_bytes(encode(_least_queries(options), "png", dpi=160))

@@ -93,7 +93,7 @@ def test_a_cheap_and_inaccurate_method_is_never_the_best_and_runs_once():
     [study] = curves.studies(found.runs)
     [said] = phrases.conclusions(study)
     assert ("guess" in said, "accurate in 2 of 2" in said, calls) == (False, True, [0, 1])
-    assert phrases.coverage(study).startswith("Coverage: 6 of 12")
+    assert phrases.coverage(study).startswith("Coverage: 2 of 4")  # Each has three rows.
 
 
 def test_a_fixed_method_gets_a_curve_through_its_epsilon():
@@ -118,9 +118,9 @@ def test_a_released_file_gains_the_new_columns(run):
 
 
 def test_no_label_overlaps_another_or_leaves_the_figure():
-    runs = bisketch.sweep(
-        "gnm", edges=200, over="epsilon=0.2,0.4", seeds=1, jobs=1, oracle="bis"
-    ).runs
+    options = {"edges": 200, "vertices": 3000, "seeds": 1, "jobs": 1, "oracle": "bis"}
+    with pytest.warns(bisketch.InputWarning, match="--over epsilon is ignored by .*BIS paper"):
+        runs = bisketch.sweep("gnm", over="epsilon=0.2,0.4", **options).runs
     [study], styles = curves.studies(runs), styles_of(x.method for x in runs)
     for draw in (
         plots.error_against_queries,

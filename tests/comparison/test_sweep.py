@@ -106,6 +106,7 @@ def test_rows_of_other_code_or_another_graph_are_set_aside(run, write):
     assert [path.suffix for path in Path("plots").iterdir()] == [".svg"] * 2
 
 
+@pytest.mark.filterwarnings("ignore:--over epsilon is ignored")
 @pytest.mark.parametrize(
     "over", ["vertices=60,120", "edges=30,90", "noise=0,0.05", "epsilon=0.2,0.4", "rounds=1,500"]
 )

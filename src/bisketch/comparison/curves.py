@@ -1,13 +1,15 @@
 """Runs gathered into points, each a method at one value over its seeds."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple, TypeVar
 
+import attrs
 import numpy as np
 
 from bisketch.comparison.rows import Run
+from bisketch.comparison.sweep_file import number_or_text
+from bisketch.comparison.verdicts import MET, UNDECIDED, distinct_runs, verdict_of
 
 _Item = TypeVar("_Item")
 
@@ -31,12 +33,12 @@ class Point(NamedTuple):
     error: Spread
     seconds: float
     sketch_bytes: int | None
-    #: Whether a limit stopped any of its runs.
+    #: Whether a limit stopped any of its runs. To spend a budget that is swept does not count.
     is_stopped: bool
     runs: int
-    #: How many of them met the accuracy, and whether that is as many as delta asks.
+    #: How many of them were accurate, and what that shows.
     accurate: int
-    is_accurate: bool
+    verdict: str
     #: How many of their intervals held the truth, if they have any.
     covered: int | None
 
@@ -54,6 +56,10 @@ class Study(NamedTuple):
     @property
     def first(self) -> Run:
         return self.runs[0]
+
+    @property
+    def has_budgets(self) -> bool:
+        return self.first.over == "queries"
 
 
 def information_bound(pairs: int, edges: int) -> float:
@@ -73,9 +79,26 @@ def grouped(items: Iterable[_Item], *names: str) -> dict[tuple[Any, ...], list[_
     return groups
 
 
+def grid_values(grid: str) -> dict[str, Any]:
+    """The value of each further axis, from a run's `grid`."""
+    parts = (part.partition("=") for part in grid.split())
+    return {name: number_or_text(text) for name, _, text in parts}
+
+
+def _with_budget_first(run: Run) -> Run:
+    """The run as if its budget, if it has one, were the first axis. Curves always run along it."""
+    budget = grid_values(run.grid).get("queries")
+    if budget is None:
+        return run
+    old, new = f"queries={budget}", f"{run.over}={run.value}"
+    grid = " ".join([new, *(part for part in run.grid.split() if part != old)])
+    options = " ".join(new if part == old else part for part in run.options.split(" "))
+    return attrs.evolve(run, over="queries", value=budget, grid=grid, options=options)
+
+
 def studies(runs: Sequence[Run]) -> list[Study]:
     groups: dict[tuple[Any, ...], list[Run]] = {}
-    for run in runs:
+    for run in map(_with_budget_first, runs):
         epsilon = None if "epsilon" in run.axes else run.asked_epsilon
         key = run.source, run.task, tuple(run.axes), run.fixed_options, epsilon
         groups.setdefault(key, []).append(run)
@@ -85,7 +108,7 @@ def studies(runs: Sequence[Run]) -> list[Study]:
 def _points(runs: list[Run]) -> list[Point]:
     """A method that some seed could not finish has no point, since the rest would flatter it."""
     groups = grouped(runs, "oracle", "method", "grid", "value").values()
-    points = [_point(group) for group in groups if not any(run.reason for run in group)]
+    points = [_point(distinct_runs(x)) for x in groups if not any(run.reason for run in x)]
     order = list(grouped(points, "oracle"))
     return sorted(points, key=lambda x: (order.index((x.oracle,)), x.method))
 
@@ -95,10 +118,7 @@ def _point(runs: list[Run]) -> Point:
         values = np.array([getattr(run, name) or 0 for run in runs], float)
         return Spread(float(values.mean()), *np.quantile(values, [0.1, 0.9]).tolist())
 
-    first, accurate = runs[0], sum(run.is_accurate for run in runs)
-    delta = re.search(r"\bdelta=(\S+)", f"{first.over}={first.value} {first.options}")
-    # Twice delta, since a sound method's share of misses varies about delta.
-    may_miss = int(2 * float(delta[1] if delta else 0.05) * len(runs))
+    first = runs[0]
     covers = [run.is_covered for run in runs]
     return Point(
         first.oracle,
@@ -111,15 +131,17 @@ def _point(runs: list[Run]) -> Point:
         spread("error"),
         float(np.median([run.seconds or 0 for run in runs])),
         first.sketch_bytes,
-        any(run.missing for run in runs),
+        first.over != "queries" and any(run.missing for run in runs),
         len(runs),
-        accurate,
-        len(runs) - accurate <= min(may_miss, (len(runs) - 1) // 2),
+        sum(run.is_accurate for run in runs),
+        verdict_of(runs) or UNDECIDED,
         None if None in covers else covers.count(True),
     )
 
 
 def cheapest(points: Iterable[Point]) -> Point | None:
-    """Of those that finished and met the accuracy."""
-    good = (point for point in points if point.is_accurate and not point.is_stopped)
-    return min(good, key=lambda x: (x.queries.mean, x.ran != x.method), default=None)
+    """Of those that met the accuracy, or else of the undecided ones that mostly were accurate."""
+    finished = [point for point in points if not point.is_stopped]
+    met = [point for point in finished if point.verdict == MET]
+    hopeful = [x for x in finished if x.verdict == UNDECIDED and 2 * x.accurate > x.runs]
+    return min(met or hopeful, key=lambda x: (x.queries.mean, x.ran != x.method), default=None)

@@ -1,16 +1,18 @@
 """One run of a sweep: what it is, and its measurement."""
 
 import threading
-import time
 from collections.abc import Callable, Hashable
+from importlib import import_module
 from typing import TypeAlias
 
 import attrs
 
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.algorithms.outcomes import Count
+from bisketch.comparison.budgets import epsilon_by_pilots
 from bisketch.comparison.rows import Run
 from bisketch.comparison.subjects import MeasuredGraph, Subject
+from bisketch.comparison.verdicts import point_of
 from bisketch.core.errors import (
     BudgetError,
     InputError,
@@ -19,7 +21,9 @@ from bisketch.core.errors import (
     TooLargeError,
     collecting_warnings,
 )
+from bisketch.core.hashing import derive
 from bisketch.core.jit import Array
+from bisketch.core.jit.stopwatch import Stopwatch
 from bisketch.core.output.notes import without_notes
 from bisketch.oracles.blocks.pairs import pair_count
 from bisketch.oracles.protocol import Oracle
@@ -36,6 +40,10 @@ OracleBuilder: TypeAlias = Callable[[Array, int], Oracle]
 #: that a plug-in's model answers in Python this many.
 _WRITTEN_OUT_COST, _PLAIN_ANSWER_COST = 50, 750
 _ALWAYS_AFFORDABLE = 200_000
+#: Methods load SciPy on first use, which must not count as their time. This loads all they need.
+_SLOW_IMPORT = "scipy.optimize"
+#: No sweep has this seed, so the choice of epsilon is independent of the runs that it is for.
+_PILOT_SEED = derive(0, "pilot") >> 1
 
 
 @attrs.frozen(eq=False)
@@ -52,9 +60,11 @@ class Job:
     noise: float = 0.0
     #: Jobs with equal ones would be the very same run.
     identity: Hashable = None
+    #: Whether pilot runs must first find the epsilon with which its method spends the budget.
+    seeks_epsilon: bool = False
 
 
-#: Each thread's last graph, with its indexes.
+#: Each thread's last graph, with its indexes, and the epsilons that pilot runs found on it.
 _last = threading.local()
 
 
@@ -65,7 +75,9 @@ def forget_graph() -> None:
 def measure(job: Job, threads: int | None) -> Run:
     try:
         with collecting_warnings(), without_notes():
-            return _measured(job, threads)
+            _load_graph(job.subject, threads)
+            job = _with_piloted_epsilon(job) if job.seeks_epsilon else job
+            return _measured(job)
     except PluginError:
         raise
     except BudgetError as error:
@@ -80,11 +92,42 @@ def measure(job: Job, threads: int | None) -> Run:
     return attrs.evolve(job.row, reason=reason)
 
 
-def _measured(job: Job, threads: int | None) -> Run:
-    vertices, key = job.subject.vertex_set, (job.subject.digest, threads)
+def _load_graph(subject: Subject, threads: int | None) -> None:
+    key = subject.digest, threads
     if getattr(_last, "key", None) != key:
         forget_graph()
-        _last.measured, _last.key = MeasuredGraph(job.subject.graph(), vertices, 0, threads), key
+        _last.measured = MeasuredGraph(subject.graph(), subject.vertex_set, 0, threads)
+        _last.epsilons = {}
+        _last.key = key
+
+
+def _with_piloted_epsilon(job: Job) -> Job:
+    """The job with the epsilon that spends its budget. That is the same for every seed."""
+    pilot = attrs.evolve(job, request=job.request.changed(seed=_PILOT_SEED))
+
+    def cost_at(epsilon: float) -> int | None:
+        request = pilot.request.changed(epsilon=epsilon)
+        try:
+            return _measured(attrs.evolve(pilot, request=request)).queries
+        except (BudgetError, TooLargeError):
+            return None
+
+    asked = job.row.epsilon
+    point = point_of(job.row)
+    if point not in _last.epsilons:
+        algorithm, _ = choose(job.request, job.subject.vertex_set, given=job.algorithm)
+        keeps_budget = algorithm.anytime or "max_queries" in algorithm.takes
+        budget = job.request.options["max_queries"]
+        _last.epsilons[point] = epsilon_by_pilots(cost_at, asked, budget, keeps_budget)
+    epsilon = _last.epsilons[point]
+    if epsilon == asked:
+        return job
+    row = attrs.evolve(job.row, epsilon=epsilon, target=asked)
+    return attrs.evolve(job, row=row, request=job.request.changed(epsilon=epsilon))
+
+
+def _measured(job: Job) -> Run:
+    vertices = job.subject.vertex_set
     measured = _last.measured
     graph, measured.largest_sketch = measured.graph(), 0
     algorithm, settings = choose(job.request, vertices, given=job.algorithm)
@@ -96,9 +139,9 @@ def _measured(job: Job, threads: int | None) -> Run:
             oracle.max_queries = _affordable(job.cap, model, is_counted)
         if job.noise:
             oracle = Noisy(oracle, job.noise, job.noise, settings.seed)
-        start = time.perf_counter()
-        outcome, result = run_algorithm(algorithm, settings, oracle)
-        seconds = time.perf_counter() - start
+        import_module(_SLOW_IMPORT)
+        with Stopwatch() as clock:
+            outcome, result = run_algorithm(algorithm, settings, oracle)
         error, point = task.error_of(outcome, graph, settings), task.point(result)
         truth = task.truth_of(graph, settings) if task.has_point else None
         asked = attrs.evolve(settings, epsilon=job.row.asked_epsilon)
@@ -113,7 +156,7 @@ def _measured(job: Job, threads: int | None) -> Run:
         queries=result.queries,
         rounds=result.rounds,
         error=error,
-        seconds=round(seconds, 6),
+        seconds=round(clock.seconds, 6),
         estimate=point and float(point[0]),
         low=float(point[1]) if point and has_interval else None,
         high=float(point[2]) if point and has_interval else None,

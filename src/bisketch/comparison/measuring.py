@@ -15,6 +15,7 @@ from bisketch.comparison.planning import BASELINE_MODEL, Pairing, jobs_for, pair
 from bisketch.comparison.rows import ComparisonRecord, Row, Run
 from bisketch.comparison.subjects import Subject, load
 from bisketch.comparison.sweeping import MOST_QUERIES
+from bisketch.comparison.verdicts import is_settled, with_verdicts
 from bisketch.comparison.workers import run_all
 from bisketch.core.errors import InputError
 from bisketch.core.options import CompareOptions
@@ -64,7 +65,7 @@ def compare(
         A path or several, "-" for standard input, rows (u, v) or (u, v, delta), an array, data
         frames, a NetworkX or igraph graph, or a sparse matrix.
     seeds
-        How often to run each method.
+        How often to run each method. From 10 on, it stops once its `verdict` is settled.
     k
         How many edges a sample draws.
     tasks
@@ -108,10 +109,12 @@ def compare(
         given = {**options, "k": k if pairing[0].task == base.task else None}
         numbers = range(base.seed, base.seed + repeats)
         jobs = list(jobs_for(subject, pairing, {"epsilon": epsilon}, numbers, cap, given))
-        for run in run_all(jobs, 1, options.get("threads")):
-            runs.append(run)
-            if run.reason:
+        made: list[Run] = []
+        for run in run_all([jobs], 1, options.get("threads")):
+            made.append(run)
+            if run.reason or is_settled(made):
                 break
+        runs += with_verdicts(made)
     rows = [_mean(group) for group in grouped(runs, "task", "oracle", "method", "value").values()]
     listing = next(x for x in rows if (x.task, x.oracle, x.method) == attrs.astuple(_LISTING)[:3])
     usual = [row for row in rows if row.epsilon == base.epsilon and row.task in names]
@@ -180,6 +183,7 @@ def _mean(runs: list[Run]) -> Row:
         seconds=statistics.median(run.seconds or 0 for run in runs),
         error=mean("error"),
         ran=first.ran,
+        verdict=first.verdict,
     )
 
 

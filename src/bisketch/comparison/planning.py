@@ -5,10 +5,10 @@ from contextlib import suppress
 from typing import Any
 
 import attrs
-import numpy as np
 
 from bisketch.algorithms.algorithm import Algorithm, Price, price_of
 from bisketch.comparison.axes import SIZES, SWEPT, Cell
+from bisketch.comparison.budgets import epsilon_by_price, epsilon_to_fill
 from bisketch.comparison.jobs import Job, OracleBuilder
 from bisketch.comparison.rows import Run
 from bisketch.comparison.subjects import Subject, some_labels
@@ -24,8 +24,6 @@ from bisketch.zoo.choice.methods import methods_of, own_algorithms, values_behin
 from bisketch.zoo.choice.request import Request, request_for
 from bisketch.zoo.plugins import digest_of
 
-#: The epsilons from which a method of fixed size gets the one that suits a budget.
-_EPSILONS = tuple(float(f"{x:.2g}") for x in np.geomspace(0.02, 0.9, 48))
 #: A task about given vertices is asked about so many, on a graph with too many to ask about all.
 _SOME_TARGETS, _MOST_TARGETS = 8, 200
 #: A question about one pair is the same in every model, so the baselines run in only one.
@@ -76,18 +74,26 @@ def jobs_for(
     for pairing in chosen:
         request = _request(pairing, subject, options).changed(**limits)
         row = _row(pairing, subject, request, cell)
+        seeks_epsilon = False
         if "queries" in cell and "epsilon" not in cell and not noise:
-            request = _within_budget(request, pairing, subject)
-            if (epsilon := request.options.get("epsilon", row.epsilon)) != row.epsilon:
+            epsilon = _epsilon_for_budget(request, pairing, subject, row.epsilon)
+            seeks_epsilon = epsilon is None
+            if epsilon is not None and epsilon != row.epsilon:
+                request = request.changed(epsilon=epsilon)
                 row = attrs.evolve(row, epsilon=epsilon, target=row.epsilon)
-        limit, effect = (
-            None if "queries" in cell else cap,
-            _effect(request, pairing, subject, noise),
-        )
+        effect = _effect(request, pairing, subject, noise)
         for seed in seeds:
-            identity = subject.digest, pairing.name, effect, seed
-            seeded = attrs.evolve(row, seed=seed), subject, request.changed(seed=seed)
-            yield Job(*seeded, limit, pairing.algorithm, pairing.build, noise, identity)
+            yield Job(
+                attrs.evolve(row, seed=seed),
+                subject,
+                request.changed(seed=seed),
+                cap=None if "queries" in cell else cap,
+                algorithm=pairing.algorithm,
+                build=pairing.build,
+                noise=noise,
+                identity=(subject.digest, pairing.name, effect, seed),
+                seeks_epsilon=seeks_epsilon,
+            )
 
 
 def with_cell(options: Mapping[str, Any], cell: Cell) -> dict[str, Any]:
@@ -150,22 +156,25 @@ def _priced(
         return None
 
 
-def _within_budget(request: Request, pairing: Pairing, subject: Subject) -> Request:
-    """For a method of fixed size: the request with the epsilon that uses most of the budget."""
-    if not (priced := _priced(request, pairing, subject)) or not priced[1]:
-        return request
-    (algorithm, settings), budget = priced[0], request.options["max_queries"]
-    ignored = (*algorithm.ignores, *registry.task_named(request.task).ignores)
-    if algorithm.anytime or "max_queries" in algorithm.takes or "epsilon" in ignored:
-        return request
-    best, most = request, priced[1].queries if priced[1].queries <= budget else -1
-    for epsilon in reversed(_EPSILONS):
-        other = _priced(changed := request.changed(epsilon=epsilon), pairing, subject)
-        if other and other[1] and other[1].queries > budget and epsilon < settings.epsilon:
-            break
-        if other and other[1] and most < other[1].queries <= budget:
-            best, most = changed, other[1].queries
-    return best
+def _epsilon_for_budget(
+    request: Request, pairing: Pairing, subject: Subject, asked: float
+) -> float | None:
+    """The epsilon with which a method spends its budget, or None if only a run can tell."""
+    priced = _priced(request, pairing, subject)
+    if priced is None:
+        return asked
+    (algorithm, _), price = priced
+    if "epsilon" in (*algorithm.ignores, *registry.task_named(request.task).ignores):
+        return asked
+    if price is None or algorithm.anytime:
+        return None
+
+    def price_at(epsilon: float) -> int | None:
+        other = _priced(request.changed(epsilon=epsilon), pairing, subject)
+        return other[1].queries if other and other[1] else None
+
+    choose_epsilon = epsilon_to_fill if "max_queries" in algorithm.takes else epsilon_by_price
+    return choose_epsilon(price_at, asked, request.options["max_queries"])
 
 
 def _effect(request: Request, pairing: Pairing, subject: Subject, noise: float) -> str:

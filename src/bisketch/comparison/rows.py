@@ -56,6 +56,9 @@ class Run(Record):
     #: The values of the further axes, as NAME=VALUE.
     grid: str = ""
     version: int = 1
+    #: Whether this method at this value "met" the accuracy over all its seeds, "missed" it, or is
+    #: "undecided". More seeds may change that, so a sweep's file does not hold it.
+    verdict: str | None = attrs.field(default=None, eq=False)
 
     @property
     def place(self) -> tuple[Any, ...]:
@@ -101,12 +104,14 @@ class Row(Record):
     rounds: int | None = None
     passes: int | None = None
     sketch_bytes: int | None = None
-    #: The median, so that compiling in the first run does not count.
+    #: The median, without the time for compiling.
     seconds: float | None = None
     error: float | None = None
     reason: str | None = None
     #: The method that really ran.
     ran: str | None = None
+    #: Whether the runs show that it "met" the accuracy, that it "missed" it, or are "undecided".
+    verdict: str | None = None
 
 
 @attrs.frozen(kw_only=True, slots=False)

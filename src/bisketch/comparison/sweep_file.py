@@ -19,7 +19,12 @@ from bisketch.core.output.saved_table import SavedTable, read_table
 from bisketch.core.output.wording import plural
 
 VERSION = 2
-_KINDS = {field.name: (get_args(field.type) or [field.type])[0] for field in attrs.fields(Run)}
+#: The type of each column.
+_KINDS = {
+    field.name: (get_args(field.type) or [field.type])[0]
+    for field in attrs.fields(Run)
+    if field.name != "verdict"
+}
 _NEEDED = ("source", "task", "oracle", "method", "seed", "over", "value", "version")
 #: The columns that version 1 lacks.
 _ADDED = ("low", "high", "truth", "allowed", "target", "grid")
@@ -56,7 +61,7 @@ class SweepFile:
             if int(texts["version"]) > VERSION:
                 raise InputError(f"{where} has version {texts['version']}; upgrade bisketch")
             is_parameter = from_cell(texts["over"]) not in (*SWEPT, *SIZES)
-            kinds = _KINDS | {"value": _number_or_text} if is_parameter else _KINDS
+            kinds = _KINDS | {"value": number_or_text} if is_parameter else _KINDS
             return Run(**{k: _value(kinds[k], x) for k, x in texts.items() if x and k in kinds})
         except InputError:
             raise
@@ -107,7 +112,8 @@ class SweepFile:
         self._is_sound = True
 
 
-def _number_or_text(text: str) -> Any:
+def number_or_text(text: str) -> Any:
+    """The value of a parameter, from its cell."""
     with suppress(ValueError):
         if math.isfinite(number := _value(float, text)):
             return number
@@ -115,8 +121,8 @@ def _number_or_text(text: str) -> Any:
 
 
 def _value(kind: Any, text: str) -> Any:
-    if kind is _number_or_text:
-        return _number_or_text(text)
+    if kind is number_or_text:
+        return number_or_text(text)
     if kind is str:
         return from_cell(text)
     try:

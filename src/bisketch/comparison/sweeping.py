@@ -4,41 +4,44 @@ import math
 import os
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from functools import partial
 from itertools import product
 from typing import Any, Unpack
 
 import attrs
 
 from bisketch.comparison.axes import SIZES, SWEPT, cells_of, checked_axes, checked_density
+from bisketch.comparison.curves import grid_values, grouped
 from bisketch.comparison.jobs import Job
 from bisketch.comparison.page import report
 from bisketch.comparison.planning import Pairing, jobs_for, pairings, parameters_among, with_cell
 from bisketch.comparison.rows import Run
+from bisketch.comparison.schedule import Schedule
 from bisketch.comparison.subjects import FRESH, Subject, is_family, load, warn_of_unread
 from bisketch.comparison.sweep_file import SweepFile, locked
+from bisketch.comparison.verdicts import with_verdicts
 from bisketch.comparison.workers import run_all
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.options import Parameters, Seeded, SweepOptions
 from bisketch.core.options.checks import whole
 from bisketch.core.options.declare import checked, flag, with_options
+from bisketch.core.output.wording import list_first
+from bisketch.oracles.queries import model_name
 from bisketch.zoo import registry
+from bisketch.zoo.choice.methods import EVERY_PAIR
 from bisketch.zoo.families import parameters_of
 from bisketch.zoo.results import Record
 
 MOST_QUERIES = 150_000_000
 #: A larger sweep is surely a slip, and its plan alone would fill the memory.
 _MOST_RUNS = 200_000
-#: What a run finds, as against which run it is.
-_FIGURES = (
-    "queries", "rounds", "error", "seconds", "estimate", "ran", "reason", "cap", "missing",
-    "sketch_bytes", "low", "high", "truth",
-)  # fmt: skip
+_MOST_NAMED = 6
+#: Each method keeps to these limits, even where they change nothing.
+_LIMITS = ("queries", "rounds")
 
 
 @attrs.frozen(kw_only=True, slots=False)
 class Sweep(Record):
-    """The runs of a sweep, and how many of them this call made."""
+    """The result of `sweep`: its `runs`, each with a `verdict`, and how many this call `made`."""
 
     runs: list[Run] = attrs.field(repr=False)
     made: int = 0
@@ -48,7 +51,7 @@ class Sweep(Record):
         """Every run in a sweep's file. It needs neither the graphs nor any plug-in."""
         if not (runs := SweepFile(os.fspath(path)).runs):
             raise InputError(f"{path} holds no runs; give a SOURCE and --over to make some")
-        return cls(runs=runs)
+        return cls(runs=with_verdicts(runs))
 
     def to_dict(self) -> dict[str, Any]:
         return attrs.asdict(self)
@@ -96,7 +99,8 @@ def sweep(
     task, oracle, method
         A name or several, to run only those.
     seeds
-        How often to run each method at each value.
+        How often to run each method at each value. From 10 on, it stops once its `verdict` is
+        settled.
     output
         A CSV file to which each run is added as it ends. One that is there is not made again.
     jobs
@@ -157,8 +161,16 @@ def sweep(
         )
         if sweep_file:
             sweep_file.set_aside(_outdated_by(planned, shaping))
-        run = partial(run_all, processes=jobs, threads=options.get("threads"), dask=dask)
-        return _completed(planned, sweep_file, run, on_run)
+        schedule = Schedule(planned, sweep_file.runs if sweep_file else ())
+        for run in run_all(schedule.waves(), jobs, options.get("threads"), dask):
+            for row in schedule.record(run):
+                if sweep_file:
+                    sweep_file.add(row)
+            if on_run:
+                on_run(schedule.finished, schedule.total)
+    runs = with_verdicts(schedule.runs())
+    _warn_of_idle_axes(runs, axes, is_baseline_named=EVERY_PAIR in _listed(method))
+    return Sweep(runs=runs, made=schedule.made)
 
 
 def _require_parameters(names: Iterable[str], known: Mapping[str, Any]) -> None:
@@ -223,31 +235,36 @@ def _warn_of_ignored(
     warn_of_unread(sources, options)
 
 
-def _completed(
-    jobs: Sequence[Job],
-    sweep_file: SweepFile | None,
-    run_jobs: Callable[[Sequence[Job]], Iterator[Run]],
-    on_run: Callable[[int, int], None] | None,
-) -> Sweep:
-    """Of the jobs that would be the very same run, one is made, and the others get its figures."""
-    wanted = {job.row.place: job for job in jobs}
-    done = {run.place: run for run in sweep_file.runs if run.place in wanted} if sweep_file else {}
-    missing: dict[Hashable, list[Job]] = {}
-    for place, job in wanted.items():
-        if place not in done:
-            missing.setdefault(job.identity, []).append(job)
-    made = len(wanted) - len(done)
-    for run in run_jobs([first for first, *_ in missing.values()]):
-        figures = {name: getattr(run, name) for name in _FIGURES}
-        for job in missing[wanted[run.place].identity]:
-            # What is allowed beyond epsilon stays as it was, if only epsilon differs.
-            allowed = run.allowed and run.allowed + (job.row.asked_epsilon - run.asked_epsilon)
-            done[job.row.place] = row = attrs.evolve(job.row, allowed=allowed, **figures)
-            if sweep_file:
-                sweep_file.add(row)
-        if on_run:
-            on_run(len(done), len(wanted))
-    return Sweep(runs=[done[place] for place in wanted], made=made)
+def _warn_of_idle_axes(
+    runs: Sequence[Run], axes: Mapping[str, list[Any]], is_baseline_named: bool
+) -> None:
+    """Warn of each method that gave the very same runs at every value of an axis."""
+    # Nobody expects the exact baseline to follow an option, unless they have asked for it.
+    runs = [x for x in runs if not x.reason and (is_baseline_named or x.method != EVERY_PAIR)]
+    for name in (name for name in axes if name not in _LIMITS):
+        idle = [
+            f"{task} {model_name(model)} {method}"
+            for (task, model, method), own in grouped(runs, "task", "oracle", "method").items()
+            if _is_unmoved_by(name, own)
+        ]
+        if idle:
+            warn(
+                f"--over {name} is ignored by {list_first(idle, _MOST_NAMED)}: every value gave "
+                "the same runs. Choose the methods that follow it with --method"
+            )
+
+
+def _is_unmoved_by(axis: str, runs: list[Run]) -> bool:
+    """Whether one method's runs differ in that axis, but never in what they found."""
+    alike: dict[Hashable, list[Run]] = {}
+    for run in runs:
+        others = {run.over: run.value, **grid_values(run.grid), axis: None}
+        alike.setdefault((run.source, run.seed, *others.values()), []).append(run)
+    compared = [group for group in alike.values() if len(group) > 1]
+    figures = [
+        {(x.graph, x.queries, x.rounds, x.error, x.low, x.high) for x in g} for g in compared
+    ]
+    return bool(compared) and all(len(found) == 1 for found in figures)
 
 
 def _outdated_by(jobs: Sequence[Job], shaping: list[str]) -> Callable[[Run], bool]:

@@ -6,9 +6,10 @@ import threading
 import time
 import warnings
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
 from functools import cache
+from itertools import chain
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -50,21 +51,27 @@ class _Origin(NamedTuple):
 
 
 def run_all(
-    jobs: Sequence[Job], processes: int | None, threads: int | None, dask: Any = None
+    waves: Iterable[Sequence[Job]], processes: int | None, threads: int | None, dask: Any = None
 ) -> Iterator[Run]:
-    """Each run as soon as it ends. Without `processes`, a short sweep stays in this one."""
+    """Each run as soon as it ends. Without `processes`, a short sweep stays in this one.
+
+    A wave of jobs is asked for only once the wave before has ended, so it may depend on that.
+    """
+    waves = filter(None, waves)
     if dask is not None:
-        yield from _on_dask(jobs, dask, processes) if jobs else ()
+        yield from _on_dask(waves, dask, processes)
         return
-    queue, workers = deque(jobs), thread_count(processes)
+    workers = thread_count(processes)
     deadline = time.monotonic() + (_START_SECONDS if processes is None else 0)
-    try:
-        while queue and (min(workers, len(queue)) == 1 or time.monotonic() < deadline):
-            yield measure(queue.popleft(), threads)
-    finally:
-        forget_graph()
-    if queue:
-        yield from _on_processes(queue, workers)
+    for jobs in waves:
+        queue = deque(jobs)
+        try:
+            while queue and (min(workers, len(queue)) == 1 or time.monotonic() < deadline):
+                yield measure(queue.popleft(), threads)
+        finally:
+            forget_graph()
+        if queue:
+            yield from _on_processes(queue, workers)
 
 
 def _on_processes(jobs: Sequence[Job], workers: int) -> Iterator[Run]:
@@ -85,33 +92,39 @@ def _on_processes(jobs: Sequence[Job], workers: int) -> Iterator[Run]:
                 raise BisketchError(_DIED.format(where="")) from None
 
 
-def _on_dask(jobs: Sequence[Job], dask: Any, workers: int | None) -> Iterator[Run]:
-    distributed = require_extra("distributed", "dask")
+def _on_dask(waves: Iterator[Sequence[Job]], dask: Any, workers: int | None) -> Iterator[Run]:
+    first_wave = next(waves, None)
+    if first_wave is None:  # No cluster is started for nothing.
+        return
     with dask_client(dask, workers) as client:
-        # As tasks, and not scattered, these are made again if their worker is lost.
-        origin = client.submit(_unwrapped, _Wrapped(_Origin.here()), pure=False)
-        subjects = {id(job.subject): job.subject for job in jobs}
-        shared = {
-            k: client.submit(_unwrapped, _Wrapped(x), pure=False) for k, x in subjects.items()
-        }
-        futures = {}
-        for job in jobs:
-            fields = attrs.asdict(job, recurse=False, filter=attrs.filters.exclude("subject"))
-            inputs = _Wrapped(fields), shared[id(job.subject)], origin
-            futures[client.submit(_work_on, *inputs, pure=False)] = job.row
-        try:
-            for future in distributed.as_completed(futures, loop=client.loop):
-                try:
-                    outcome = future.result()
-                except (distributed.KilledWorker, CancelledError):
-                    row = futures[future]
-                    where = f" on {row.task} {row.oracle} {row.method}"
-                    raise BisketchError(_DIED.format(where=where)) from None
-                if isinstance(outcome, PluginError):
-                    raise outcome
-                yield outcome
-        finally:
-            client.cancel(list(futures))
+        for jobs in chain([first_wave], waves):
+            yield from _on_cluster(jobs, client)
+
+
+def _on_cluster(jobs: Sequence[Job], client: Any) -> Iterator[Run]:
+    distributed = require_extra("distributed", "dask")
+    # As tasks, and not scattered, these are made again if their worker is lost.
+    origin = client.submit(_unwrapped, _Wrapped(_Origin.here()), pure=False)
+    subjects = {id(job.subject): job.subject for job in jobs}
+    shared = {k: client.submit(_unwrapped, _Wrapped(x), pure=False) for k, x in subjects.items()}
+    futures = {}
+    for job in jobs:
+        fields = attrs.asdict(job, recurse=False, filter=attrs.filters.exclude("subject"))
+        inputs = _Wrapped(fields), shared[id(job.subject)], origin
+        futures[client.submit(_work_on, *inputs, pure=False)] = job.row
+    try:
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                outcome = future.result()
+            except (distributed.KilledWorker, CancelledError):
+                row = futures[future]
+                where = f" on {row.task} {row.oracle} {row.method}"
+                raise BisketchError(_DIED.format(where=where)) from None
+            if isinstance(outcome, PluginError):
+                raise outcome
+            yield outcome
+    finally:
+        client.cancel(list(futures))
 
 
 @attrs.frozen(eq=False)

@@ -97,13 +97,18 @@ def _print_tables(found: "Comparison") -> None:
     from bisketch.comparison.page.report import usual_studies
     from bisketch.core.output.wording import plural, printable
 
+    studies = usual_studies(found)
+    seeds = phrases.seeds((point for study in studies for point in study.points), found.seeds)
     print(
         f"{printable(found.source)}: {found.vertices:,} vertices, {found.edges:,} edges, "
-        f"{plural(found.components, 'component')}; means over {plural(found.seeds, 'seed')}"
+        f"{plural(found.components, 'component')}; means over {seeds}"
     )
-    for study in usual_studies(found):
+    for study in studies:
         print("", printable(f"{study.first.task} (error: {study.first.meaning})"), sep="\n")
         print_table(phrases.table(study, by_value=False))
         print(*phrases.conclusions(study), sep="\n")
+    note = phrases.seeds_note(studies)
+    if note:
+        print(f"\n{note}")
     if reasons := phrases.not_run(found.rows):
         print(f"\n{phrases.not_run_note(reasons)} The page and --json say why.")

@@ -13,6 +13,9 @@ _OVER_HELP = (
     "What to vary: queries, rounds, epsilon, delta, k, noise, any parameter, or a family's "
     "vertices, edges or density. Given several times, it makes a grid."
 )
+_SEEDS_HELP = (
+    "How often to run each method at each value. From 10 on, it stops once its verdict is settled."
+)
 _SOURCES_HELP = "Graph files, or families that `generate` knows. With none, the CSV is redrawn."
 
 
@@ -39,7 +42,7 @@ def sweep(
     task: Annotated[
         list[str] | None, Option(metavar="T", help="The task; count if unset. It may be repeated.")
     ] = None,
-    seeds: Annotated[int, Option(help="How often to run each method at each value.")] = 3,
+    seeds: Annotated[int, Option(help=_SEEDS_HELP)] = 3,
     oracle: Annotated[list[str] | None, _narrowing("MODEL", "model")] = None,
     method: Annotated[list[str] | None, _narrowing("M", "method")] = None,
     html: Annotated[
@@ -87,13 +90,14 @@ def sweep(
     """Run every model's methods over a range of one option, and keep a row for each run.
 
     Examples:
-        bisketch sweep gnm --edges 200 --over epsilon=0.2,0.4 --oracle or -o runs.csv
+        bisketch sweep gnm --edges 500 --over queries=300,3000 --method search -o runs.csv
         bisketch sweep -o runs.csv --html page.html
     """
     from bisketch import comparison
     from bisketch.cli.output import (
         check_output,
         print_json,
+        print_table,
         progress_bar,
         summary_beside,
         write_file,
@@ -158,9 +162,9 @@ def sweep(
                 f"{plural(len(everything.runs), 'run')} in {printable(output)}, {shown.made:,} new"
             )
             for study in curves.studies(shown.runs):
-                print("", phrases.title(study), *phrases.conclusions(study), sep="\n")
-                if coverage := phrases.coverage(study):
-                    print(coverage)
+                print("", phrases.title(study), sep="\n")
+                print_table(phrases.table(study))
+                print(*phrases.summary(study), sep="\n")
     if html:
         write_file(html, everything.to_html().encode())
     for name, content in everything.figures().items() if svg else ():

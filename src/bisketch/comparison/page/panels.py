@@ -10,6 +10,7 @@ import numpy as np
 from bisketch.comparison.curves import Spread
 from bisketch.comparison.page.labels import FONT_POINTS, Line, label_lines
 from bisketch.comparison.page.styles import Style
+from bisketch.comparison.verdicts import MET, MISSED, UNDECIDED
 from bisketch.core.extras import require_extra
 from bisketch.core.output.wording import printable
 
@@ -17,7 +18,11 @@ from bisketch.core.output.wording import printable
 _WIDTH, _LEFT, _RIGHT, _ABOVE, _BELOW = 3.4, 0.55, 0.5, 0.24, 0.42
 _LEAST_HEIGHT, _A_LINE, _MARKER_POINTS, _LONGEST_NAME, _MOST_TICKS = 1.25, 0.15, 3.6, 28, 6
 _A_LETTER = 0.056
+_LEGEND_MARKER = 0.25
 GREY = "#666666"
+_FILLS = {MET: "full", UNDECIDED: "left", MISSED: "none"}
+#: In points: the arrow that stands for an open end of a range.
+_ARROW = 13
 
 
 class Curve(NamedTuple):
@@ -27,9 +32,12 @@ class Curve(NamedTuple):
     style: Style
     x: Sequence[float]
     y: Sequence[Spread]
-    #: Whether each point met the accuracy. If not, its marker is hollow.
-    is_filled: Sequence[bool] = ()
+    #: Each point's verdict, which decides how its marker is filled.
+    verdicts: Sequence[str] = ()
     dashes: str = "-"
+    #: Whether each bar is a range in its own right. An end of it that is NaN is open, and its
+    #: `mean` is where the marker stands.
+    has_ranges: bool = False
 
 
 class Axis(NamedTuple):
@@ -57,7 +65,9 @@ def draw(
     figure.text(0.05 / width, 1 - 0.05 / height, "\n".join(lines), va="top", **words)
     curves = [curve for panel in panels.values() for curve in panel]
     longest = max((min(len(curve.name), _LONGEST_NAME) for curve in curves), default=0)
-    inner = _WIDTH - _LEFT - min(max(_A_LETTER * (longest + 2), _RIGHT), 1.3)
+    has_ranges = any(curve.has_ranges for curve in curves)
+    margin = _A_LETTER * (longest + 2) + _LEGEND_MARKER * has_ranges
+    inner = _WIDTH - _LEFT - min(max(margin, _RIGHT), 1.3)
     for index, (name, panel) in enumerate(panels.items()):
         left = index % columns * _WIDTH + _LEFT
         bottom = height - head - (index // columns + 1) * (tall + _ABOVE)
@@ -74,20 +84,52 @@ def draw(
             axes.set_xlabel(printable(x.name)[:50], **words)
         for label in axes.get_xticklabels() if is_slanted else ():
             label.set(rotation=40, ha="right", rotation_mode="anchor")
-        label_lines(axes, [_drawn(axes, curve) for curve in panel])
+        lines_drawn = [_drawn(axes, curve) for curve in panel]
+        if has_ranges:  # Bars stand too close together for names beside them.
+            _add_legend(axes, panel)
+        else:
+            label_lines(axes, lines_drawn)
     return figure
 
 
 def _drawn(axes: Any, curve: Curve) -> Line:
-    (mean, low, high), (colour, marker) = np.array(curve.y).T, curve.style
-    axes.plot(curve.x, mean, linestyle=curve.dashes, color=colour, linewidth=0.9)
-    axes.vlines(curve.x, low, high, color=colour, alpha=0.5, linewidth=0.6)
-    for x, y, is_filled in zip(curve.x, mean, curve.is_filled, strict=False):
-        face = colour if is_filled else "none"
-        axes.plot(x, y, marker=marker, ms=_MARKER_POINTS, color=colour, mfc=face, mew=0.6)
+    mean, low, high = np.array(curve.y).T
+    colour, marker = curve.style
+    if curve.has_ranges:
+        _draw_ranges(axes, curve)
+    else:
+        axes.plot(curve.x, mean, linestyle=curve.dashes, color=colour, linewidth=0.9)
+        axes.vlines(curve.x, low, high, color=colour, alpha=0.5, linewidth=0.6)
+    for x, y, verdict in zip(curve.x, mean, curve.verdicts, strict=False):
+        look = {"marker": marker, "ms": _MARKER_POINTS, "color": colour, "mew": 0.6}
+        axes.plot(x, y, fillstyle=_FILLS[verdict], **look)
     name = printable(curve.name)
     name = name if len(name) <= _LONGEST_NAME else f"{name[:11]}…{name[-16:]}"
     return Line(name, colour, np.column_stack([curve.x, mean]))
+
+
+def _draw_ranges(axes: Any, curve: Curve) -> None:
+    """Thick bars with an arrow at each open end, and a faint line through their upper ends."""
+    _, lows, highs = np.array(curve.y).T
+    colour = curve.style.colour
+    axes.plot(curve.x, highs, linestyle=curve.dashes, color=colour, linewidth=0.5, alpha=0.5)
+    axes.vlines(curve.x, lows, highs, color=colour, linewidth=1.6)
+    arrow = {"arrowstyle": "<-", "color": colour, "linewidth": 0.8, "mutation_scale": 6}
+    for x, low, high in zip(curve.x, lows, highs, strict=True):
+        if math.isnan(low) or math.isnan(high):
+            start, rise = (high, -_ARROW) if math.isnan(low) else (low, _ARROW)
+            axes.annotate("", (x, start), (0, rise), textcoords="offset points", arrowprops=arrow)
+
+
+def _add_legend(axes: Any, curves: Sequence[Curve]) -> None:
+    keys = []
+    for colour, marker in (curve.style for curve in curves):
+        keys += axes.plot([], [], color=colour, marker=marker, ms=_MARKER_POINTS, linewidth=0.9)
+    names = [printable(curve.name)[:_LONGEST_NAME] for curve in curves]
+    place = {"loc": "center left", "bbox_to_anchor": (1, 0.5), "handlelength": 1.2}
+    legend = axes.legend(keys, names, fontsize=FONT_POINTS, frameon=False, **place)
+    for text in legend.get_texts():
+        text.set_parse_math(False)
 
 
 def _set_axis(axes: Any, which: str, axis: Axis, values: list[float]) -> None:
@@ -106,7 +148,7 @@ def _set_axis(axes: Any, which: str, axis: Axis, values: list[float]) -> None:
         limits = low - 0.4, high + 0.4
     ticks |= {} if axis.zero is None else {axis.zero: "0"}
     axes.set(**{f"{which}scale": "log" if axis.is_log else "linear", f"{which}lim": limits})
-    marked = _spaced(ticks, limits) if axis.is_log else sorted(ticks)
+    marked = _spaced(ticks, limits) if axis.is_log and which == "x" else sorted(ticks)
     line = getattr(axes, f"{which}axis")
     line.set_ticks(marked, [printable(ticks[x])[-16:] for x in marked], parse_math=False)
     line.set_ticks([], minor=True)
@@ -120,6 +162,15 @@ def _spaced(ticks: Mapping[float, str], limits: tuple[float, float]) -> list[flo
         letters = (len(ticks[kept[-1]]) + len(ticks[value])) / 2 + 0.4
         kept += [value] * (value / kept[-1] >= a_letter**letters)
     return kept
+
+
+def short_number(value: float) -> str:
+    """A tick's text, for a digit times a power of ten."""
+    if value < 10**4:
+        return f"{value:,g}"
+    exponent = math.floor(math.log10(value))
+    digit = round(value / 10**exponent)
+    return _power(exponent) if digit == 1 else f"{digit}·{_power(exponent)}"
 
 
 def _power(exponent: int) -> str:

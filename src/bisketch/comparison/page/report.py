@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from bisketch.comparison.axes import SIZES
 from bisketch.comparison.curves import Study, studies
+from bisketch.comparison.least_queries import least_queries
 from bisketch.comparison.page import phrases, plots
 from bisketch.comparison.page.styles import styles_of
 from bisketch.comparison.rows import ComparisonRecord, Row, Run
@@ -19,6 +20,7 @@ from bisketch.oracles.queries import model_name
 from bisketch.zoo import registry
 
 _CAPTIONS = {
+    "least": "The least queries that reach the accuracy, as far as the runs show them.",
     "error": "Error against queries. Lower left is better.",
     "rounds": "Queries against the rounds taken. Lower left is better.",
     "value": "Queries against {over}.",
@@ -50,8 +52,16 @@ def _figure(kind: str, drawn: Any, *about: str) -> Figure:
         return Figure(name, caption, encode(drawn, "svg"))
 
 
+def _styles_for(runs: Sequence[Run]) -> plots.Styles:
+    return styles_of(name for run in runs for name in (run.method, run.ran) if name)
+
+
 def _figures(study: Study, styles: plots.Styles) -> Iterator[Figure]:
     about = _, _, over = study.first.task, study.first.source, study.first.over
+    ranges = least_queries(study) if study.has_budgets else []
+    ranges = [least for least in ranges if least.too_few or least.enough]
+    if ranges:
+        yield _figure("least", plots.least_queries_against_value(study, ranges), *about)
     if over not in ("rounds", *SIZES):
         yield _figure("error", plots.error_against_queries(study, styles), *about)
     if over != "queries":
@@ -74,28 +84,27 @@ def _across_graphs(each: Sequence[Study], styles: plots.Styles) -> Iterator[Figu
 
 
 def sweep_figures(runs: Sequence[Run]) -> dict[str, bytes]:
-    each, styles = studies(runs), styles_of(run.method for run in runs)
+    each, styles = studies(runs), _styles_for(runs)
     figures = [x for study in each for x in _figures(study, styles)]
     figures += _across_graphs(each, styles)
     return {f"{number}-{x.name}.svg": x.svg for number, x in enumerate(figures, 1)}
 
 
 def _facts(study: Study) -> str:
-    seeds, first = plural(len({run.seed for run in study.runs}), "seed"), study.first
+    first = study.first
+    seeds = phrases.seeds(study.points, len({run.seed for run in study.runs}))
     epsilon = "" if "epsilon" in first.axes else f"epsilon={first.asked_epsilon:g} "
     facts = f"{phrases.sizes(study.runs)}; {seeds}; {epsilon}{first.fixed_options}"
     return printable(facts.rstrip("; ") + ".")
 
 
 def sweep_page(runs: Sequence[Run]) -> str:
-    each, styles = studies(runs), styles_of(run.method for run in runs)
+    each, styles = studies(runs), _styles_for(runs)
     sections: list[dict[str, Any]] = [
         {
             "title": phrases.title(study),
             "facts": _facts(study),
-            "conclusions": list(
-                filter(None, [*phrases.conclusions(study), phrases.coverage(study)])
-            ),
+            "conclusions": phrases.summary(study),
             "figures": list(_figures(study, styles)),
             "tables": [("Means over the seeds", phrases.table(study), study.first.meaning)],
         }
@@ -113,20 +122,22 @@ def usual_studies(found: ComparisonRecord) -> list[Study]:
 
 def comparison_page(found: ComparisonRecord) -> str:
     runs, usual = found.each_run(), usual_studies(found)
-    styles = styles_of(run.method for run in runs)
+    styles = _styles_for(runs)
     figures = [_figure("rounds", plots.queries_against_rounds(x, styles)) for x in usual]
     counts = [study for study in studies(runs) if study.first.task == "count"]
     figures += [_figure("error", plots.error_against_queries(x, styles)) for x in counts]
     computed = plots.queries_against_vertices(found.epsilon, found.delta, styles)
     figures.append(_figure("vertices", computed))
     listing = f" Listing every edge takes {found.listing:,} BIS queries." if found.listing else ""
+    seeds = phrases.seeds((point for study in usual for point in study.points), found.seeds)
+    conclusions = [
+        f"{printable(x.first.task)} by {said}" for x in usual for said in phrases.conclusions(x)
+    ]
     section = {
         "title": "Queries, rounds and error",
         "facts": f"{found.vertices:,} vertices and {plural(found.edges, 'edge')}; "
-        f"{plural(found.seeds, 'seed')}; epsilon={found.epsilon} delta={found.delta}.{listing}",
-        "conclusions": [
-            f"{printable(x.first.task)} by {said}" for x in usual for said in phrases.conclusions(x)
-        ],
+        f"{seeds}; epsilon={found.epsilon} delta={found.delta}.{listing}",
+        "conclusions": list(filter(None, [*conclusions, phrases.seeds_note(usual)])),
         "figures": figures,
         "tables": [
             (printable(x.first.task), phrases.table(x, False), x.first.meaning) for x in usual
