@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 import threading
 import time
 
@@ -306,3 +308,15 @@ def test_a_block_that_cuts_large_deltas_is_found_on_a_small_stream(cut):
 def test_its_options_are_checked(options, message):
     with pytest.raises(bisketch.InputError, match=message):
         check_algorithm(sampling("count", right_count), **options)
+
+
+def test_a_tracer_can_run_after_the_time_limit():
+    program = """if True:
+        import sys
+        from bisketch.testing.time_limit import run_within
+        run_within(60, int)
+        sys.settrace(lambda *_: None)
+        print((lambda: "traced")())
+    """
+    run = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=120)
+    assert run.stdout == b"traced\n"

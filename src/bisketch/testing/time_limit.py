@@ -49,12 +49,13 @@ class _Alarm(threading.Thread):
         while not self._is_cancelled.wait(_TICK_SECONDS):
             with self._ringing:
                 if self._clock.seconds > self._seconds and not self._is_cancelled.is_set():
-                    self._raise_in_worker(ctypes.py_object(OutOfTime))
+                    worker = ctypes.c_ulong(self._worker)
+                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(OutOfTime))
 
     def cancel(self) -> None:
+        """Raise no more. One that is on its way arrives during this call.
+
+        It must not be withdrawn: Python 3.11 would then hang under a debugger or a tracer.
+        """
         with self._ringing:
             self._is_cancelled.set()
-            self._raise_in_worker(None)  # This withdraws one that has not yet arrived.
-
-    def _raise_in_worker(self, exception: object) -> None:
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self._worker), exception)
