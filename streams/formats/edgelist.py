@@ -15,7 +15,7 @@ from bisketch.streams.doubts.evidence import Row
 from bisketch.streams.doubts.inspection import start_summary
 from bisketch.streams.doubts.summary import TableSummary
 from bisketch.streams.files.lines import Text
-from bisketch.streams.options import DEFAULT_MISSING_LABELS, TABLE_OPTIONS, ReadOptions
+from bisketch.streams.options import DEFAULT_MISSING_LABELS, SAMPLE_ROWS, TABLE_OPTIONS, ReadOptions
 from bisketch.streams.rows.converter import Converter
 from bisketch.streams.rows.source import HowRead, Rows
 from bisketch.streams.text.fields import Fields
@@ -82,6 +82,14 @@ class EdgeList(TextSource):
             pinned["skip_rows"] = self.layout.titles
         pinned["header"] = bool(self.layout.names)
         return pinned | pin_columns(self.columns, self.layout.names, self.options)
+
+    def drop_sample(self) -> bool:
+        # A file without rows may yet gain a header.
+        if not (self.text.input.is_plain_file and self.layout.sample):
+            return False
+        self.text.input.head = b""
+        del self.text.sample[SAMPLE_ROWS:]
+        return True
 
     def _may_list_neighbours(self) -> bool:
         """Whether the rows look like lists of neighbours, whose columns have no roles."""

@@ -49,11 +49,23 @@ def _has_content(line: str) -> bool:
     )
 
 
+def _first_lines(text: Text) -> tuple[list[str], str | None]:
+    """The lines by which a matrix's shape is judged, and their delimiter."""
+    lines = list(filter(_has_content, text.sample[:SAMPLE_ROWS]))
+    if not lines:
+        return [], None
+    lines = lines[: max(_SAMPLED_CELLS * 2 // len(lines[0]), 3)]
+    return lines, text.delimiter or next((x for x in "\t;," if x in lines[-1]), None)
+
+
+def _ends_with_entries(text: Text) -> bool:
+    """A quick test that most tables of edges fail: a row has only entries after its label."""
+    lines, delimiter = _first_lines(text)
+    return bool(lines) and all(map(_is_entry, cut(lines[-1], delimiter)[1:]))
+
+
 def _shape(text: Text, header: bool | None) -> _Shape | None:
-    numbered = [(n, x) for n, x in enumerate(text.sample[:SAMPLE_ROWS], 1) if _has_content(x)]
-    lines = [line for _, line in numbered]
-    lines = lines[: max(_SAMPLED_CELLS * 2 // len(lines[0]), 3)] if lines else []
-    delimiter = text.delimiter or next((x for x in "\t;," if lines and x in lines[-1]), None)
+    lines, delimiter = _first_lines(text)
     rows = [cut(line, delimiter) for line in lines]
     if not rows:
         return None
@@ -69,7 +81,7 @@ def _shape(text: Text, header: bool | None) -> _Shape | None:
         has_labels = True
     names = first[len(first) - width + has_labels :] if has_header else []
     labels = [row[0] for row in body] if has_labels else []
-    skipped = text.skipped + numbered[0][0] - (not has_header)
+    skipped = text.skipped + text.sample.index(lines[0]) + has_header
     return _Shape(
         delimiter,
         has_header,
@@ -101,7 +113,10 @@ class Matrix(TextSource):
         last = next(
             (line for line in reversed(text.sample[:SAMPLE_ROWS]) if _has_content(line)), ""
         )
-        if len(re.split(r"[\s,;]+", last, maxsplit=3)) < 3 or not (shape := _shape(text, None)):
+        if len(re.split(r"[\s,;]+", last, maxsplit=3)) < 3 or not _ends_with_entries(text):
+            return False
+        shape = _shape(text, None)
+        if shape is None:
             return False
         body, width = shape.body, len(shape.body[-1]) if shape.body else 0
         if (

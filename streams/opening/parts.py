@@ -15,6 +15,8 @@ from bisketch.streams.rows.tables import IterableSource
 from bisketch.streams.vertices.sets import VertexSet, union_of
 
 Opener = Callable[[Any, ReadOptions], Source]
+#: So many files need not be examined again for each pass. Each takes about 250 kB.
+_MOST_KEPT = 100
 
 
 class Parts(Source):
@@ -33,6 +35,8 @@ class Parts(Source):
         self._options = attrs.evolve(options, shared=self._shared)
         #: By their place: the parts that can be opened only once.
         self._pipes: dict[int, Source] = {}
+        #: By their place too: the parts that are kept because examining them takes long.
+        self._kept: dict[int, Source] = {}
         self._how_read, self._has_events, self._is_torn = HowRead.of(), True, False
         self.format, self.replayable = "frame", isinstance(parts, Sequence)
         #: The parts' formats, in their order.
@@ -54,6 +58,8 @@ class Parts(Source):
                 self._pipes[place] = source
             elif isinstance(source, IterableSource):  # Its first rows choose its columns.
                 next(source.rows(), None)
+            elif len(self._kept) < _MOST_KEPT and source.drop_sample():
+                self._kept[place] = source
             if source.declared not in declared:
                 declared.append(source.declared)
             self.formats[source.format], self.is_file = None, source.is_file
@@ -102,7 +108,8 @@ class Parts(Source):
     def rows_of(self, parts: Iterable[Any]) -> Iterator[Rows]:
         first: tuple[bool, bool] | None = None
         for place, part in enumerate(parts):
-            source = self._pipes.get(place) or self._opener(part, self._options)
+            opened = self._pipes.get(place) or self._kept.get(place)
+            source = opened or self._opener(part, self._options)
             for rows in source.rows():
                 timing = rows.time is not None, rows.end is not None
                 if rows.size and timing != (first := first or timing):

@@ -11,6 +11,7 @@ import numpy as np
 from bisketch.core.errors import InputError
 from bisketch.core.extras import require_extra
 from bisketch.core.jit import Array, padded
+from bisketch.streams.columns.choosing import shared_choices
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.pieces import with_gaps
 from bisketch.streams.rows.source import Rows, Source
@@ -38,9 +39,14 @@ class ArrowSource(Table):
         )
         if len(set(names)) < max(len(names), 2):
             raise InputError(f"{name} needs two or more columns, each with a name of its own")
-        heads = (map(self._sampled, batch.slice(0, SAMPLE_ROWS).columns) for batch in batches(None))
-        rows = (row for columns in heads for row in zip(*columns, strict=True))
-        self.choose(names, list(islice(rows, SAMPLE_ROWS)))
+        shared = shared_choices(options)
+        is_chosen = shared is not None and tuple(names) in shared.by_names
+        self.choose(names, [] if is_chosen else list(islice(self._rows_as_text(), SAMPLE_ROWS)))
+
+    def _rows_as_text(self) -> Iterator[tuple[Any, ...]]:
+        """The first rows of each batch."""
+        for batch in self._batches(None):
+            yield from zip(*map(self._sampled, batch.slice(0, SAMPLE_ROWS).columns), strict=True)
 
     def _sampled(self, column: Any) -> list[Any]:
         try:

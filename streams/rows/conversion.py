@@ -38,8 +38,8 @@ class Piece(Cells, Protocol):
 
 def distinct(labels: Labels) -> tuple[list[str], Array]:
     """The different texts, and which of them each label is."""
-    firsts = (table := KeyTable()).insert(labels)
-    return list(map(str, labels.originals(firsts))), table.find(labels)
+    codes, firsts = KeyTable().numbered(labels)
+    return list(map(str, labels.originals(firsts))), codes
 
 
 def distinct_cells(piece: Piece, column: int) -> tuple[Array, list[str], Array]:
@@ -59,7 +59,7 @@ def worded_deltas(piece: Piece, column: int, words: Mapping[str, int]) -> Array:
             f"{excerpt(texts[valid.argmin()])}; --deletes {column + 1}=A,B names the words that "
             "delete",
         )
-    return np.asarray(values.astype(np.int32)[codes])
+    return np.asarray(values.astype(np.int32).take(codes))
 
 
 def deltas_of(piece: Piece, columns: Columns) -> Array:
@@ -141,7 +141,9 @@ def rows_of(piece: Piece, columns: Columns, clock: TimeReader) -> Rows:
     # Any other row without both ends is about an edge, and is refused for the end that it lacks.
     is_about_vertex = has_u & ~has_v & has_operations
     is_by_id = ~has_u & ~has_v & has_id & (delta <= 0)
-    kinds = np.select([is_about_vertex, is_by_id], [VERTEX, BY_ID], EDGE).astype(np.int8)
+    kinds = np.full(len(piece), EDGE, np.int8)
+    kinds[is_about_vertex] = VERTEX
+    kinds[is_by_id] = BY_ID
     if columns.delta is not None and has_operations and has_id.any():
         # With an id, an upsert or a snapshot's row is an update, whose delta is 0.
         delta = np.where(has_id & (delta > 0) & _replacing_rows(piece, columns.delta), 0, delta)

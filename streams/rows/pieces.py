@@ -66,7 +66,8 @@ class TablePiece:
                 else values.take(at)
             )
 
-        places = np.asarray(self._rows)[at]
+        own = self._rows
+        places = own.start + at if isinstance(own, range) else own[at]
         return type(self)(column, self._values, places, self._table)
 
     def emptied(self, column: int, rows: Array) -> Self:

@@ -140,6 +140,10 @@ class Source(ABC):
         """The options that state what was guessed about it."""
         return {"format": self.format} if self.is_file else {}
 
+    def drop_sample(self) -> bool:
+        """Free what was read to examine it, and say whether it is now cheap to keep open."""
+        return False
+
     @abstractmethod
     def rows(self) -> Iterator[Rows]:
         """One pass, in pieces of bounded size."""

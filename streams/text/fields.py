@@ -154,9 +154,10 @@ class Fields:
         return table.view(f"S{width}").ravel()
 
     def words(self, column: int) -> Labels:
-        if column in self.keyed:
-            return self.keyed[column]
-        return Labels.from_bytes(self.data, self.starts[column], self.stops[column])
+        if column not in self.keyed:
+            starts, stops = self.starts[column], self.stops[column]
+            self.keyed[column] = Labels.from_bytes(self.data, starts, stops)
+        return self.keyed[column]
 
     def blanks(self, column: int, words: Collection[str] = ()) -> Array:
         blanks = self.lengths(column) == 0

@@ -63,10 +63,13 @@ def _stands_apart(row: list[str], below: list[list[str]]) -> bool:
 def _recurs(row: list[str], below: list[list[str]], columns: tuple[int, ...]) -> bool:
     """Whether the row's would-be endpoints appear as endpoints further down."""
     seen = {r[i] for r in below if r != row for i in columns if i < len(r)}
+    ends = [row[i] for i in columns if i < len(row)]
+    if not seen.isdisjoint(ends):
+        return True
     # Above node3 and node4, node1 is a vertex too.
-    shapes = {_DIGITS.sub("0", label) for label in seen if not NUMBER.fullmatch(label)}
-    return any(
-        row[i] in seen or _DIGITS.sub("0", row[i]) in shapes for i in columns if i < len(row)
+    shapes = {_DIGITS.sub("0", end) for end in ends if _DIGITS.search(end)}
+    return bool(shapes) and any(
+        _DIGITS.sub("0", label) in shapes for label in seen if not NUMBER.fullmatch(label)
     )
 
 

@@ -9,12 +9,15 @@ from bisketch.streams.options import SAMPLE_ROWS
 _LONG_SEPARATOR = re.compile(
     r"::+|\|[|~^*#]*\||~[|~^*]*~|\^[|~^]*\^|@@+|\$\$+|(?<=\S)(<?->|=>)(?=\S)"
 )
+_SIGN = re.compile(r"^\s*[-+]\s+")
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?=\s|$)|(\S+)')
 
 
 def cut(line: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return [quoted or plain for quoted, plain in _WORD.findall(line)]
+    if '"' not in line:  # This is several times as quick as the csv module.
+        return list(map(str.strip, line.split(delimiter))) if line else []
     try:
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:  # A field beyond the module's size limit.
@@ -27,7 +30,8 @@ def is_comment(line: str) -> bool:
 
 
 def unsigned(line: str) -> str:
-    return re.sub(r"^\s*[-+]\s+", "", line)
+    """A line without the + or - that may open it."""
+    return _SIGN.sub("", line) if line.lstrip().startswith(("+", "-")) else line
 
 
 def mostly_numbers(rows: list[list[str]], columns: tuple[int, ...]) -> bool:
@@ -42,27 +46,40 @@ def find_delimiter(lines: list[str]) -> str | None:
         return hint[1]
     filled = [unsigned(line) for line in lines[:SAMPLE_ROWS] if line.strip(" \t,;")]
     data = [line for line in filled if not is_comment(line)] or [x for x in filled if "," in x]
-    words = [cut(line, None) for line in data]
-    body = words[len(words) // 4 :]
-
-    def share(delimiter: str) -> float:
-        widths = [len(cut(line.strip(" \t"), delimiter)) for line in data[len(data) // 4 :]]
-        return sum(width > 1 for width in widths) / max(len(widths), 1)
-
+    # The first quarter may be titles.
+    body = [line.strip(" \t") for line in data[len(data) // 4 :]]
     for delimiter in "\t;,|":
-        # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` the separator belongs to a later column.
-        later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in body)
-        spaced = later and (mostly_numbers(body, (0, 1)) or all(row[2][:1] == "{" for row in body))
-        if delimiter == "|":  # Ids such as sp|P69905|HBA_HUMAN hold bars.
-            spaced |= all(len(row) > 1 and row[0].count("|") == row[1].count("|") for row in body)
-        if delimiter == "\t":
-            spaced = spaced and all(" " in line.strip().split("\t")[0] for line in data)
-        if spaced or share(delimiter) < 0.5:
+        share = _share_cut_by(delimiter, body)
+        if share < 0.5 or _is_inside_cells(delimiter, data):
             continue
-        if delimiter == ";" and (share(";") < share(",") or _has_semicolons_in_cells(data)):
+        if delimiter == ";" and (
+            share < _share_cut_by(",", body) or _has_semicolons_in_cells(data)
+        ):
             continue
         return delimiter
     return None
+
+
+def _share_cut_by(delimiter: str, lines: list[str]) -> float:
+    """The share of the lines that have this delimiter outside quotes."""
+    holding = [line for line in lines if delimiter in line]
+    cut_lines = sum('"' not in line or len(cut(line, delimiter)) > 1 for line in holding)
+    return cut_lines / max(len(lines), 1)
+
+
+def _is_inside_cells(delimiter: str, lines: list[str]) -> bool:
+    """Whether blanks separate the columns, and this delimiter only occurs within them."""
+    if delimiter != "|" and len(cut(lines[-1], None)) <= 2:
+        return False
+    rows = [cut(line, None) for line in lines[len(lines) // 4 :]]
+    # Ids such as sp|P69905|HBA_HUMAN hold bars.
+    if delimiter == "|" and all(len(x) > 1 and x[0].count("|") == x[1].count("|") for x in rows):
+        return True
+    if delimiter == "\t" and not all(" " in line.strip().split("\t")[0] for line in lines):
+        return False
+    # In `1 2 {'a': 1, 'b': 2}` or `1 2 0,5` it belongs to a later column.
+    is_later = all(len(row) > 2 and delimiter not in row[0] + row[1] for row in rows)
+    return is_later and (mostly_numbers(rows, (0, 1)) or all(row[2][:1] == "{" for row in rows))
 
 
 def _has_semicolons_in_cells(lines: list[str]) -> bool:
