@@ -7,8 +7,9 @@ from bisketch.core.options import Reading
 from bisketch.core.options.declare import among
 from bisketch.sketches.growing import new_state
 from bisketch.sketches.state import SketchState
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.stream import EdgeStream, open_source, open_stream
+from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.zoo.choice.route import CheckedOptions, Route, SourceFacts, route_for_sketch
 
 

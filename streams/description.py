@@ -18,10 +18,11 @@ from bisketch.streams.doubts.inspection import Inspection
 from bisketch.streams.doubts.summary import FIRST_ROWS, TableSummary
 from bisketch.streams.exact import exact_graph
 from bisketch.streams.opening import detect
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.inspected import inspected_rows, report_doubts
 from bisketch.streams.rows.source import BY_ID, EDGE, VERTEX, Rows, Source
-from bisketch.streams.stream import open_source, open_stream
+from bisketch.streams.stream import open_stream
 from bisketch.streams.vertices.scan import LabelScan
 
 #: How long a source is read, after its first piece.

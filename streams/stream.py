@@ -1,37 +1,30 @@
 """Edge streams: a source together with the vertex set that numbers its labels."""
 
-import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, Literal
 
-import attrs
 import numpy as np
 
-from bisketch.core.errors import InputError, warn
+from bisketch.core.errors import InputError
 from bisketch.core.jit import Array, kernel
 from bisketch.core.options import checked_option
 from bisketch.core.output.notes import note
 from bisketch.core.output.wording import plural
 from bisketch.core.threads import map_ahead, read_ahead
 from bisketch.streams.columns.times import TimeReader
-from bisketch.streams.doubts.inspection import Inspection
 from bisketch.streams.events.events import Events
 from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.events.steps import Steps, has_steps
 from bisketch.streams.events.survey import complete_survey, needs_survey, surveyed_rows
 from bisketch.streams.numbered_scan import NumberedScan
-from bisketch.streams.opening.detect import open_file
 from bisketch.streams.opening.given_vertices import vertex_set
-from bisketch.streams.opening.objects import open_object
-from bisketch.streams.opening.parts import Parts
-from bisketch.streams.opening.sql import Query
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import TABLE_OPTIONS, ReadOptions
 from bisketch.streams.rows.inspected import inspected_rows, report_doubts
-from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source, refuse_table_options
+from bisketch.streams.rows.source import EDGE, VERTEX, HowRead, Rows, Source
 from bisketch.streams.strictness import refuse_warnings_of, refusing_warnings
 from bisketch.streams.updates.batch import BATCH_ROWS, Batch
-from bisketch.streams.updates.spans import is_in_days
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.scan import LabelScan
 from bisketch.streams.vertices.sets import HashedLabels, VertexRange, VertexSet
@@ -199,63 +192,6 @@ def refuse_timing(options: Mapping[str, Any], what: str) -> None:
     for name in _SHAPING_OPTIONS:
         if options.get(name) not in (None, checked_option(name, None)):
             raise InputError(f"{name} is for a source that is still to be read, not for {what}")
-
-
-def open_source(source: Any, options: ReadOptions) -> Source:
-    """The reader for a path, a list of paths, a Python object or the option `sql`."""
-    if isinstance(source, Source):
-        return source
-    options = attrs.evolve(options.checked(), in_days=options.in_days or is_in_days(options.window))
-    if options.inspection is None:
-        options = attrs.evolve(options, inspection=Inspection())
-    if source is None and options.sql is None:
-        raise InputError("give either a source or --sql")
-    if source is not None and options.sql is not None:
-        raise InputError("give either a source or --sql, not both")
-    with refusing_warnings(options.strict):
-        if options.sql is None:
-            opened = _open_paths_or_object(source, options)
-        else:
-            opened = Query(options.sql, options)
-    refuse_table_options(opened, options)
-    opened.reading = options
-    return opened
-
-
-def _open_paths_or_object(source: Any, options: ReadOptions) -> Source:
-    if isinstance(source, str | os.PathLike):
-        return open_file(source, options)
-    if not isinstance(source, list | tuple) or not source or not _are_paths(source):
-        return open_object(source, options)
-    if len(source) == 1:
-        return open_file(source[0], options)
-    warn_of_repeats(source)
-    return Parts(name_files(source), source, open_file, options)
-
-
-def name_files(paths: Sequence[Any]) -> str:
-    """What a message calls one or more files that are read as one source."""
-    others = len(paths) - 1
-    return f"{paths[0]} and {plural(others, 'more file')}" if others else str(paths[0])
-
-
-def _are_paths(items: Sequence[Any]) -> bool:
-    """Whether a list names files. If the first is no file, they are rather unsplit rows."""
-    if not all(isinstance(item, str | os.PathLike) for item in items):
-        return False
-    return not isinstance(items[0], str) or items[0] == "-" or os.path.exists(items[0])
-
-
-def warn_of_repeats(sources: Sequence[Any]) -> None:
-    """Warn of a file that is named twice, under any of its names."""
-    paths = [x for x in sources if isinstance(x, str | os.PathLike) and os.path.isfile(x)]
-    seen: dict[tuple[int, int], Any] = {}
-    for path in paths:
-        status = os.stat(path)
-        identity = status.st_dev, status.st_ino
-        if identity in seen:
-            warn(f"{seen[identity]} and {path} are the same file, which is counted twice")
-        seen[identity] = path
 
 
 def open_stream(

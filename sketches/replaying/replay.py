@@ -32,8 +32,9 @@ from bisketch.sketches.replaying.timeline import Timeline
 from bisketch.sketches.replaying.torn_line import without_unreadable_line
 from bisketch.sketches.state import SketchState
 from bisketch.streams.events.events import END_OF_INPUT
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import Pace, ReadOptions
-from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
+from bisketch.streams.stream import EdgeStream, open_stream, refuse_timing
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
 from bisketch.streams.vertices.sets import VertexRange

@@ -8,9 +8,9 @@ import attrs
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.output.notes import without_notes
 from bisketch.streams.opening.inputs import files_of
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.inspected import inspected_rows, report_doubts
-from bisketch.streams.stream import open_source
 
 _TAIL_BYTES = 1 << 16
 

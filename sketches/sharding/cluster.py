@@ -29,9 +29,9 @@ from bisketch.sketches.state import SketchState
 from bisketch.streams.columns.choosing import SharedChoices
 from bisketch.streams.events.steps import refuse_in_shards
 from bisketch.streams.events.survey import complete_survey
+from bisketch.streams.opening.sources import name_files, open_source, warn_of_repeats
 from bisketch.streams.options import SAMPLE_ROWS, ReadOptions
 from bisketch.streams.rows.tables import FrameSource
-from bisketch.streams.stream import name_files, open_source, warn_of_repeats
 from bisketch.streams.strictness import refusing_warnings
 from bisketch.streams.vertices.scan import pack_labels
 from bisketch.streams.vertices.sets import LabelTable, VertexSet, union_of

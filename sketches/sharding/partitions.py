@@ -16,9 +16,10 @@ from bisketch.core.output.atomic import is_stream
 from bisketch.sketches.building import sketch_stream
 from bisketch.sketches.state import SketchState
 from bisketch.streams.doubts.inspection import Inspection
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
-from bisketch.streams.stream import open_source, open_stream, scan_source
+from bisketch.streams.stream import open_stream, scan_source
 from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo import registry
 from bisketch.zoo.choice.route import Route

@@ -6,8 +6,8 @@ import pytest
 
 import bisketch
 from bisketch.oracles import BISOracle
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.stream import open_source
 from bisketch.zoo.choice.choose import choose
 from bisketch.zoo.choice.request import request_for
 from bisketch.zoo.choice.route import SourceFacts, check_run_options, route_for_run

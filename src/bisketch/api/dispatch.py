@@ -18,8 +18,9 @@ from bisketch.sketches.building import sketch_stream
 from bisketch.sketches.memory.stream_replay import StreamReplay
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.inputs import files_read, refuse_to_replace
+from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
-from bisketch.streams.stream import EdgeStream, open_source, open_stream, refuse_timing
+from bisketch.streams.stream import EdgeStream, open_stream, refuse_timing
 from bisketch.zoo import registry
 from bisketch.zoo.choice.configure import Choice, warn_of_ignored
 from bisketch.zoo.choice.defaults import PLAIN, Defaults
