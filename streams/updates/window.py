@@ -7,10 +7,14 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
-from bisketch.core.jit import Array, kernel
+from bisketch.core.hashing import mix64, u64
+from bisketch.core.jit import Array, Word, inline, kernel, leading_zeros
 from bisketch.core.ranges import expand_ranges
 from bisketch.streams.updates.batch import Batch, endpoints
 from bisketch.streams.updates.spans import Span
+
+#: A run is scanned, and not sorted, while it has fewer rows than this for each edge that is sought.
+_ROWS_FOR_EACH_EDGE = 256
 
 
 @attrs.frozen(eq=False)
@@ -72,6 +76,9 @@ class _Run:
 
     def rows_of(self, keys: Array) -> Array:
         """The unexpired rows of these sorted, distinct edges, each edge's in order."""
+        if "_index" not in vars(self) and len(self) < _ROWS_FOR_EACH_EDGE * len(keys):
+            rows = self.start + _find_rows(self.keys[self.start :], keys)
+            return np.asarray(rows[np.argsort(self.keys[rows], kind="stable")])
         ordered, order = self._index
         bounds = [np.searchsorted(ordered, keys, side) for side in ("left", "right")]
         rows = order[expand_ranges(np.column_stack(bounds))[1]]
@@ -143,8 +150,11 @@ class Window:
 
     def _cancel(self, new: _Run) -> Batch:
         """Settle again, in the order of time, every edge that the new rows touch."""
-        edges = np.unique(new.keys)
-        places = [(run, run.rows_of(edges)) for run in self._runs] + [(new, np.arange(len(new)))]
+        # While no deletion is held, an edge that is only inserted has nothing to settle.
+        edges = _sorted_distinct(new.keys if self._holds_deletions else new.keys[new.delta < 0])
+        new_rows = _find_rows(new.keys, edges)
+        places = [(run, run.rows_of(edges)) for run in self._runs] + [(new, new_rows)]
+        new.live[:] = new.delta
         parts = zip(*(run.columns(rows) for run, rows in places), strict=True)
         keys, time, delta, before = map(np.concatenate, parts)
         order, after = np.lexsort((time, keys)), np.empty_like(before)
@@ -155,11 +165,50 @@ class Window:
             if not self.lateness:  # Nothing older can arrive, so the deletions are final.
                 run.delta[rows] = live
         self._holds_deletions = self.lateness > 0
-        return _changes(keys, after - before)
+        old = slice(len(keys) - len(new_rows))
+        return _changes(np.r_[keys[old], new.keys], np.r_[after[old] - before[old], new.live])
+
+
+def _sorted_distinct(keys: Array) -> Array:
+    """Many times as quick as `np.unique`, which hashes before it sorts."""
+    ordered = np.sort(keys)
+    is_first = np.ones(len(ordered), bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return np.asarray(ordered[is_first])
 
 
 def _changes(keys: Array, deltas: Array) -> Batch:
     return Batch(*endpoints(keys[deltas != 0]), deltas[deltas != 0])
+
+
+@kernel
+def _find_rows(keys: Array, sought: Array) -> Array:
+    """The rows whose key is among the sorted `sought`. A bitmap turns most others away."""
+    shift = leading_zeros(u64(32 * len(sought) + 64))
+    bitmap = np.zeros(u64(1) << (u64(61) - shift), np.uint8)
+    for key in sought:
+        bit = mix64(key) >> shift
+        bitmap[bit >> u64(3)] |= np.uint8(u64(1) << (bit & u64(7)))
+    rows = np.empty(len(keys), np.int64)
+    count = 0
+    for row in range(len(keys)):
+        bit = mix64(keys[row]) >> shift
+        if bitmap[bit >> u64(3)] >> (bit & u64(7)) & u64(1):
+            rows[count] = row
+            count += _is_among(keys[row], sought)
+    return rows[:count]
+
+
+@inline
+def _is_among(key: Word, ordered: Array) -> bool:
+    """A binary search that has no branch to mispredict."""
+    at = 0
+    width = len(ordered)
+    while width > 1:
+        half = width >> 1
+        at += half * (ordered[at + half] <= key)
+        width -= half
+    return bool(ordered[at] == key)
 
 
 @kernel
