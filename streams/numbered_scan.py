@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from bisketch.core.jit import Array
+from bisketch.streams.rows.source import Rows
 from bisketch.streams.updates.batch import Batch
 
-#: Beyond so many rows, of 8 to 20 bytes each, they are dropped and the source is read again.
+#: Beyond so many rows, of 8 to 28 bytes each, they are dropped and the source is read again.
 MOST_ROWS = 1 << 23
 
 
@@ -16,6 +17,7 @@ class _Piece(NamedTuple):
     u: Array
     v: Array
     delta: Array | None
+    time: Array | None
     #: Each row's line, or just the first if they follow each other, as they most often do.
     line: Array | int | None
 
@@ -40,28 +42,28 @@ class NumberedScan:
         """Drop every row, so that the source is read again."""
         self._pieces = None
 
-    def keep(self, u: Array, v: Array, delta: Array | None, line: Array | None) -> None:
-        """Keep a further piece, unless that makes too many rows."""
+    def keep(self, u: Array, v: Array, rows: Rows) -> None:
+        """Keep further rows with these numbers for their ends, unless that makes too many rows."""
         self._rows += len(u)
         if self._rows > MOST_ROWS:
             self.give_up()
         if self._pieces is not None:
-            self._pieces.append(_Piece(u, v, delta, _shorten_lines(line)))
+            self._pieces.append(_Piece(u, v, rows.delta, rows.time, _shorten_lines(rows.line)))
 
-    def batches(self) -> Iterator[Batch]:
-        """One pass, which frees each piece as it goes."""
+    def batches(self, kind: type[Batch]) -> Iterator[Batch]:
+        """One pass in batches of this kind, which frees each piece as it goes."""
         assert self._pieces is not None
         assert self.final_numbers is not None
         numbers = self.final_numbers.astype(np.uint32)
         remaining = self._pieces[::-1]
         self._pieces = None
         while remaining:
-            u, v, delta, line = remaining.pop()
+            u, v, delta, time, line = remaining.pop()
             if delta is None:
                 delta = np.ones(len(u), np.int32)
             if isinstance(line, int):
                 line = np.arange(line, line + len(u))
-            yield Batch(numbers.take(u), numbers.take(v), delta, None, line)
+            yield kind(numbers.take(u), numbers.take(v), delta, time, line)
 
 
 def _shorten_lines(lines: Array | None) -> Array | int | None:

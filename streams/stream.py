@@ -16,7 +16,12 @@ from bisketch.streams.columns.times import TimeReader
 from bisketch.streams.events.events import Events
 from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.events.steps import Steps, has_steps
-from bisketch.streams.events.survey import complete_survey, needs_survey, surveyed_rows
+from bisketch.streams.events.survey import (
+    complete_survey,
+    may_defer_survey,
+    needs_survey,
+    surveyed_rows,
+)
 from bisketch.streams.numbered_scan import NumberedScan
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.sources import open_source
@@ -90,30 +95,54 @@ class EdgeStream:
     def _start_pass(self) -> Iterator[Batch]:
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")
+        if may_defer_survey(self.source):
+            self.passes += not isinstance(self.source, _HeldPipe)
+            return self._read_until_survey_is_needed()
+        return self._read_after_survey()
+
+    def _read_until_survey_is_needed(self) -> Iterator[Batch]:
+        """Nearly all operations are signed updates, and then one pass will do."""
+        other_rows: list[Rows] = []
+        done = 0
+        for batch in self._read_batches(Batch, _take_plain(self._read_pieces(), other_rows)):
+            done += len(batch)
+            yield batch
+        if not other_rows:
+            return
+        self.passes -= not isinstance(self.source, _HeldPipe)  # That pass was broken off.
+        for batch in self._read_after_survey():
+            if done < len(batch):
+                yield batch[done:]
+            done = max(done - len(batch), 0)
+
+    def _read_after_survey(self) -> Iterator[Batch]:
         surveys = complete_survey(self.source)
         if surveys and self.source.survey:
             report_doubts(self.source)
         if not isinstance(self.source, _HeldPipe):
             self.passes += 1 + surveys
+        kind = Events if has_steps(self.source) else Batch
         if self._scanned is not None and self._scanned.is_whole:
             self._skipped = self._scanned.skipped
             self._note_skipped()
-            return self._join_and_read_ahead(self._scanned.batches())
-        if not has_steps(self.source):
-            return self._read_batches(Batch)
+            batches = self._join_and_read_ahead(self._scanned.batches(kind))
+        else:
+            batches = self._read_batches(kind, self._read_pieces())
+        if kind is Batch:
+            return batches
         self.steps = Steps(self.source, self.vertex_set)
-        return self.steps.updates(self._read_batches(Events))
+        return self.steps.updates(batches)
 
-    def _read_batches(self, kind: type[Batch]) -> Iterator[Any]:
+    def _read_batches(self, kind: type[Batch], pieces: Iterator[tuple[int, Rows]]) -> Iterator[Any]:
         """The source's rows with numbers for labels, as plain batches or as `Events`."""
         # Looking labels up in a table takes as long as parsing them, so threads share it.
         # Labels that grow are numbered in their order.
         is_serial = isinstance(self.vertex_set, VertexRange | GrowingLabels)
         threads = 1 if is_serial else self.source.threads
-        batches = map_ahead(partial(self._number_rows, kind), self._read_pieces(), threads)
+        batches = map_ahead(partial(self._number_rows, kind), pieces, threads)
         return self._join_and_read_ahead(batches) if self.source.replayable else batches
 
-    def _join_and_read_ahead(self, batches: Iterator[Batch]) -> Iterator[Batch]:
+    def _join_and_read_ahead(self, batches: Iterator[Batch]) -> Iterator[Any]:
         joined = _join_small_batches(batches)
         return read_ahead(joined) if self.source.threads > 1 else joined
 
@@ -165,6 +194,17 @@ class EdgeStream:
         if kind is Events:
             return Events(u, v, delta, rows.time, rows.line, rows.end, rows.kinds, rows.ids)
         return Batch(u, v, delta, rows.time, rows.line)
+
+
+def _take_plain(
+    pieces: Iterator[tuple[int, Rows]], other_rows: list[Rows]
+) -> Iterator[tuple[int, Rows]]:
+    """The pieces before the first that has more than signed updates. That goes to `other_rows`."""
+    for rows_before, rows in pieces:
+        if not rows.are_signed_updates:
+            other_rows.append(rows)
+            return
+        yield rows_before, rows
 
 
 def _number_labels(
@@ -233,7 +273,7 @@ def _find_vertices(source: Source, given: VertexSet | None, pipe: PipePolicy) ->
             source = _HeldPipe(source)
     if given is not None:
         return EdgeStream(source, given)
-    if _is_plain(source):
+    if source.is_file:
         return _scan_and_keep_rows(source)
     return EdgeStream(source, scan_source(source), passes=1)
 
@@ -245,26 +285,22 @@ def unknown_vertices_error(name: str) -> InputError:
     )
 
 
-def _is_plain(source: Source) -> bool:
-    """Whether its batches are just its rows, without times."""
-    options = source.reading
-    return source.is_file and not (has_steps(source) or options.timed or options.is_replayed)
-
-
 def _scan_and_keep_rows(source: Source) -> EdgeStream:
     """Find the labels in one pass, and keep that pass's rows for the next if they are few."""
     scan = LabelScan(as_text=True)
     kept = NumberedScan()
-    for rows in inspected_rows(source):
+    for rows in surveyed_rows(source):
         u = scan.add(rows.u)
         v = scan.add(rows.v)
         if rows.lone is not None:
             scan.add(rows.lone)
-        if rows.kinds is None and u is not None and v is not None:
-            kept.keep(u, v, rows.delta, rows.line)
+        if rows.are_signed_updates and u is not None and v is not None:
+            kept.keep(u, v, rows)
         else:
             kept.give_up()
         kept.skipped += rows.skipped
+    if needs_survey(source):  # A late row has shown that earlier times were misread.
+        kept.give_up()
     vertices = scan.finished()
     report_doubts(source, scan.texts)
     kept.final_numbers = scan.final_numbers
@@ -274,7 +310,7 @@ def _scan_and_keep_rows(source: Source) -> EdgeStream:
 def scan_source(source: Source) -> VertexSet:
     """The labels that appear, from one pass."""
     scan = LabelScan(as_text=source.is_file)
-    for rows in surveyed_rows(source) if needs_survey(source) else inspected_rows(source):
+    for rows in surveyed_rows(source):
         for labels in rows.labels:
             scan.add(labels)
     vertices = scan.finished()

@@ -70,8 +70,17 @@ def needs_survey(source: Source) -> bool:
     return is_dynamic and source.replayable and source.survey is None
 
 
+def may_defer_survey(source: Source) -> bool:
+    """Whether the survey can wait for a row that is more than a signed update."""
+    options = source.reading
+    return needs_survey(source) and not (options.timed or options.follows_time or options.is_set)
+
+
 def surveyed_rows(source: Source) -> Iterator[Rows]:
-    """One pass that also makes the survey, so that a scan for labels can share it."""
+    """One pass that also makes the survey if one is needed, so that a scan can share it."""
+    if not needs_survey(source):
+        yield from inspected_rows(source)
+        return
     lag = 0.0
     latest = -np.inf
     needs_live_edges = False

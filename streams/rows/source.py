@@ -51,6 +51,12 @@ class Rows(NamedTuple):
         return len(self.u if self.kinds is None else self.kinds)
 
     @property
+    def are_signed_updates(self) -> bool:
+        """Whether each row only adds to an edge, and has no id and no lifetime."""
+        are_edges = self.kinds is None or not self.kinds.any()
+        return are_edges and self.ids is None and self.end is None
+
+    @property
     def labels(self) -> tuple[Labels, ...]:
         """Every column that names vertices."""
         return (self.u, self.v) if self.lone is None else (self.u, self.v, self.lone)

@@ -219,3 +219,13 @@ def test_a_checkpoint_goes_on_when_a_new_label_follows_a_deleted_vertex(write, t
     list(bisketch.replay(write(start), **options))
     *_, last = bisketch.replay(write(start + "add,ann,dee\n"), **options)
     assert graph_of(last.result) == {("ann", "bob"): 1, ("ann", "dee"): 1}
+
+
+@pytest.mark.parametrize("way", ["folder", "records"])
+@given(log=logs(["insert", "delete by ends", "delete a vertex"]), cut=st.integers(1, 9))
+def test_a_late_event_is_applied_to_the_plain_rows_before_it(way, log, cut):
+    log = [event._replace(id=None) for event in log]
+    with reading_quietly(log, False, cut), opened(way, log) as source:
+        found = bisketch.run("changes", **source, id_column="none")
+    assert graph_of(found) == model_after(log).graph()
+    assert found.passes == (1 if all(event.dst for event in log) else 2)
