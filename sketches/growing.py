@@ -21,7 +21,7 @@ from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import Labels
-from bisketch.streams.vertices.sets import LabelTable, VertexRange, VertexSet
+from bisketch.streams.vertices.sets import VertexSet
 from bisketch.zoo.choice.configure import Choice
 from bisketch.zoo.results import Result
 from bisketch.zoo.runner.result import result_of
@@ -115,13 +115,13 @@ class GrowingState(SketchState):
             return
         declared = stream.source.declared
         if declared:
-            self._take_labels(declared.labels(np.arange(declared.size)))
+            self._take_labels(Labels.from_objects(declared.labels(np.arange(declared.size))))
         if stream.steps and stream.steps.named_vertices:
             named = np.unique(np.concatenate(stream.steps.named_vertices))
-            self._take_labels(stream.vertex_set.labels(named))
+            self._take_labels(Labels.from_objects(stream.vertex_set.labels(named)))
 
-    def _take_labels(self, labels: list[Any]) -> Array:
-        [numbers] = self.vertex_set.find_or_add([Labels.from_objects(labels)])
+    def _take_labels(self, labels: Labels) -> Array:
+        [numbers] = self.vertex_set.find_or_add([labels])
         self._make_room()
         self.seen[numbers], self._cached = True, None
         return numbers
@@ -155,7 +155,7 @@ class GrowingState(SketchState):
     def compacted(self) -> Self:
         self.vertex_set.require_distinct_keys()
         own, twin = self._own_labels(), copy.copy(self)
-        twin.vertex_set = GrowingLabels(self.vertex_set.labels(own))
+        twin.vertex_set = GrowingLabels.of_distinct(self.vertex_set.column(own))
         twin._keyed, twin.seen, twin.forest = len(own), np.ones(len(own), bool), None
         twin._design = self._design_for(self.vertex_set.keys[own])
         numbers = self._places(own, np.arange(len(own)))
@@ -173,7 +173,7 @@ class GrowingState(SketchState):
         numbers = self._places(own, np.arange(len(own)))
         renumbered = DynamicGraph(len(own))
         renumbered.add_table(edge_keys(*(numbers[end] for end in endpoints(keys))), counts)
-        return renumbered, _table_of(self.vertex_set.labels(own))
+        return renumbered, self.vertex_set.as_table(own)
 
     def _decode_result(self) -> Result:
         self._make_room()
@@ -182,7 +182,7 @@ class GrowingState(SketchState):
             self.vertex_set.require_distinct_keys()
             return attrs.evolve(super()._decode_result(), vertices=self.size)
         compact = self.compacted()
-        vertices = _table_of(compact.vertex_set.labels(np.arange(compact.size)))
+        vertices = compact.vertex_set.as_table(np.arange(compact.size))
         return result_of(compact.outcome(), self.algorithm, self.settings, vertices, self._cost())
 
     def spanning_forest(self) -> Any:
@@ -200,15 +200,11 @@ class GrowingState(SketchState):
     def _add_counters(self, other: "GrowingState", sign: int) -> None:
         theirs, twin = np.flatnonzero(other.seen), copy.copy(self)
         twin.seen = self.seen.copy()
-        numbers = other._places(theirs, twin._take_labels(other.vertex_set.labels(theirs)))
+        numbers = other._places(theirs, twin._take_labels(other.vertex_set.column(theirs)))
         twin.counters.combine(
             other.counters.replanned(twin.counters.plan, numbers, len(twin.seen)), sign
         )
         vars(self).update(vars(twin))
-
-
-def _table_of(ordered: list[Any]) -> VertexSet:
-    return LabelTable(ordered) if ordered else VertexRange(0)
 
 
 def new_state(

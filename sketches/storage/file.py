@@ -18,7 +18,6 @@ from the file.
 """
 
 import hashlib
-import json
 import os
 import struct
 from collections.abc import Iterable, Iterator, Sequence
@@ -31,9 +30,10 @@ from bisketch.core.errors import SketchFileError
 from bisketch.core.jit import Array
 from bisketch.core.memory import require_memory
 from bisketch.oracles.plan import Plan
+from bisketch.sketches.storage.header import decode_header, encode_header
 from bisketch.streams.files.compression import zstd
 from bisketch.streams.updates.batch import endpoints
-from bisketch.streams.vertices.growing import GROWING
+from bisketch.streams.vertices.growing import GrowingLabels
 
 FORMAT_VERSION = 3
 _MAGIC = b"\x89BSK\r\n\x1a\n"
@@ -61,7 +61,7 @@ def write_edges(file: BinaryIO, header: dict[str, Any], keys: Array, counts: Arr
 
 
 def _pieces(header: dict[str, Any], tables: Iterable[Array]) -> Iterator[Any]:
-    text = json.dumps(header).encode()
+    text = encode_header(header)
     yield struct.pack("<Q", len(text)) + text
     for table in tables:
         raw = table.astype(table.dtype.newbyteorder("<"), copy=False).view(np.uint8).data
@@ -69,7 +69,7 @@ def _pieces(header: dict[str, Any], tables: Iterable[Array]) -> Iterator[Any]:
 
 
 def _write(file: BinaryIO, version: int, header: dict[str, Any], tables: Iterable[Array]) -> None:
-    if header.get("vertices", {}).get("kind") == GROWING:
+    if isinstance(header.get("vertices"), GrowingLabels):
         version = 3
     compressor = zstd.ZstdCompressor(level=1)
     digest = hashlib.sha256()
@@ -110,8 +110,8 @@ class SketchReader:
         length = int(self._read(1, "<u8")[0])
         require_memory(_JSON_GROWTH * length, f"the header of {name}")
         try:
-            self.header: dict[str, Any] = dict(json.loads(self._read(length, "u1").tobytes()))
-        except (ValueError, TypeError, RecursionError) as error:
+            self.header: dict[str, Any] = dict(decode_header(self._read(length, "u1").tobytes()))
+        except (ValueError, TypeError, KeyError, RecursionError) as error:
             raise self.damaged("its header is not a JSON object") from error
         self.is_sparse = "edges" in self.header if self._version == 3 else self._version == 2
 

@@ -15,6 +15,7 @@ from bisketch.sketches.storage.file import SketchReader, write_edges, write_sket
 from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.updates.multiplicities import Multiplicities
 from bisketch.streams.vertices.growing import GROWING, GrowingLabels
+from bisketch.streams.vertices.labels import Labels
 from bisketch.streams.vertices.sets import VertexSet, from_json, label_from_json
 from bisketch.zoo import registry
 from bisketch.zoo.choice.choose import choose
@@ -27,11 +28,12 @@ PLAN_VERSION = 1
 
 def write_state(state: SketchState, file: BinaryIO) -> None:
     state = state.compacted()
+    vertices = state.vertex_set
     header: dict[str, Any] = {
         "hash_version": HASH_VERSION,
         "plan_version": PLAN_VERSION,
         "settings": state.settings.as_dict(),
-        "vertices": state.vertex_set.to_json(),
+        "vertices": vertices if isinstance(vertices, GrowingLabels) else vertices.to_json(),
         "fingerprint": state.counters.plan.fingerprint(),
         "updates": state.updates,
         "passes": state.passes,
@@ -90,11 +92,17 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
     return state
 
 
-def _vertices(saved: dict[str, Any]) -> VertexSet:
-    if saved["kind"] != GROWING:
+def _vertices(saved: dict[str, Any] | GrowingLabels) -> VertexSet:
+    if isinstance(saved, GrowingLabels):
+        vertices = saved
+    elif saved["kind"] == GROWING:
+        labels = saved["labels"]
+        if list in set(map(type, labels)):
+            labels = list(map(label_from_json, labels))
+        vertices = GrowingLabels.of_distinct(Labels.from_objects(labels))
+    else:
         return from_json(saved)
-    vertices = GrowingLabels(list(map(label_from_json, saved["labels"])))
-    if vertices.size != len(saved["labels"]):
+    if len(vertices.find_shared_keys()):
         raise ValueError("a label is listed twice")
     return vertices
 

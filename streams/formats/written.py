@@ -58,6 +58,10 @@ class Written(Delimited):
 
 
 def _unescaped(labels: Labels) -> Labels:
-    if labels.slices is None or ord("'") not in labels.slices[0][labels.slices[1]]:
+    if labels.locate is None:
         return labels
-    return Labels.from_texts(list(map(from_cell, labels.originals(np.arange(len(labels))))))
+    rows = np.arange(len(labels))
+    text, starts, _ = labels.locate(rows)
+    if ord("'") not in text[starts]:
+        return labels
+    return Labels.from_texts(list(map(from_cell, labels.originals(rows))))

@@ -1,8 +1,8 @@
 """Vertices that arrive with the stream."""
 
-import copy
 import threading
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,10 @@ from bisketch.core.errors import InputError, excerpt
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, kernel
 from bisketch.streams.vertices.key_table import KeyTable
+from bisketch.streams.vertices.label_list import LabelList, with_room
 from bisketch.streams.vertices.labels import Labels, label_text, natural
-from bisketch.streams.vertices.sets import VertexSet, as_saved, check_size
+from bisketch.streams.vertices.packed_texts import PackedTexts
+from bisketch.streams.vertices.sets import LabelTable, VertexRange, VertexSet, as_saved, check_size
 
 GROWING = "growing"
 
@@ -26,24 +28,37 @@ class GrowingLabels(VertexSet):
     is_ordered = False
 
     def __init__(self, labels: Sequence[Any] = ()) -> None:
-        self._table, self._lock = KeyTable(len(labels)), threading.Lock()
-        self._labels: list[Any] = []
-        self._keys: Array = np.empty(1024, np.uint64)
+        self._lock = threading.Lock()
+        self._list = LabelList()
+        self._keys: Array = np.empty(0, np.uint64)
         #: For single labels, which a dict finds far sooner than a kernel does.
         self._numbers: dict[Any, int] = {}
         if len(labels):
             self.find_or_add([Labels.from_objects(list(labels))])
 
+    @classmethod
+    def of_distinct(cls, column: Labels) -> "GrowingLabels":
+        """The labels of a column in which none comes twice."""
+        made = cls()
+        made._append([column], [np.arange(len(column))])
+        return made
+
+    @cached_property
+    def _table(self) -> KeyTable:
+        """It is built on demand, since a sketch that is only merged or saved looks up no label."""
+        table = KeyTable(self.size)
+        table.insert(self._list.column(np.arange(self.size)))
+        return table
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._labels[:],)
+        return type(self), (self.labels(np.arange(self.size)),)
 
     def copy(self) -> "GrowingLabels":
         """The same labels with the same numbers, which go on growing by themselves."""
         twin = GrowingLabels()
         with self._lock:
-            vars(twin).update(
-                _table=copy.deepcopy(self._table), _labels=self._labels[:], _keys=self._keys.copy()
-            )
+            twin._list = self._list.copy()
+            twin._keys = self._keys.copy()
         return twin
 
     def __eq__(self, other: object) -> bool:
@@ -55,7 +70,7 @@ class GrowingLabels(VertexSet):
 
     @property
     def size(self) -> int:
-        return len(self._labels)
+        return len(self._list)
 
     @property
     def keys(self) -> Array:
@@ -87,22 +102,26 @@ class GrowingLabels(VertexSet):
         """Row by row, so that the numbers do not depend on how a stream is cut into batches."""
         order = np.argsort(np.concatenate(rows), kind="stable")
         values = np.concatenate([x.values for x in columns], dtype=np.int64)[order]
-        tags = np.concatenate(
-            [np.zeros(len(x), np.uint32) if x.tags is None else x.tags for x in columns]
-        )[order]
+        tags = np.concatenate(list(map(_tags_of, columns)))[order]
         check_size(self.size + len(values))
         fresh = self._table.insert(Labels(values, tags))
-        labels, first = np.empty(len(fresh), object), 0
+        fresh_rows = order[fresh]  # In the columns, as if they were one.
+        fresh_columns = []
+        fresh_numbers = []
+        first = 0
         for column in columns:
-            own = np.flatnonzero((first <= order[fresh]) & (order[fresh] < first + len(column)))
-            originals = column.originals(order[fresh[own]] - first)
-            labels[own] = np.fromiter(originals, object, len(own))
+            own = np.flatnonzero((first <= fresh_rows) & (fresh_rows < first + len(column)))
+            fresh_columns.append(column.take(fresh_rows[own] - first))
+            fresh_numbers.append(self.size + own)
             first += len(column)
-        size = self.size + len(fresh)
-        if size > len(self._keys):
-            self._keys = np.resize(self._keys, 2 * size)
-        self._keys[self.size : size] = _keys_of(values[fresh], tags[fresh])
-        self._labels += labels.tolist()
+        self._append(fresh_columns, fresh_numbers)
+
+    def _append(self, columns: list[Labels], numbers: list[Array]) -> None:
+        self._keys = with_room(self._keys, self.size + sum(map(len, columns)))
+        for column, own_numbers in zip(columns, numbers, strict=True):
+            values = np.require(column.values, np.int64, ["C", "A", "W"])
+            self._keys[own_numbers] = _keys_of(values, _tags_of(column))
+        self._list.extend(columns, numbers)
 
     def surely_holds(self, label: int | str) -> bool:
         return abs(label) < 2**63 if isinstance(label, int) else "\0" not in label
@@ -120,19 +139,51 @@ class GrowingLabels(VertexSet):
         return number
 
     def labels(self, numbers: Array) -> list[Any]:
-        return [self._labels[number] for number in numbers.tolist()]
+        with self._lock:
+            return self._list.originals(numbers)
+
+    def column(self, numbers: Array) -> Labels:
+        """These labels with their keys."""
+        with self._lock:
+            return self._list.column(numbers)
 
     def in_order(self, numbers: Array) -> Array:
         """These numbers, sorted by their labels as any other vertex set is."""
+        column = self.column(numbers)
+        if column.spell is None:  # They are integers.
+            return np.asarray(numbers[np.argsort(column.values)])
+        names = self._as_names(numbers)
+        if names is not None:
+            return np.asarray(numbers[names.argsort()])
         labels = self.labels(numbers)
         keys = labels if set(map(type, labels)) <= {int} else natural(list(map(_text, labels)))
         return np.asarray(numbers[sorted(range(len(keys)), key=keys.__getitem__)])
 
+    def as_table(self, ordered: Array) -> VertexSet:
+        """The fixed vertex set of the labels that have these numbers, which are `in_order`."""
+        if not len(ordered):
+            return VertexRange(0)
+        names = self._as_names(ordered)
+        if names is None:
+            return LabelTable(self.labels(ordered))
+        keys = KeyTable(len(ordered))
+        keys.insert(self.column(ordered))
+        return LabelTable(names, keys)
+
+    def _as_names(self, numbers: Array) -> PackedTexts | None:
+        """These labels, if they are strings that are sorted as text, and not as integers."""
+        texts = self._list.packed(numbers)
+        return None if texts is None or texts[np.arange(1)].has_integer() else texts
+
+    def find_shared_keys(self) -> Array:
+        """The keys that more than one label has."""
+        ordered = np.sort(self.keys)
+        return np.asarray(ordered[1:][ordered[1:] == ordered[:-1]])
+
     def require_distinct_keys(self) -> None:
-        keys = self.keys
-        ordered = np.sort(keys)
-        if len(shared := ordered[1:][ordered[1:] == ordered[:-1]]):
-            first, second = map(excerpt, self.labels(np.flatnonzero(keys == shared[0])[:2]))
+        shared = self.find_shared_keys()
+        if len(shared):
+            first, second = map(excerpt, self.labels(np.flatnonzero(self.keys == shared[0])[:2]))
             raise InputError(
                 f"the labels {first} and {second} have the same 64-bit hash, and a sketch cannot "
                 "tell them apart; rename one, or list the vertices beforehand"
@@ -142,7 +193,12 @@ class GrowingLabels(VertexSet):
         return "growing labels"
 
     def to_json(self) -> dict[str, Any]:
-        return {"kind": GROWING, "labels": as_saved(self._labels, warns=True)}
+        labels = self.labels(np.arange(self.size))
+        return {"kind": GROWING, "labels": as_saved(labels, warns=True)}
+
+
+def _tags_of(column: Labels) -> Array:
+    return np.zeros(len(column), np.uint32) if column.tags is None else column.tags
 
 
 def _text(label: Any) -> str:

@@ -29,8 +29,8 @@ class Labels:
     tags: Array | None = None
     #: Gives some rows' labels as the user wrote or passed them.
     spell: Callable[[Array], list[Any]] | None = None
-    #: The text, the starts and the stops, for labels that were cut from text.
-    slices: tuple[Array, Array, Array] | None = None
+    #: Where every label is a string: gives a UTF-8 text, and some rows' starts and stops in it.
+    locate: Callable[[Array], tuple[Array, Array, Array]] | None = None
 
     def __len__(self) -> int:
         return len(self.values)
@@ -46,16 +46,20 @@ class Labels:
     def window(self, start: int, stop: int) -> "Labels":
         """Some rows of the column. A column of one label repeats it as far as needed."""
         if len(self) == 1:
-            tags = None if self.tags is None else np.repeat(self.tags, stop - start)
-            return Labels(
-                np.repeat(self.values, stop - start), tags, lambda r: self.originals(0 * r)
-            )
-        tags = None if self.tags is None else self.tags[start:stop]
-        return Labels(self.values[start:stop], tags, lambda rows: self.originals(start + rows))
+            return self.take(np.zeros(stop - start, np.int64))
+        return self._select(slice(start, stop), lambda rows: start + rows)
 
     def take(self, rows: Array) -> "Labels":
-        tags = None if self.tags is None else self.tags[rows]
-        return Labels(self.values[rows], tags, lambda some: self.originals(rows[some]))
+        return self._select(rows, rows.take)
+
+    def _select(self, chosen: Array | slice, to_own_rows: Callable[[Array], Array]) -> "Labels":
+        locate = self.locate
+        return Labels(
+            self.values[chosen],
+            None if self.tags is None else self.tags[chosen],
+            None if self.spell is None else lambda rows: self.originals(to_own_rows(rows)),
+            None if locate is None else lambda rows: locate(to_own_rows(rows)),
+        )
 
     def quote(self, row: int) -> str:
         return excerpt(self.originals(np.array([row]))[0])
@@ -72,14 +76,20 @@ class Labels:
             spans = zip(starts[rows].tolist(), stops[rows].tolist(), strict=True)
             return [str(view[start:stop], "utf-8", "surrogatepass") for start, stop in spans]
 
-        return Labels(values, tags, spell, (data, starts, stops))
+        return Labels(values, tags, spell, lambda rows: (data, starts[rows], stops[rows]))
 
     @staticmethod
     def from_texts(texts: Sequence[str]) -> "Labels":
-        data = padded("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"))
-        stops = np.flatnonzero(data == 0)
-        if len(stops) != len(texts):
+        labels = Labels.from_joined("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"))
+        if len(labels) != len(texts):
             raise InputError("a vertex label holds a NUL character")
+        return labels
+
+    @staticmethod
+    def from_joined(text: bytes) -> "Labels":
+        """Labels in UTF-8, each followed by a NUL."""
+        data = padded(text)
+        stops = np.flatnonzero(data == 0)
         return Labels.from_bytes(data, np.r_[0, stops + 1][:-1], stops)
 
     @staticmethod
@@ -102,8 +112,13 @@ class Labels:
         kinds = set(map(type, column))
         if kinds <= {int} and all(abs(f(column, default=0)) < 2**63 for f in (min, max)):
             return Labels(np.array(column, np.int64))
-        keys = Labels.from_texts(column if kinds == {str} else [label_text(x) for x in column])
-        return attrs.evolve(keys, spell=lambda rows: [column[row] for row in rows.tolist()])
+        are_strings = kinds == {str}
+        keys = Labels.from_texts(column if are_strings else [label_text(x) for x in column])
+        return attrs.evolve(
+            keys,
+            spell=lambda rows: [column[row] for row in rows.tolist()],
+            locate=keys.locate if are_strings else None,
+        )
 
 
 def label_text(label: object) -> str:

@@ -75,9 +75,8 @@ def pack_labels(labels: Iterable[Any]) -> PackedTexts:
 
 
 def _texts(labels: Labels, rows: Array) -> bytes:
-    if labels.slices is not None:
-        data, starts, stops = labels.slices
-        return gathered(data, starts[rows], stops[rows]).tobytes()
+    if labels.locate is not None:
+        return gathered(*labels.locate(rows)).tobytes()
     text = "".join(f"{label_text(label)}\0" for label in labels.originals(rows))
     return text.encode("utf-8", "surrogatepass")
 
