@@ -8,7 +8,19 @@ queries, where testing every bit and its complement takes 2w.
 import numpy as np
 
 from bisketch.core.hashing import u64
-from bisketch.core.jit import Array, Word, bump, count_ones, inline, kernel, leading_zeros
+from bisketch.core.jit import (
+    LANES,
+    Array,
+    Word,
+    add_where,
+    bump,
+    count_ones,
+    inline,
+    is_shared,
+    kernel,
+    leading_zeros,
+    trailing_zeros,
+)
 
 EMPTY, SINGLE, CROWDED = 0, 1, 2
 
@@ -30,11 +42,24 @@ def _check(value: Word, bits: Word) -> Word:
 
 @inline
 def add_word(counters: Array, start: Word, value: Word, bits: Word, weight: Word) -> None:
+    """Add a weight to the counter of each test that a value fires."""
     check = _check(value, bits)
-    for bit in range(bits):
-        bump(counters, u64(start + bit), weight * np.int32(value >> u64(bit) & u64(1)))
-    for bit in range(bit_length(max(bits, 1))):
-        bump(counters, u64(start + bits + bit), weight * np.int32(check >> u64(bit) & u64(1)))
+    length = bits + bit_length(max(bits, 1))
+    # A vector reaches past the word, and writes back what it finds there.
+    if not is_shared(counters) and length <= 64 and start + length + LANES <= len(counters):
+        word = u64(value) | check << u64(bits)
+        for bit in range(0, length, LANES):
+            add_where(counters, u64(start + bit), word >> u64(bit), weight)
+    else:
+        _add_at_set_bits(counters, start, u64(value), weight)
+        _add_at_set_bits(counters, start + bits, check, weight)
+
+
+@inline
+def _add_at_set_bits(counters: Array, start: Word, word: Word, weight: Word) -> None:
+    while word:
+        bump(counters, u64(start) + trailing_zeros(word), weight)
+        word &= word - u64(1)
 
 
 @inline

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bisketch.core.hashing import feistel, hash_element, u64
-from bisketch.core.jit import Array, Word, inline, kernel
+from bisketch.core.jit import Array, Word, inline, kernel, prefetch
 from bisketch.oracles.samplers.codes import (
     CROWDED,
     SINGLE,
@@ -22,6 +22,9 @@ from bisketch.oracles.samplers.ladder import group_by
 
 #: Below this a Feistel network is too small to shuffle evenly.
 _FEWEST_BITS = 4
+#: The cache lines of a cell are asked for so many updates ahead.
+_LOOKAHEAD = 24
+_COUNTERS_IN_A_LINE = 16
 
 
 def index_bits(size: int) -> int:
@@ -200,12 +203,18 @@ def add_elements(
 ) -> None:
     repetitions, witness_bits, width = shape.repetitions, shape.witness_bits, shape.width
     cells, values = np.empty(len(weights), np.int64), np.empty(len(weights), np.uint64)
+    starts = np.zeros(len(weights) + _LOOKAHEAD, np.int64)
     for repetition in range(repetitions):
         for i in range(len(weights)):
             cells[i], values[i] = _place(elements[i], buckets[i], repetition, shape)
         for i in range(len(weights)):
-            shift = layout[0, cells[i]]
-            start = (np.int64(buckets[i]) * repetitions + repetition) * width + layout[1, cells[i]]
+            row = np.int64(buckets[i]) * repetitions + repetition
+            starts[i] = row * width + layout[1, u64(cells[i])]
+        for i in range(len(weights)):
+            for line in range(3 if witness_bits else 2):
+                prefetch(counters, u64(starts[i + _LOOKAHEAD] + _COUNTERS_IN_A_LINE * line))
+            shift = layout[0, u64(cells[i])]
+            start = starts[i]
             add_word(counters, start, values[i], shift, weights[i])
             if witness_bits:
                 start += shift + bit_length(max(shift, 1))

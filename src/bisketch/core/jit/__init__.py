@@ -202,6 +202,13 @@ def _bump(_typing: Any, array: Any, index: Any, amount: Any) -> Any:
     return numba.void(array, numba.uint64, numba.int64), emit
 
 
+def _is_shared(_typing: Any, array: Any) -> Any:
+    def emit(context: Any, _builder: Any, _signature: Any, _arguments: Any) -> Any:
+        return context.get_constant(numba.boolean, not array.dtype.signed)
+
+    return numba.boolean(array), emit
+
+
 def _add_four(_typing: Any, array: Any, index: Any, values: Any) -> Any:
     def emit(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         data = context.make_array(array)(context, builder, arguments[0]).data
@@ -266,6 +273,8 @@ def shared(counters: Array) -> Array:
     return counters.view(f"u{counters.itemsize}")
 
 
+#: Whether counters are a `shared` view. That is known when the kernel is compiled.
+is_shared: Callable[[Array], bool] = intrinsic(_is_shared)
 #: `counters[index] += amount`.
 bump: Callable[[Array, Word, Word], None] = intrinsic(_bump)
 #: `counters[index : index + 4] += values` on 64-bit counters, as one vector instruction.
