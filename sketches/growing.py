@@ -17,7 +17,7 @@ from bisketch.sketches.design import sketch_design
 from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.sketches.state import SketchState
 from bisketch.streams.stream import EdgeStream
-from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
+from bisketch.streams.updates.batch import Batch, renumbered
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.labels import Labels
@@ -171,9 +171,9 @@ class GrowingState(SketchState):
     def on_own_vertices(self, graph: DynamicGraph) -> tuple[DynamicGraph, VertexSet]:
         own, (keys, counts) = self._own_labels(), graph.multiplicities()
         numbers = self._places(own, np.arange(len(own)))
-        renumbered = DynamicGraph(len(own))
-        renumbered.add_table(edge_keys(*(numbers[end] for end in endpoints(keys))), counts)
-        return renumbered, self.vertex_set.as_table(own)
+        own_graph = DynamicGraph(len(own))
+        own_graph.add_table(renumbered(keys, numbers), counts)
+        return own_graph, self.vertex_set.as_table(own)
 
     def _decode_result(self) -> Result:
         self._make_room()
@@ -201,9 +201,12 @@ class GrowingState(SketchState):
         theirs, twin = np.flatnonzero(other.seen), copy.copy(self)
         twin.seen = self.seen.copy()
         numbers = other._places(theirs, twin._take_labels(other.vertex_set.column(theirs)))
-        twin.counters.combine(
-            other.counters.replanned(twin.counters.plan, numbers, len(twin.seen)), sign
-        )
+        if isinstance(other.counters.body, CounterSketch):
+            moved = other.counters.replanned(twin.counters.plan, numbers, len(twin.seen))
+            twin.counters.combine(moved, sign)
+        else:
+            keys, counts = other.counters.body.settled()
+            twin.counters.add_table(renumbered(keys, numbers), counts, sign)
         vars(self).update(vars(twin))
 
 

@@ -12,6 +12,9 @@ import numpy as np
 from bisketch.core.hashing import hash_element, u64
 from bisketch.core.jit import Array, Word, inline
 
+#: A guess at a key's place is seldom further off than this.
+_NEAR = 8
+
 
 @attrs.frozen(eq=False, slots=False)
 class VertexKeys:
@@ -46,9 +49,29 @@ def pair_key(lower: Word, higher: Word) -> Word:
 
 
 @inline
+def _guess_place(ordered: Array, high_word: Word) -> Word:
+    """About where a key with these leading 32 bits lies. Keys are hashes, and so evenly spread."""
+    guess = high_word * len(ordered) >> 32
+    for _ in range(2):
+        error = high_word - np.int64(ordered[guess] >> u64(32))
+        guess = min(max(guess + (error * len(ordered) >> 32), 0), len(ordered) - 1)
+    return guess
+
+
+@inline
 def with_prefix(ordered: Array, prefix: Word, bits: int) -> tuple[int, int]:
     """The range of the sorted keys whose leading `bits` are the prefix."""
-    shift, start, stop = u64(64 - bits), 0, len(ordered)
+    shift = u64(64 - bits)
+    start = 0
+    stop = len(ordered)
+    if bits <= 32 and 8 * _NEAR < stop < 1 << 31 and not prefix >> u64(bits):
+        guess = _guess_place(ordered, np.int64(prefix << u64(32 - bits)))
+        before = max(guess - _NEAR, 0)
+        after = min(guess + _NEAR, stop - 1)
+        if ordered[before] >> shift < prefix:
+            start = before + 1
+        if ordered[after] >> shift >= prefix:
+            stop = after
     while start < stop:
         middle = (start + stop) // 2
         start, stop = (middle + 1, stop) if ordered[middle] >> shift < prefix else (start, middle)

@@ -14,7 +14,7 @@ from bisketch.core.threads import THREADED_ROWS, thread_count
 from bisketch.oracles.blocks.cuts import HeldSums, held_answer_bytes, is_lazy
 from bisketch.oracles.plan import Answers, Block, Plan
 from bisketch.sketches.memory.counters import CounterSketch
-from bisketch.streams.updates.batch import Batch, edge_keys, endpoints
+from bisketch.streams.updates.batch import Batch, renumbered
 from bisketch.streams.updates.multiplicities import Multiplicities
 
 #: A sparse sketch holds at most one 16-byte row for this many bytes of counters: a sixth.
@@ -74,7 +74,7 @@ class HybridSketch:
         twin = copy.copy(self)
         if isinstance(self.body, Multiplicities):
             keys, counts = self.body.settled()
-            keys = edge_keys(*(numbers[end] for end in endpoints(keys)))
+            keys = renumbered(keys, numbers)
             order = np.argsort(keys)
             twin.body = Multiplicities(keys[order], counts[order], self.threads)
         else:
@@ -142,7 +142,10 @@ class HybridSketch:
             dense.combine(other.body, sign)
             self.body = dense
             return
-        keys, counts = other.body.settled()
+        self.add_table(*other.body.settled(), sign)
+
+    def add_table(self, keys: Array, counts: Array, sign: int) -> None:
+        """Add or subtract distinct edges, in any order, with their multiplicities."""
         weight = _heaviest(counts)
         if isinstance(self.body, Multiplicities) and self._can_hold(weight):
             table = self.body.copy()

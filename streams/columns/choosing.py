@@ -78,6 +78,8 @@ class SharedChoices:
     #: What the operation r means, once some part has shown that.
     meaning_of_r: int | None = None
     is_replayable: bool = True
+    #: The `Layout` of each line that opened a CSV as its header. That class lies a layer above.
+    layouts: dict[str, Any] = attrs.Factory(dict)
 
 
 def shared_choices(options: ReadOptions) -> SharedChoices | None:

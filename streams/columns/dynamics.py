@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
 
 from bisketch.streams.columns.names import plain
 
@@ -100,6 +101,7 @@ def delta_of(cell: str, words: Mapping[str, int]) -> float:
         return math.nan
 
 
+@lru_cache(256)
 def replaces_row(cell: str) -> bool:
     """Whether an operation that does not delete is an update, an upsert or a snapshot's row."""
     is_update = cell.strip()[:1].isalpha() and delta_of(cell, _LETTERS) == 0
@@ -110,6 +112,7 @@ def is_upsert(cell: str) -> bool:
     return cell.strip().lower() in ("+u", "upsert")
 
 
+@lru_cache(256)
 def inserts_row(cell: str) -> bool:
     """Whether an operation plainly inserts a new row."""
     return delta_of(cell, _LETTERS) == 1 and not is_upsert(cell)

@@ -24,13 +24,14 @@ def find_likely_ids(
     If the sample already has a row that would need the column, this warns at once instead.
     """
     for column in unused:
+        if column.is_dates:
+            continue
         used = column.index, operations, *ends
         cells = [[row[at] for at in used] for row in sample if len(row) > max(used)]
-        rows = [_Row(value, op, {u, v}) for value, op, u, v in cells if value]
-        inserted = [row.value for row in rows if inserts_row(row.operation)]
-        if column.is_dates or len(set(inserted)) < len(inserted):
+        inserted = [value for value, op, _, _ in cells if value and inserts_row(op)]
+        if len(set(inserted)) < len(inserted):
             continue
-        if _would_change_the_graph(rows):
+        if _would_change_the_graph([_Row(value, op, {u, v}) for value, op, u, v in cells if value]):
             warn_of_updates(table, column)
             return None
         if _PERHAPS_ID.fullmatch(plain(column.name)):

@@ -43,10 +43,12 @@ class GraphZeppelin(Source):
         vertices, count = _HEADER.unpack_from(source.head)
         if source.length == _HEADER.size + count * _UPDATE.itemsize:
             return True
+        if not vertices or count >= 1 << 48:
+            return False
         whole = (len(source.head) - _HEADER.size) // _UPDATE.itemsize
         updates = np.frombuffer(source.head, _UPDATE, whole, _HEADER.size)
         valid = (updates["op"] < 2) & (np.maximum(updates["u"], updates["v"]) < vertices)
-        return vertices > 0 and count < 1 << 48 and bool(valid.all())
+        return bool(valid.all())
 
     def _check_length(self, length: int) -> None:
         if length != self._stated * _UPDATE.itemsize:

@@ -50,12 +50,15 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
 
     def read(names: list[str] | None) -> Iterator[Any]:
         wanted = names and ([name for name in names if name in stored] or stored[:1])
-        # A column of a few texts is stored as their numbers, which is all that a summary needs.
-        watched = [stored[x] for x in table.columns.watched if x < len(stored)] if names else []
-        with opened([name for name in watched if name in texts]) as file:
+        # A column of a few texts is stored as their numbers, which are quicker to read.
+        few = [*table.columns.watched, table.columns.delta] if names else []
+        numbered = [name for at, name in enumerate(stored) if at in few and name in texts]
+        with opened(numbered) as file:
             for group in range(file.num_row_groups):
                 size = SAMPLE_ROWS if names is None else _ROWS
-                for batch in file.iter_batches(size, [group], wanted, use_threads=threads > 1):
+                # On a small group, threads cost more than they save.
+                are_shared = threads > 1 and file.metadata.row_group(group).num_rows > _ROWS
+                for batch in file.iter_batches(size, [group], wanted, use_threads=are_shared):
                     for name in (x for x in keys if names is None or x in names):
                         value = arrow.scalar(keys[name], arrow.string())
                         batch = batch.append_column(name, arrow.repeat(value, len(batch)))

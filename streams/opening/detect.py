@@ -10,12 +10,13 @@ from typing import Any
 import attrs
 
 from bisketch.core.errors import BisketchError, InputError, PluginError, excerpt
+from bisketch.streams.columns.choosing import shared_choices
 from bisketch.streams.columns.names import named_ends, names_attribute
 from bisketch.streams.files.archives import is_tar, is_zip, tar_member, zip_member
 from bisketch.streams.files.lines import Text
 from bisketch.streams.files.raw import Input
 from bisketch.streams.formats.adjlist import AdjacencyList
-from bisketch.streams.formats.delimited import Delimited
+from bisketch.streams.formats.delimited import Delimited, known_layout
 from bisketch.streams.formats.dgs import Dgs
 from bisketch.streams.formats.dimacs import Dimacs
 from bisketch.streams.formats.edgelist import EdgeList
@@ -200,6 +201,9 @@ def _open_content(source: Input, options: ReadOptions) -> Source:
             f"{source.name} is empty, which no {source.suffix} file is; export it again"
         )
     file = File(source, options)
+    shared = shared_choices(options)
+    if shared and shared.layouts and b"\0" not in source.head and known_layout(file.text, options):
+        return Delimited(file.text, options)
     chosen = known_formats()[options.format] if options.format else _format_of(file)
     if is_parquet(source) and chosen in BUILT_IN:  # Whatever else was named, it cannot be that.
         chosen = known_formats()["parquet"]

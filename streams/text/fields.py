@@ -1,6 +1,7 @@
 """Records of a text file, a chunk at a time, with typed access to their columns."""
 
 from collections.abc import Callable, Collection, Iterator
+from itertools import repeat
 from typing import NamedTuple, cast
 
 import attrs
@@ -64,13 +65,13 @@ class Fields:
         starts, stops = (table[:, rows].T.ravel() for table in (self.starts, self.stops))
         texts = gathered(self.data, starts, stops).tobytes().decode(errors="replace").split("\0")
         cut = len(self.starts)
-        found = []
-        for at, record in enumerate(self.records[:, rows].T.tolist()):
-            width = record[tokenizer.FIELDS]
-            cells = texts[at * cut : at * cut + min(width, cut)]
-            place = self.text.place(record[tokenizer.LINE])
-            found.append(Row(self.text.name, place, cells, width, record[tokenizer.FILLED]))
-        return found
+        lines = self.records[tokenizer.LINE, rows].tolist()
+        widths = self.records[tokenizer.FIELDS, rows].tolist()
+        filled = self.records[tokenizer.FILLED, rows].tolist()
+        firsts = range(0, len(rows) * cut, cut)
+        cells = [texts[at : at + min(width, cut)] for at, width in zip(firsts, widths, strict=True)]
+        places = map(self.text.place, lines)
+        return list(map(Row, repeat(self.text.name), places, cells, widths, filled))
 
     def measure_lengths(self) -> Lengths:
         filled = self.records[tokenizer.FILLED]

@@ -7,6 +7,7 @@ from typing import Any, Self, TypeVar
 import attrs
 import numpy as np
 
+from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, kernel
 
 #: Rows per batch: enough to amortise a thread hand-off, few enough to stay in cache.
@@ -102,3 +103,14 @@ def _absolute_sum(delta: Array) -> int:
     for i in range(len(delta)):
         total += abs(delta[i])
     return total
+
+
+@kernel
+def renumbered(keys: Array, numbers: Array) -> Array:
+    """The keys of the same edges, once each vertex i has become `numbers[i]`."""
+    new_keys = np.empty(len(keys), np.uint64)
+    for i in range(len(keys)):
+        u = u64(numbers[keys[i] >> u64(32)])
+        v = u64(numbers[keys[i] & u64(0xFFFFFFFF)])
+        new_keys[i] = min(u, v) << u64(32) | max(u, v)
+    return new_keys

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 from bisketch.core.errors import InputError
-from bisketch.core.hashing import mix64, u64
+from bisketch.core.hashing import u64
 from bisketch.core.jit import Array, Word, inline, kernel, leading_zeros
 from bisketch.core.ranges import expand_ranges
 from bisketch.streams.updates.batch import Batch, endpoints
@@ -15,6 +15,8 @@ from bisketch.streams.updates.spans import Span
 
 #: A run is scanned, and not sorted, while it has fewer rows than this for each edge that is sought.
 _ROWS_FOR_EACH_EDGE = 256
+#: The multiplier of Fibonacci hashing.
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
 @attrs.frozen(eq=False)
@@ -187,12 +189,12 @@ def _find_rows(keys: Array, sought: Array) -> Array:
     shift = leading_zeros(u64(32 * len(sought) + 64))
     bitmap = np.zeros(u64(1) << (u64(61) - shift), np.uint8)
     for key in sought:
-        bit = mix64(key) >> shift
+        bit = key * _GOLDEN >> shift
         bitmap[bit >> u64(3)] |= np.uint8(u64(1) << (bit & u64(7)))
     rows = np.empty(len(keys), np.int64)
     count = 0
     for row in range(len(keys)):
-        bit = mix64(keys[row]) >> shift
+        bit = keys[row] * _GOLDEN >> shift
         if bitmap[bit >> u64(3)] >> (bit & u64(7)) & u64(1):
             rows[count] = row
             count += _is_among(keys[row], sought)

@@ -90,21 +90,25 @@ class GrowingLabels(VertexSet):
             missing = [np.flatnonzero(found < 0) for found in numbers]
             if any(map(len, missing)):
                 unknown = [column.take(rows) for column, rows in zip(columns, missing, strict=True)]
-                if places is None:
-                    self._add(unknown, missing)
-                else:
-                    self._add(unknown, [at[rows] for at, rows in zip(places, missing, strict=True)])
-                for found, rows, labels in zip(numbers, missing, unknown, strict=True):
-                    found[rows] = self._table.find(labels)
+                rows = missing
+                if places is not None:
+                    rows = [at[own] for at, own in zip(places, missing, strict=True)]
+                new_numbers = self._add(unknown, rows)
+                for found, own, new in zip(numbers, missing, new_numbers, strict=True):
+                    found[own] = new
         return numbers
 
-    def _add(self, columns: list[Labels], rows: list[Array]) -> None:
-        """Row by row, so that the numbers do not depend on how a stream is cut into batches."""
+    def _add(self, columns: list[Labels], rows: list[Array]) -> list[Array]:
+        """Add unknown labels, and return each column's numbers.
+
+        It goes row by row, so that they do not depend on how a stream is cut into batches.
+        """
         order = np.argsort(np.concatenate(rows), kind="stable")
         values = np.concatenate([x.values for x in columns], dtype=np.int64)[order]
         tags = np.concatenate(list(map(_tags_of, columns)))[order]
         check_size(self.size + len(values))
-        fresh = self._table.insert(Labels(values, tags))
+        numbers = np.empty(len(order), np.uint32)
+        numbers[order], fresh = self._table.numbered(Labels(values, tags))
         fresh_rows = order[fresh]  # In the columns, as if they were one.
         fresh_columns = []
         fresh_numbers = []
@@ -115,6 +119,7 @@ class GrowingLabels(VertexSet):
             fresh_numbers.append(self.size + own)
             first += len(column)
         self._append(fresh_columns, fresh_numbers)
+        return np.split(numbers, np.cumsum([len(column) for column in columns[:-1]], dtype=int))
 
     def _append(self, columns: list[Labels], numbers: list[Array]) -> None:
         self._keys = with_room(self._keys, self.size + sum(map(len, columns)))

@@ -80,16 +80,10 @@ class Labels:
 
     @staticmethod
     def from_texts(texts: Sequence[str]) -> "Labels":
-        labels = Labels.from_joined("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"))
-        if len(labels) != len(texts):
-            raise InputError("a vertex label holds a NUL character")
-        return labels
-
-    @staticmethod
-    def from_joined(text: bytes) -> "Labels":
-        """Labels in UTF-8, each followed by a NUL."""
-        data = padded(text)
+        data = padded("\0".join([*texts, ""]).encode("utf-8", "surrogatepass"))
         stops = np.flatnonzero(data == 0)
+        if len(stops) != len(texts):
+            raise InputError("a vertex label holds a NUL character")
         return Labels.from_bytes(data, np.r_[0, stops + 1][:-1], stops)
 
     @staticmethod
