@@ -13,7 +13,7 @@ from bisketch.sketches.memory.counters import CounterSketch
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader
 from bisketch.sketches.storage.saving import read_state, state_bytes, write_state
-from bisketch.sketches.update_buffer import UpdateBuffer
+from bisketch.sketches.update_buffer import BUFFER_ENTRIES, UpdateBuffer
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream, open_stream
 from bisketch.zoo.choice.route import check_sketch_options, route_for_sketch
@@ -149,7 +149,15 @@ class Sketch(Generic[_Result]):
         If any row is refused, or Ctrl-C interrupts, none is applied.
         """
         # A few plain updates wait in a buffer, since each batch has a fixed cost.
-        offer = self._buffer.offer_lists if type(u) is list else self._buffer.offer
+        buffer = self._buffer
+        if buffer.takes_any_name and type(u) is type(v) is str and type(delta) is int:
+            # The commonest case of `offer`, written out because a call would cost a quarter more.
+            entries = buffer.entries
+            is_sound = -1 <= delta <= 1 and "\0" not in u and "\0" not in v
+            if is_sound and 0 < len(entries) < BUFFER_ENTRIES:
+                entries += u, v, delta
+                return
+        offer = buffer.offer_lists if type(u) is list else buffer.offer
         if offer(u, v, delta):
             return
         state = self._state

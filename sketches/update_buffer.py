@@ -10,12 +10,14 @@ from bisketch.sketches.state import SketchState
 from bisketch.streams.opening.objects import ColumnSource
 from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import MAX_DELTA
+from bisketch.streams.vertices.growing import GrowingLabels
+from bisketch.streams.vertices.sets import HashedLabels
 from bisketch.zoo.results import ComponentsResult
 
 #: The buffer is one flat list with three entries to an update: u, v and delta.
-_BUFFER_ENTRIES = 3 * 4096
+BUFFER_ENTRIES = 3 * 16_384
 #: A full buffer cannot change a counter by more than this.
-_HEAVIEST_BUFFER = _BUFFER_ENTRIES * MAX_DELTA
+_HEAVIEST_BUFFER = BUFFER_ENTRIES * MAX_DELTA
 #: Longer lists are quicker as columns.
 _LONGEST_LIST = 1000
 _LABEL_TYPES = frozenset({int, str})
@@ -30,13 +32,15 @@ class UpdateBuffer:
 
     def __init__(self, state: SketchState) -> None:
         self._state = state
-        self._entries: list[Any] = []
+        self.entries: list[Any] = []
+        #: Whether every string without a NUL is a vertex.
+        self.takes_any_name = isinstance(state.vertex_set, HashedLabels | GrowingLabels)
         #: How many of the entries the state's forest has been told of.
         self._followed = 0
 
     def __len__(self) -> int:
         """The number of updates that wait."""
-        return len(self._entries) // 3
+        return len(self.entries) // 3
 
     def offer(self, u: Any, v: Any, delta: Any) -> bool:
         """Take an update if it is plainly one good row, and say so. Others need the full check."""
@@ -47,8 +51,8 @@ class UpdateBuffer:
         is_vertex = self._state.vertex_set.surely_holds
         if not (-MAX_DELTA <= delta <= MAX_DELTA and is_vertex(u) and is_vertex(v)):
             return False
-        entries = self._entries
-        is_begun_with_room = 0 < len(entries) < _BUFFER_ENTRIES
+        entries = self.entries
+        is_begun_with_room = 0 < len(entries) < BUFFER_ENTRIES
         if not is_begun_with_room and not self._begin_anew():
             return False
         entries += u, v, delta
@@ -76,10 +80,10 @@ class UpdateBuffer:
             if not (-MAX_DELTA <= change <= MAX_DELTA and is_vertex(a) and is_vertex(b)):
                 return False
             new_entries += row
-        is_begun_with_room = 0 < len(self._entries) <= _BUFFER_ENTRIES - len(new_entries)
+        is_begun_with_room = 0 < len(self.entries) <= BUFFER_ENTRIES - len(new_entries)
         if not is_begun_with_room and not self._begin_anew():
             return False
-        self._entries += new_entries
+        self.entries += new_entries
         return True
 
     def _begin_anew(self) -> bool:
@@ -89,16 +93,17 @@ class UpdateBuffer:
 
     def flush(self) -> None:
         """Add the waiting updates to the sketch."""
-        if self._entries:
+        if self.entries:
             uninterrupted(self._add_to_state)
 
     def _add_to_state(self) -> None:
-        entries = self._entries[:]
-        source = ColumnSource(entries[::3], entries[1::3], entries[2::3])
+        entries = self.entries[:]
+        deltas = np.fromiter(entries[2::3], np.int32)
+        source = ColumnSource(entries[::3], entries[1::3], deltas)
         # The buffer is smaller than a batch, so there is only one.
         [batch] = EdgeStream(source, self._state.vertex_set)
         self._state.add(batch, may_fold=False, known_to_forest=self._followed // 3)
-        del self._entries[: len(entries)]
+        del self.entries[: len(entries)]
         self._followed = 0
 
     def connected(self, u: Any, v: Any) -> bool:
@@ -126,8 +131,8 @@ class UpdateBuffer:
 
     def _tell_forest(self, forest: Forest) -> None:
         """Give the forest the waiting updates that it has not had."""
-        while self._followed < len(self._entries):
-            u, v, delta = self._entries[self._followed : self._followed + 3]
+        while self._followed < len(self.entries):
+            u, v, delta = self.entries[self._followed : self._followed + 3]
             first = self._state.admit(u)
             second = self._state.admit(v)
             forest.grow(max(first, second) + 1)

@@ -202,7 +202,7 @@ class LabelTable(VertexSet):
 
     def find(self, labels: Labels) -> Array:
         numbers = self._find_by_text(labels)
-        if labels.spell and isinstance(self._ordered, list) and numbers.min(initial=0) < 0:
+        if isinstance(self._ordered, list) and numbers.min(initial=0) < 0:
             # A saved named tuple or enum comes back as the plain value that it equals.
             rows = np.flatnonzero(numbers < 0)
             numbers[rows] = [self._numbers.get(label, -1) for label in labels.originals(rows)]
