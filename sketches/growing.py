@@ -111,8 +111,10 @@ class GrowingState(SketchState):
         self.forest = None
         for batch in stream:
             self.add(batch)
-        if not isinstance(stream, EdgeStream):
-            return
+        if isinstance(stream, EdgeStream):
+            self.take_lone_vertices(stream)
+
+    def take_lone_vertices(self, stream: EdgeStream) -> None:
         declared = stream.source.declared
         if declared:
             self._take_labels(Labels.from_objects(declared.labels(np.arange(declared.size))))

@@ -10,6 +10,7 @@ from bisketch.core.options.declare import with_options
 from bisketch.core.output.atomic import atomic_write, is_stream
 from bisketch.sketches.building import empty_sketch
 from bisketch.sketches.memory.counters import CounterSketch
+from bisketch.sketches.part_list import Origin, choose_each_part_once
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader
 from bisketch.sketches.storage.saving import read_state, state_bytes, write_state
@@ -114,6 +115,12 @@ class Sketch(Generic[_Result]):
         return self._unflushed
 
     @property
+    def _closed_state(self) -> SketchState:
+        """The state with every update in a part, so that a later merge can recognise them."""
+        self._state.close_part()
+        return self._state
+
+    @property
     def form(self) -> str:
         """Either "sparse", while the sketch holds its edges, or "dense": only counters."""
         return self._state.counters.form
@@ -176,7 +183,7 @@ class Sketch(Generic[_Result]):
     @with_options
     def update_from(self, source: Any = None, **options: Unpack[Reading]) -> None:
         """Add a whole file or other `source`. If it is refused part-way, nothing is applied."""
-        state = self._state
+        state = self._closed_state
         is_later_part = state.has_read_rows
         stream = open_stream(
             source,
@@ -186,6 +193,7 @@ class Sketch(Generic[_Result]):
             **options,
         )
         state.absorb(stream)
+        state.close_part(Origin.new(stream.source.name))
         state.is_of_a_set |= stream.source.reading.is_set
         earlier = state.summary
         state.summary = earlier.followed_by(stream.summary)
@@ -196,13 +204,28 @@ class Sketch(Generic[_Result]):
         """The task's result for the updates so far. It changes nothing."""
         return cast(_Result, unshared(self._state.result()))
 
-    def merge(self, other: "Sketch[Any]") -> None:
-        """Add the updates of an `other` sketch to this one."""
-        self._combine(other, 1)
+    def merge(self, other: "Sketch[Any]", *, once: bool = False) -> None:
+        """Add the updates of an `other` sketch to this one.
+
+        If both hold the same part, such as one day's sketch, it is counted twice with a warning.
+        With `once` it is counted once, so that a merge can safely be repeated.
+        """
+        if not once or not isinstance(other, Sketch):
+            self._combine(other, 1)
+            return
+        ours = self._closed_state
+        theirs = other._closed_state
+        ours.require_alike(theirs)
+        names = ["this sketch", "the other sketch"]
+        chosen = choose_each_part_once([ours.parts, theirs.parts], names)
+        if chosen == [0, 1]:
+            ours.combine(theirs, 1)
+        elif chosen == [1]:
+            self._hold(theirs.copy())
 
     def copy(self) -> Self:
         """An equal sketch that changes on its own."""
-        return self._over(self._state.copy())
+        return self._over(self._closed_state.copy())
 
     def __add__(self, other: "Sketch[Any]") -> Self:
         return self.copy()._combine(other, 1) if isinstance(other, Sketch) else NotImplemented
@@ -231,7 +254,7 @@ class Sketch(Generic[_Result]):
     def _combine(self, other: "Sketch[Any]", sign: int) -> Self:
         if not isinstance(other, Sketch):
             raise InputError(f"a sketch merges with a sketch, not a {type(other).__name__}")
-        self._state.combine(other._state, sign)
+        self._closed_state.combine(other._closed_state, sign)
         return self
 
     def connected(self, u: Any, v: Any) -> bool:
@@ -248,7 +271,7 @@ class Sketch(Generic[_Result]):
 
     def to_bytes(self) -> bytes:
         """The bytes of its file, as for a column of a database."""
-        return state_bytes(self._state)
+        return state_bytes(self._closed_state)
 
     @classmethod
     def from_bytes(
@@ -269,7 +292,7 @@ class Sketch(Generic[_Result]):
             if is_stream(path):
                 file.write(self.to_bytes())
             else:
-                write_state(self._state, file)
+                write_state(self._closed_state, file)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str] | IO[bytes], *, threads: int | None = None) -> Self:
@@ -288,7 +311,7 @@ class Sketch(Generic[_Result]):
             return cls._over(read_state(SketchReader(source, os.fspath(path)), threads))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickle, (state_bytes(self._state),)
+        return _unpickle, (state_bytes(self._closed_state),)
 
 
 def as_sketch(state: SketchState) -> Sketch[Result]:
@@ -296,7 +319,7 @@ def as_sketch(state: SketchState) -> Sketch[Result]:
 
 
 def state_of(sketch: Sketch[Any]) -> SketchState:
-    return sketch._state
+    return sketch._closed_state
 
 
 def _binary(file: Any) -> IO[bytes]:
@@ -305,10 +328,6 @@ def _binary(file: Any) -> IO[bytes]:
     return cast(IO[bytes], file)
 
 
-def from_bytes(data: bytes, name: str, threads: int | None = None) -> Sketch[Result]:
-    return as_sketch(read_state(SketchReader(io.BytesIO(data), name), threads))
-
-
 def _unpickle(data: bytes) -> Sketch[Result]:
     """Pickles name this function, so it keeps its name."""
-    return from_bytes(data, "the pickled sketch")
+    return as_sketch(read_state(SketchReader(io.BytesIO(data), "the pickled sketch"), None))

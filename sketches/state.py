@@ -15,7 +15,9 @@ from bisketch.sketches.forest import Forest, ForestDecoder
 from bisketch.sketches.memory.counters import SMALL_BYTES, CounterSketch
 from bisketch.sketches.memory.forms import HybridSketch
 from bisketch.sketches.memory.undo import Undo
+from bisketch.sketches.part_list import Origin, PartList
 from bisketch.streams.events.part_summary import PartSummary
+from bisketch.streams.stream import EdgeStream
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.graph import DynamicGraph
 from bisketch.streams.vertices.sets import VertexSet
@@ -36,6 +38,8 @@ class SketchState:
     is_of_a_set = False
     #: What its sources needed of earlier ones, and a sample of their ids.
     summary = PartSummary()
+    #: The sketches that it is the sum of.
+    parts = PartList()
 
     #: The latest result, with the number of updates that it is of.
     _cached: tuple[int, Result] | None = None
@@ -76,6 +80,11 @@ class SketchState:
         twin.forest = None
         return twin
 
+    def close_part(self, origin: Origin | None = None) -> None:
+        """Make a part of the updates that have come since the last one."""
+        if self.updates != self.parts.updates:
+            self.parts = self.parts.closed(self.updates, origin or Origin.new("Sketch.update"))
+
     def compacted(self) -> Self:
         """The same sketch, with its vertices in an order that does not depend on its history."""
         return self
@@ -109,6 +118,9 @@ class SketchState:
         """Add every batch of a stream."""
         self.forest = None
         self.updates += self.counters.add_all(stream)
+
+    def take_lone_vertices(self, stream: EdgeStream) -> None:
+        """After a pass, add the vertices that it named without an edge, if the vertices grow."""
 
     def absorb(self, stream: Iterable[Batch], *, repeatable: bool = False) -> None:
         """`read`, but an error or Ctrl-C leaves none of the stream in.
@@ -211,8 +223,8 @@ class SketchState:
     def _add_counters(self, other: Any, sign: int) -> None:
         self.counters.combine(other.counters, sign)
 
-    def combine(self, other: "SketchState", sign: int, *, is_in_order: bool = False) -> None:
-        """Add or subtract another sketch. `is_in_order` says that its updates came later."""
+    def require_alike(self, other: "SketchState") -> None:
+        """Refuse a sketch that has other options or other vertices."""
         differences = self.differences(other)
         if differences:
             remedy = ""
@@ -223,12 +235,17 @@ class SketchState:
                 f"Make every shard with the same options{remedy}"
             )
 
+    def combine(self, other: "SketchState", sign: int, *, is_in_order: bool = False) -> None:
+        """Add or subtract another sketch. `is_in_order` says that its updates came later."""
+        self.require_alike(other)
         if sign > 0 and self.updates and other.updates and (self.is_of_a_set or other.is_of_a_set):
             raise InputError(
                 "cannot merge a sketch that was made with --repeats ignore: whether an operation "
                 "is a repeat depends on the other shards. Sketch the whole stream as one source"
             )
 
+        if sign > 0:
+            self.parts.warn_of_shared(other.parts)
         if sign > 0 and self.has_read_rows and other.has_read_rows:
             self.summary.warn_of_sum(other.summary, is_in_order=is_in_order)
 
@@ -240,6 +257,7 @@ class SketchState:
                 self.summary = PartSummary(self.summary.needs)
             self.forest = None
             self._add_counters(other, sign)
+            self.parts = self.parts.plus(other.parts, sign)
             self.updates += other.updates
             self.passes = max(self.passes, other.passes)
             self._cached = None

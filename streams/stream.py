@@ -92,6 +92,18 @@ class EdgeStream:
             batches = self._start_pass()
         return refuse_warnings_of(batches) if is_strict else batches
 
+    def renumber(self, batch: Batch, vertices: VertexSet) -> Batch:
+        """One of its batches in the numbers of another vertex set. Its own must be growing."""
+        labels = self.vertex_set
+        if vertices is labels:
+            return batch
+        assert isinstance(labels, GrowingLabels)
+        if not labels.size:  # Rows that have only an id stand at vertex 0, and change nothing.
+            return batch[:0]
+        ends = labels.column(batch.u), labels.column(batch.v)
+        u, v = _number_labels(ends, vertices, lambda _: f"{self.source.name}: ")
+        return Batch(u, v, batch.delta)
+
     def _start_pass(self) -> Iterator[Batch]:
         if self.passes and not self.source.replayable:
             raise InputError(f"{self.source.name} can be read only once, and it has been")

@@ -15,6 +15,7 @@ from bisketch.core.extras import require_extra
 from bisketch.core.options import Reading, StreamOptions
 from bisketch.core.options.declare import among, with_options
 from bisketch.core.output.atomic import descriptor_of
+from bisketch.sketches.part_list import Origin
 from bisketch.sketches.sharding.partitions import (
     FilePart,
     Report,
@@ -72,7 +73,9 @@ def sketch_with_dask(
     --------
     >>> sketch_with_dask(["monday.txt", "tuesday.txt"], "count").result()  # doctest: +SKIP
     """
-    return as_sketch(sketch_on_cluster(source, check_sketch_options(task, options), dask, options))
+    state = sketch_on_cluster(source, check_sketch_options(task, options), dask, options)
+    state.close_part(Origin.new("sketch_with_dask"))
+    return as_sketch(state)
 
 
 def sketch_on_cluster(

@@ -90,14 +90,6 @@ def is_sketch_file(path: str | os.PathLike[str]) -> bool:
         return file.read(len(_MAGIC)) == _MAGIC
 
 
-def checksum_of(path: str) -> bytes | None:
-    """What a saved file states of its payload. A pipe cannot be asked again."""
-    if path == "-" or not os.path.isfile(path):
-        return None
-    with open(path, "rb") as file:
-        return file.read(_PREFIX.size)[-32:]
-
-
 class SketchReader:
     """Checks a whole file, then gives its header, and then the counters for its plan."""
 
@@ -163,6 +155,7 @@ class SketchReader:
                 "this release reads; upgrade bisketch"
             )
         self._version = version
+        self.checksum: bytes = expected
         actual = file.seek(0, os.SEEK_END) - _PREFIX.size
         if actual < length:
             raise SketchFileError(

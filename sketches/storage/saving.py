@@ -10,6 +10,7 @@ from bisketch.core.hashing import HASH_VERSION
 from bisketch.core.options.checks import whole
 from bisketch.sketches.growing import GrowingState, new_state
 from bisketch.sketches.memory.counters import CounterSketch
+from bisketch.sketches.part_list import Origin, PartList
 from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader, write_edges, write_sketch
 from bisketch.streams.events.part_summary import PartSummary
@@ -37,6 +38,7 @@ def write_state(state: SketchState, file: BinaryIO) -> None:
         "fingerprint": state.counters.plan.fingerprint(),
         "updates": state.updates,
         "passes": state.passes,
+        "parts": state.parts.to_json(),
     }
     if state.is_of_a_set:
         header["repeats"] = "ignore"
@@ -63,7 +65,7 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         _require_registered(settings, reader)
         if settings["constants"] is not None:
             settings["constants"] = PaperConstants(**settings["constants"])
-        vertices, form = _vertices(header["vertices"]), "auto" if reader.is_sparse else "dense"
+        vertices, form = read_vertices(header["vertices"]), "auto" if reader.is_sparse else "dense"
         choice = choose(request_for(settings["task"], settings), vertices, one_pass=True)
         state = new_state(choice, vertices, threads, form)
         if isinstance(state, GrowingState):
@@ -72,6 +74,7 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
         if "part" in header:
             state.summary = PartSummary.from_json(header["part"])
         state.updates = whole("updates", header["updates"], 0)
+        state.parts = read_parts(reader)
         state.passes = whole("passes", header["passes"], 1)
     except (SketchFileError, PluginError):
         raise
@@ -92,7 +95,19 @@ def read_state(reader: SketchReader, threads: int | None) -> SketchState:
     return state
 
 
-def _vertices(saved: dict[str, Any] | GrowingLabels) -> VertexSet:
+def read_parts(reader: SketchReader) -> PartList:
+    """A file's parts. One from an earlier release lists none, and is a part itself."""
+    try:
+        updates = whole("updates", reader.header["updates"], 0)
+        if "parts" in reader.header:
+            return PartList.from_json(reader.header["parts"], updates)
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        raise reader.damaged(f"its header is not valid ({error})") from error
+    return PartList().closed(updates, Origin.known_by(reader.checksum, reader.name, 0))
+
+
+def read_vertices(saved: dict[str, Any] | GrowingLabels) -> VertexSet:
+    """The vertex set that a header has."""
     if isinstance(saved, GrowingLabels):
         vertices = saved
     elif saved["kind"] == GROWING:

@@ -15,8 +15,8 @@ from bisketch.core.hashing import derive, mix64
 from bisketch.core.jit import Array, kernel
 from bisketch.streams.events.events import Events
 from bisketch.streams.rows.source import BY_ID, EDGE
-from bisketch.streams.vertices.labels import label_text
-from bisketch.streams.vertices.sets import VertexSet
+from bisketch.streams.vertices.labels import Labels
+from bisketch.streams.vertices.sets import HashedLabels, VertexSet
 
 #: The events that need earlier rows: the name of each in a saved sketch, and its phrase.
 NEEDS = {
@@ -126,12 +126,18 @@ def _describe_events(events: Events, vertices: VertexSet) -> list[int]:
     """Each event as one number. It comes from labels, since each part numbers them in its way."""
     described = np.full(len(events), _BARE_DELETION)
     has_ends = np.ones(len(events), bool) if events.kinds is None else events.kinds == EDGE
-    pairs = zip(
-        vertices.labels(events.u[has_ends]), vertices.labels(events.v[has_ends]), strict=True
-    )
-    hashes = [derive(0, *sorted(map(label_text, pair))) % 2**31 + 2 for pair in pairs]
+    u = _hash_labels(events.u[has_ends], vertices)
+    v = _hash_labels(events.v[has_ends], vertices)
+    hashes = [derive(0, *sorted(pair)) % 2**31 + 2 for pair in zip(u, v, strict=True)]
     described[has_ends] = np.where(events.delta[has_ends] < 0, -1, 1) * hashes
     return list(described.tolist())
+
+
+def _hash_labels(numbers: Array, vertices: VertexSet) -> list[int]:
+    """The numbers that these vertices have among hashed labels, whichever set numbers them now."""
+    if not isinstance(vertices, HashedLabels):
+        numbers = HashedLabels().find(Labels.from_objects(vertices.labels(numbers)))
+    return list(numbers.tolist())
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime
 from typing import Any, Unpack
 
 import attrs
@@ -11,6 +12,7 @@ from bisketch.core.memory import format_bytes
 from bisketch.core.options import Loading, Reading, checked_option
 from bisketch.core.options.declare import among, checked, flag, with_options
 from bisketch.core.output.wording import plural, printable
+from bisketch.sketches.part_list import Part
 from bisketch.sketches.sketch import Sketch, state_of
 from bisketch.sketches.storage.file import is_sketch_file
 from bisketch.streams.description import look_at_source
@@ -25,6 +27,7 @@ from bisketch.zoo.results import Record
 
 _WIDEST_CELL = 48
 _COLUMN_HEADINGS = ["column", "name", "role", "type", "values", "examples"]
+_PART_HEADINGS = ["part", "updates", "time", "copies"]
 _SEPARATORS = {"\t": "tabs", " ": "blanks", ",": "commas", ";": "semicolons", "|": "bars"}
 
 
@@ -101,6 +104,8 @@ class SketchDescription(Record):
     form: str
     size: int
     needs: list[str]
+    parts: list[dict[str, Any]]
+    has_forgotten_parts: bool
 
     def __str__(self) -> str:
         options = " ".join(_spell_flag(name, value) for name, value in self.options.items())
@@ -117,7 +122,11 @@ class SketchDescription(Record):
                 for need in self.needs
             ),
         ]
-        return "\n".join(map(printable, _align(rows)))
+        older = ", and older ones that are forgotten" if self.has_forgotten_parts else ""
+        lines = _align([*rows, ["parts", f"{len(self.parts):,}{older}"]])
+        if self.parts:
+            lines += ["", *_align(list(map(_list_part, self.parts)), _PART_HEADINGS)]
+        return "\n".join(map(printable, lines))
 
 
 @with_options
@@ -138,6 +147,8 @@ def describe(
 
     For a sketch it has the `task`, `options`, `seed`, the number of `vertices` and their `labels`,
     the `updates`, the `form`, the `size` in bytes, and what its rows `needs` of earlier parts.
+    Each of its `parts` has a `name`, its `updates`, a `time`, and the number of its `copies` in the
+    sum. `has_forgotten_parts` says that there were too many to remember.
 
     Parameters
     ----------
@@ -198,7 +209,20 @@ def _describe_sketch(sketch: Sketch[Any]) -> SketchDescription:
         form=sketch.form,
         size=sketch.nbytes,
         needs=[NEEDS[need] for need in sorted(state.summary.needs)],
+        parts=[_describe_part(part) for _, part in state.parts.in_order()],
+        has_forgotten_parts=state.parts.forgotten_until is not None,
     )
+
+
+def _describe_part(part: Part) -> dict[str, Any]:
+    # A sketch of an earlier release does not know its time.
+    moment = datetime.fromtimestamp(part.time // 10**9, UTC) if part.time else None
+    return part._asdict() | {"time": moment and f"{moment:%Y-%m-%dT%H:%M:%SZ}"}
+
+
+def _list_part(part: Mapping[str, Any]) -> list[str]:
+    copies = "" if part["copies"] == 1 else str(part["copies"])
+    return [printable(part["name"]), f"{part['updates']:,}", part["time"] or "", copies]
 
 
 def _spell_flag(name: str, value: Any) -> str:

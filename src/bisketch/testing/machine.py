@@ -216,7 +216,8 @@ def _machine_for(task: str, options: dict[str, Any]) -> Any:
         @rule(shard=shards, other=shards)
         def merge(self, shard: _Shard, other: _Shard) -> None:
             if max(map(abs, other.exact.values()), default=0) < 100:  # Or they would only double.
-                shard.sketch.merge(other.sketch)
+                with collecting_warnings():  # It may well hold that part already.
+                    shard.sketch.merge(other.sketch)
                 shard.absorb(other, 1)
 
         @rule(target=shards, shard=shards, other=shards)

@@ -1,7 +1,6 @@
 """sketch, merge and query."""
 
 import json as json_text
-import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
@@ -11,7 +10,7 @@ from bisketch.core.options import StreamOptions, Threads
 from bisketch.core.options.declare import OUTPUT
 
 if TYPE_CHECKING:
-    from bisketch.sketches.sketch import Sketch
+    from bisketch.sketches.state import SketchState
 
 Output = Annotated[
     str,
@@ -21,12 +20,24 @@ Output = Annotated[
 ]
 
 
+Sketches = Annotated[list[str], Argument(metavar="SKETCH...", help="Saved sketches.")]
+_TASK_FIELD = "{task}"
+
+
 @o.with_flags(StreamOptions, hidden=("max_set_size",))
 def sketch(
     *,
     sources: o.Sources = None,
     output: Output,
-    task: o.Task = "count",
+    task: Annotated[
+        list[str] | None,
+        Option(
+            "--task",
+            metavar="T",
+            help="What to learn; count if it is left out. Repeat it for several sketches from one "
+            "pass, and write {task} in the output's name.",
+        ),
+    ] = None,
     dask: Annotated[
         str | None, Option(metavar="ADDRESS|local", help="Share the files among Dask workers.")
     ] = None,
@@ -36,104 +47,110 @@ def sketch(
     """Save a sketch of one or more sources.
 
     Sketches merge if they have the same options and the same --vertices, which may be growing.
+    With several tasks, an option goes to each task that takes it.
 
     Examples:
         bisketch sketch graph.csv --oracle or --vertices hashed -o monday.bsk
         bisketch sketch graph.csv --task components --vertices items.txt -o parts.bsk
+        bisketch sketch graph.csv --task changes --task hubs -o 'monday-{task}.bsk'
     """
     from bisketch.cli.output import check_output, progress_bar
-    from bisketch.sketches.building import sketch_source
+    from bisketch.core.errors import InputError
+    from bisketch.sketches.building import find_origin, sketch_source
     from bisketch.sketches.sharding.cluster import sketch_on_cluster
-    from bisketch.sketches.sketch import as_sketch
-    from bisketch.zoo.choice.route import check_sketch_options
+    from bisketch.zoo.choice.several_tasks import check_options_of_tasks
 
-    checked = check_sketch_options(task, options)
+    tasks = check_options_of_tasks(task or ["count"], options)
+    if len(tasks) > 1 and _TASK_FIELD not in output:
+        raise InputError(
+            "each task needs a file of its own; give a name such as -o 'day-{task}.bsk'"
+        )
     source = o.one_source(sources, options)
-    check_output(output, sources, options)
+    paths = [output.replace(_TASK_FIELD, checked.request.task) for checked in tasks]
+    for path in paths:
+        check_output(path, sources, options)
+    origins = [find_origin(sources or [], path, options) for path in paths]
     with progress_bar("sketching") as advance:
         if dask is None:
-            state = sketch_source(source, checked, options | {"progress": advance})
+            states = sketch_source(source, tasks, options | {"progress": advance})
         else:
-            state = sketch_on_cluster(sources, checked, dask, options)
-    _save(as_sketch(state), output, json)
+            states = [sketch_on_cluster(sources, checked, dask, options) for checked in tasks]
+    for state, origin in zip(states, origins, strict=True):
+        state.close_part(origin)
+    _save(dict(zip(paths, states, strict=True)), json)
 
 
 @o.with_flags()
 def merge(
-    sketches: Annotated[list[str], Argument(metavar="SKETCH...", help="Saved sketches.")],
+    sketches: Sketches,
     output: Output,
+    once: Annotated[
+        bool,
+        Option("--once", help="Pass over any part that the sum already holds, as after a retry."),
+    ] = False,
     json: o.Json = False,
 ) -> None:
     """Add saved sketches together.
 
+    A sketch remembers the parts that it is the sum of, and `describe` lists them. A part that is
+    merged again is counted twice, with a warning, unless you give --once.
+
     Examples:
         bisketch merge monday.bsk tuesday.bsk -o week.bsk
+        bisketch merge --once week.bsk tuesday.bsk -o week.bsk
     """
     from bisketch.cli.output import check_output
-    from bisketch.core.errors import InputError, warn
-    from bisketch.sketches.storage.file import checksum_of
+    from bisketch.sketches.storage.summing import sum_saved
 
     # A running total may replace itself, since every sketch is loaded before that is written.
     check_output(output, sketches if output == "-" else None, {})
-    total = _load(sketches[0])
-    seen = {checksum_of(sketches[0]): sketches[0]}
-    for path in sketches[1:]:
-        addition, checksum = _load(path), checksum_of(path)
-        if checksum and checksum in seen and addition.updates:
-            warn(f"{seen[checksum]} and {path} hold the same sketch, which is counted twice")
-        seen[checksum] = path
-        try:
-            total.merge(addition)
-        except InputError as error:
-            raise InputError(f"{sketches[0]} and {path}: {error}") from None
-    _save(total, output, json)
+    _save({output: sum_saved(sketches, once=once)}, json)
 
 
 @o.with_flags(Threads)
 def query(
-    sketch: Annotated[str, Argument(metavar="SKETCH", help="A saved sketch.")],
+    sketches: Sketches,
     labels: o.LabelsFile = None,
     json: o.Json = False,
     **options: Any,
 ) -> None:
-    """Print a saved sketch's result.
+    """Print the result of a saved sketch, or of the sum of several.
 
     Examples:
         bisketch query monday.bsk
+        bisketch query monday.bsk tuesday.bsk
         bisketch query parts.bsk --labels components.csv
     """
     from bisketch.cli.output import check_output, print_result
+    from bisketch.sketches.storage.summing import sum_saved
 
-    check_output(labels, sketch, {})
-    loaded = _load(sketch, **options)
-    print_result(loaded.task, loaded.result(), json, labels)
-
-
-def _load(path: str, threads: int | None = None) -> "Sketch[Any]":
-    from bisketch.sketches.sketch import Sketch, from_bytes
-
-    if path == "-":
-        return from_bytes(sys.stdin.buffer.read(), "standard input", threads)
-    return Sketch.load(path, threads=threads)
+    check_output(labels, sketches, {})
+    total = sum_saved(sketches, **options)
+    print_result(total.settings.task, total.result(), json, labels)
 
 
-def _save(made: "Sketch[Any]", path: str, as_json: bool) -> None:
+def _save(states: "dict[str, SketchState]", as_json: bool) -> None:
+    """Save each sketch at its path, and say so."""
     from bisketch.cli.output import print_notes, summary_beside, write_file
     from bisketch.cli.wording import plural, printable
+    from bisketch.sketches.sketch import as_sketch
 
-    write_file(path, made.to_bytes()) if path == "-" else made.save(path)
-    facts = {"task": made.task, "updates": made.updates, "queries": made.queries}
-    where = "standard output" if path == "-" else printable(path)
-    with summary_beside(path):
-        if as_json:
-            print(
-                json_text.dumps(
-                    {"path": path, **facts, "sketch_bytes": made.nbytes, "form": made.form}
-                )
-            )
+    for path, state in states.items():
+        made = as_sketch(state)
+        if path == "-":
+            write_file(path, made.to_bytes())
         else:
-            note = "; it is sparse, and holds its edges" if made.form == "sparse" else ""
-            print(
-                f"saved a {made.task} sketch of {plural(made.updates, 'update')} to {where}{note}"
-            )
+            made.save(path)
+        with summary_beside(path):
+            if as_json:
+                facts = {"task": made.task, "updates": made.updates, "queries": made.queries}
+                facts |= {"sketch_bytes": made.nbytes, "form": made.form}
+                print(json_text.dumps({"path": path, **facts}))
+                continue
+            what = f"a {made.task} sketch of {plural(made.updates, 'update')}"
+            where = "standard output" if path == "-" else printable(path)
+            remark = "; it is sparse, and holds its edges" if made.form == "sparse" else ""
+            print(f"saved {what} to {where}{remark}")
+    if not as_json:
+        with summary_beside(next(iter(states))):
             print_notes()
