@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import attrs
@@ -68,6 +69,10 @@ class ReadOptions(Restorable):
     inspection: object = None
     #: For a file whose last line is half written, by its absolute path: where that line starts.
     file_stops: Mapping[str, int] = attrs.field(factory=dict, hash=False)
+    #: For a folder: the files to read, if not all that it has now.
+    folder_files: Sequence[Path] | None = attrs.field(default=None, hash=False)
+    #: What `Parts.findings` gave for the folder's earlier files, if those are not read again.
+    earlier_findings: Mapping[str, Any] | None = attrs.field(default=None, hash=False)
     #: Columns of one value each, from folders such as day=3.
     keys: Mapping[str, str | None] = attrs.field(factory=dict, hash=False)
 

@@ -8,7 +8,9 @@ import io
 import json
 import os
 import zipfile
-from typing import Any
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +23,8 @@ from bisketch.streams.updates.batch import Batch, endpoints
 
 VERSION = 1
 _KIND = "bisketch checkpoint"
+#: A header, and arrays by their names.
+Checkpoint = tuple[dict[str, Any], dict[str, Array]]
 
 
 def write_checkpoint(path: str, header: dict[str, Any], arrays: dict[str, Any]) -> None:
@@ -29,7 +33,7 @@ def write_checkpoint(path: str, header: dict[str, Any], arrays: dict[str, Any]) 
         np.savez(file, header=np.frombuffer(text, np.uint8), **arrays)
 
 
-def read_checkpoint(path: str) -> tuple[dict[str, Any], dict[str, Array]] | None:
+def read_checkpoint(path: str) -> Checkpoint | None:
     """None if there is none yet."""
     if os.path.isdir(path) or is_stream(path) or path == "-":
         raise InputError(f"the checkpoint {path} must be a regular file")
@@ -76,6 +80,31 @@ def digest_after(digest: int, batch: Batch, position: int, is_undirected: bool) 
     u, v = endpoints(batch.keys()) if is_undirected else (batch.u, batch.v)
     times = np.zeros(len(batch)) if batch.time is None else np.array(batch.time, np.float64)
     return (digest + int(_digest(u, v, batch.delta, times.view(np.uint64), position))) % 2**64
+
+
+class Mark(NamedTuple):
+    """A place in a stream of signed updates: how many come before it, and their digest."""
+
+    position: int = 0
+    digest: int = 0
+
+    def after(self, batch: Batch) -> "Mark":
+        digest = digest_after(self.digest, batch, self.position, is_undirected=False)
+        return Mark(self.position + len(batch), digest)
+
+
+def skip_to(goal: Mark, batches: Iterator[Batch], start: Mark) -> Iterator[Batch] | None:
+    """The batches after a mark, or None if those from the `start` do not lead to it."""
+    mark = start
+    rest: list[Batch] = []
+    while mark.position < goal.position:
+        batch = next(batches, None)
+        if batch is None:
+            return None
+        cut = goal.position - mark.position
+        mark = mark.after(batch[:cut])
+        rest = [batch[cut:]]
+    return chain(rest, batches) if mark == goal else None
 
 
 @kernel

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
+from pathlib import Path
 from typing import Any, Unpack
 
 import attrs
@@ -19,8 +20,9 @@ from bisketch.core.options import Reading, StreamOptions
 from bisketch.core.options.checks import whole
 from bisketch.core.options.declare import among, with_options
 from bisketch.core.output.atomic import is_stream
-from bisketch.sketches.building import empty_sketch
+from bisketch.sketches.building import empty_sketch, spell_reading
 from bisketch.sketches.replaying.checkpoint import digest_after, read_checkpoint, write_checkpoint
+from bisketch.sketches.replaying.folder_progress import FolderProgress, saved_labels
 from bisketch.sketches.replaying.resuming import (
     Resumption,
     follows_live_edges,
@@ -32,16 +34,23 @@ from bisketch.sketches.replaying.timeline import Timeline
 from bisketch.sketches.replaying.torn_line import without_unreadable_line
 from bisketch.sketches.state import SketchState
 from bisketch.streams.events.events import END_OF_INPUT
+from bisketch.streams.opening.inputs import files_of
 from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import Pace, ReadOptions
 from bisketch.streams.stream import EdgeStream, open_stream, refuse_timing
 from bisketch.streams.updates.batch import Batch
 from bisketch.streams.updates.spans import Span, is_in_days, parse_span, parse_window
+from bisketch.streams.vertices.growing import GrowingLabels
 from bisketch.streams.vertices.sets import VertexRange
 from bisketch.zoo import registry
 from bisketch.zoo.choice.configure import Choice, configure_method
 from bisketch.zoo.choice.request import request_for
-from bisketch.zoo.choice.route import SourceFacts, check_sketch_options, route_for_sketch
+from bisketch.zoo.choice.route import (
+    CheckedOptions,
+    SourceFacts,
+    check_sketch_options,
+    route_for_sketch,
+)
 from bisketch.zoo.results import Result, unshared
 
 _Span = str | float | timedelta
@@ -99,7 +108,8 @@ def replay(
     check
         Whether to keep the exact graph too, and give each snapshot the `truth`.
     checkpoint
-        A file in which to save the state. The same call goes on from it.
+        A file in which to save the state. The same call goes on from it. In a folder, it reads
+        only the new files, unless the vertices must be found by a scan.
 
     Examples
     --------
@@ -136,11 +146,23 @@ def _warm_up(choice: Choice) -> None:
         toy.result()
 
 
+def _can_finish_files(source: Any, checked: CheckedOptions) -> bool:
+    """Whether it is a folder of regular files, whose vertices need no scan of them all."""
+    needs_scan = checked.vertices is None and not registry.task_named(checked.request.task).grows
+    if needs_scan or not isinstance(source, str | os.PathLike) or not os.path.isdir(source):
+        return False
+    return all(map(os.path.isfile, files_of(source)))
+
+
 class Replay:
     """One replay of a source: an iterable of its snapshots."""
 
     #: For a plot, set this to a list: (updates, time, value, low, high, truth) of each result.
     points: list[list[float]] | None = None
+    #: For a folder with a checkpoint: which of its files are finished.
+    _folder: FolderProgress | None = None
+    #: Whether the files that are not read again had their rows sorted.
+    _was_recast = False
 
     def __init__(
         self,
@@ -170,6 +192,9 @@ class Replay:
         by_time = span is not None or isinstance(beat, Span)
         if isinstance(source, EdgeStream):
             refuse_timing(options, "an open stream")
+            self._stream = open_stream(
+                source, route_for_sketch(checked, SourceFacts.of(source)).vertices
+            )
         else:
             reading = ReadOptions(
                 timed=by_time or options.get("time_column") is not None,
@@ -181,11 +206,12 @@ class Replay:
                 threads=checked.threads,
                 **among(Reading, options),
             )
-            if checkpoint is not None:
-                reading = without_unreadable_line(source, reading)
-            source = open_source(source, reading)
-        route = route_for_sketch(checked, SourceFacts.of(source))
-        self._stream = open_stream(source, route.vertices)
+            opener = partial(self._open, source, checked)
+            if self._path is not None and _can_finish_files(source, checked):
+                spelled = spell_reading(options)
+                self._folder = FolderProgress(Path(source), spelled, self._path, self._saved)
+            self._stream = self._folder.open(reading, opener) if self._folder else opener(reading)
+        route = route_for_sketch(checked, SourceFacts.of(self._stream))
         opened = self._stream.source
         if slack and not (by_time or opened.may_have_events or opened.reading.is_set):
             raise InputError("lateness applies to a window; pass --window too")
@@ -196,9 +222,21 @@ class Replay:
         self._next_save, self._digest_before = math.inf, 0
         self._last: tuple[int, Result] | None = None
 
+    def _open(self, given: Any, checked: CheckedOptions, reading: ReadOptions) -> EdgeStream:
+        if self._path is not None:
+            reading = without_unreadable_line(given, reading, checked.vertices)
+        source = open_source(given, reading)
+        vertices = route_for_sketch(checked, SourceFacts.of(source)).vertices
+        if isinstance(vertices, GrowingLabels):
+            vertices = saved_labels(self._saved) or vertices
+        return open_stream(source, vertices)
+
+    def _start_pass(self) -> Iterator[Batch]:
+        return self._folder.follow(self._stream) if self._folder else iter(self._stream)
+
     def __iter__(self) -> Iterator[Snapshot]:
         timeline = self._timeline
-        batches = iter(self._stream) if self._saved is None else self._resume(*self._saved)
+        batches = self._start_pass() if self._saved is None else self._resume(*self._saved)
         if timeline.position:
             yield from self._snapshots()
         for batch in batches:
@@ -260,16 +298,27 @@ class Replay:
         arrays["points"] = np.array(self.points or [], float).reshape(-1, 6)
         if self._stream.source.is_torn and self._timeline.position:
             numbers["digest_before"] = self._digest_before
-        numbers["is_recast"] = is_recast(self._stream)
+        numbers["is_recast"] = self._was_recast or is_recast(self._stream)
         numbers["follows_live_edges"] = follows_live_edges(self._stream)
+        if self._folder:
+            more_numbers, more_arrays = self._folder.saved(self._stream, self._timeline.position)
+            numbers |= more_numbers
+            arrays |= more_arrays
         write_checkpoint(self._path, {"options": self._options, **numbers}, arrays)
         self._next_save = clock.monotonic() + max(
             _SAVE_SECONDS, _WORK_PER_SAVE * (clock.monotonic() - start)
         )
 
     def _resume(self, header: dict[str, Any], arrays: dict[str, Array]) -> Iterator[Batch]:
-        resumption = Resumption(str(self._path), header, arrays, self._stream, self._timeline)
-        batches = resumption.rest(self._may_grow, self._take)
+        resumption = Resumption(
+            str(self._path), header, arrays, self._stream, self._timeline, self._start_pass
+        )
+        if self._folder and self._folder.rest is not None:
+            resumption.restore()
+            batches = self._folder.rest
+            self._was_recast = header["is_recast"]
+        else:
+            batches = resumption.rest(self._may_grow, self._take)
         if self.points is not None:
             self.points += [x for x in arrays["points"].tolist() if x[0] <= self._timeline.updates]
         self._digest_before = self._digest_before or header.get("digest_before", 0)

@@ -16,6 +16,7 @@ from bisketch.core.jit import Array
 from bisketch.core.options import checked_option
 from bisketch.sketches.replaying.checkpoint import digest_after
 from bisketch.sketches.replaying.timeline import Timeline
+from bisketch.sketches.state import SketchState
 from bisketch.sketches.storage.file import SketchReader
 from bisketch.sketches.storage.saving import read_state
 from bisketch.streams.events.events import END_OF_INPUT
@@ -95,12 +96,24 @@ class Resumption:
     arrays: dict[str, Array]
     stream: EdgeStream
     timeline: Timeline
+    #: Starts a pass over the stream.
+    start_pass: Callable[[], Iterator[Batch]]
+
+    def _read_sketch(self) -> SketchState:
+        reader = SketchReader(io.BytesIO(self.arrays["sketch"].tobytes()), self.path)
+        return read_state(reader, self.timeline.sketch.counters.threads)
+
+    def restore(self) -> None:
+        """Bring the timeline to where it was saved, for a stream that is known to go on there."""
+        sketch = self._read_sketch()
+        if sketch.vertex_set != self.stream.vertex_set:
+            raise self._other_source(f"its vertices are {sketch.vertex_set.describe()}")
+        self.timeline.restore(self.header, self.arrays, sketch)
 
     def rest(self, may_grow: bool, take: Callable[[Batch], None]) -> Iterator[Batch]:
         """Bring the timeline to where it was saved, and return the batches that follow."""
         header, ours, source = self.header, self.stream.vertex_set, self.stream.source
-        reader = SketchReader(io.BytesIO(self.arrays["sketch"].tobytes()), self.path)
-        sketch = read_state(reader, self.timeline.sketch.counters.threads)
+        sketch = self._read_sketch()
         numbers, is_torn = None, "digest_before" in header
         if sketch.vertex_set != ours:
             has_shrunk = ours.size < sketch.vertex_set.size and not is_torn
@@ -115,7 +128,7 @@ class Resumption:
             checked = ((mark, self._after(mark, numbers, None)) for mark in marks)
             mark, rest = next((x for x in checked if x[1] is not None), (whole, None))
             if self._starts_again(rest is None, is_torn):
-                return iter(self.stream)
+                return self.start_pass()
             is_kept = numbers is None and mark == whole and self._has_same_steps()
             if rest is not None and not is_kept:
                 rest = self._after(mark, numbers, take)
@@ -174,7 +187,7 @@ class Resumption:
         self, mark: tuple[int, int], numbers: Array | None, take: Callable[[Batch], None] | None
     ) -> Iterator[Batch] | None:
         """The batches after so many rows, if those have this digest. `take` applies them."""
-        batches, position, digest = iter(self.stream), 0, 0
+        batches, position, digest = self.start_pass(), 0, 0
         rest: list[Batch] = []
         while position < mark[0] and (batch := next(batches, END_OF_INPUT)) is not END_OF_INPUT:
             batch, rest = batch[: mark[0] - position], [batch[mark[0] - position :]]

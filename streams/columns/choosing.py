@@ -65,6 +65,21 @@ class Columns(NamedTuple):
     def used(self) -> list[int]:
         return [x for x in (*self.ends, self.delta, self.time, self.end, self.ids) if x is not None]
 
+    def to_json(self) -> dict[str, Any]:
+        deletes = None if self.deletes is None else sorted(self.deletes)
+        return self._asdict() | {"deletes": deletes, "ignored": sorted(self.ignored)}
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "Columns":
+        columns = cls(**saved)
+        return columns._replace(
+            ends=(columns.ends[0], columns.ends[1]),
+            deletes=None if columns.deletes is None else frozenset(columns.deletes),
+            watched=tuple(columns.watched),
+            ignored=frozenset(columns.ignored),
+            unused=tuple(columns.unused),
+        )
+
 
 @attrs.define(eq=False)
 class SharedChoices:
@@ -80,6 +95,23 @@ class SharedChoices:
     is_replayable: bool = True
     #: The `Layout` of each line that opened a CSV as its header. That class lies a layer above.
     layouts: dict[str, Any] = attrs.Factory(dict)
+    #: The findings of the clock of earlier parts, which are not read again.
+    earlier_clock: Mapping[str, Any] | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        """What later parts need in order to be read as if they followed these."""
+        return {
+            "columns": [[names, columns.to_json()] for names, columns in self.by_names.items()],
+            "clock": self.clock.findings() if self.clock else self.earlier_clock,
+            "meaning_of_r": self.meaning_of_r,
+        }
+
+    @classmethod
+    def from_json(cls, saved: Mapping[str, Any]) -> "SharedChoices":
+        by_names = {tuple(names): Columns.from_json(columns) for names, columns in saved["columns"]}
+        return cls(
+            by_names=by_names, earlier_clock=saved["clock"], meaning_of_r=saved["meaning_of_r"]
+        )
 
 
 def shared_choices(options: ReadOptions) -> SharedChoices | None:
@@ -94,6 +126,8 @@ def clock_for(table: str, column: str, options: ReadOptions, is_replayable: bool
         return TimeReader(table, column, options.in_days, is_replayable)
     if shared.clock is None:
         shared.clock = TimeReader(table, column, options.in_days, shared.is_replayable)
+        if shared.earlier_clock is not None:
+            shared.clock.adopt(shared.earlier_clock)
     return shared.clock
 
 

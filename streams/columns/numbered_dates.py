@@ -54,6 +54,7 @@ class _Kind(NamedTuple):
     seconds: Callable[[Array], Array]
 
 
+#: Checkpoints name a kind by its place, so a new one goes at the end.
 _KINDS = [
     _Kind("years", 1, 2999, "year", _years),
     _Kind("years", 1800, 2100, "date", _years),
@@ -81,6 +82,14 @@ class NumberedDates:
     @property
     def are_dates(self) -> bool:
         return self._kind is not None
+
+    def findings(self) -> tuple[bool, int | None]:
+        """What has been judged, as plain values for `adopt`."""
+        return self._is_judged, None if self._kind is None else _KINDS.index(self._kind)
+
+    def adopt(self, is_judged: bool, kind: int | None) -> None:
+        self._is_judged = is_judged
+        self._kind = None if kind is None else _KINDS[kind]
 
     def seconds(self, numbers: Array) -> Array | None:
         """None if the numbers are Unix times."""

@@ -3,7 +3,7 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import UTC, date, datetime
 from typing import Any
@@ -121,6 +121,20 @@ class TimeReader:
         if not are_ends:
             self.last = max(self.last, float(seconds.max(initial=-math.inf)))
         return seconds
+
+    def findings(self) -> dict[str, Any]:
+        """What the times so far have shown of their unit and their form, as JSON can hold it."""
+        return {
+            "day_first": self._day_first,
+            "thousands": self._thousands,
+            "numbers": self._numbers.findings(),
+        }
+
+    def adopt(self, findings: Mapping[str, Any]) -> None:
+        """Read times as the reader of earlier rows did."""
+        self._day_first = findings["day_first"]
+        self._thousands = findings["thousands"]
+        self._numbers.adopt(*findings["numbers"])
 
     def settle(self) -> bool:
         """End the survey, and say whether all was read rightly. If not, it needs another pass."""

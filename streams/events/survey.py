@@ -91,6 +91,7 @@ def surveyed_rows(source: Source) -> Iterator[Rows]:
             if time[0] < latest or (time[1:] < time[:-1]).any():
                 lag = max(lag, (np.maximum(np.maximum.accumulate(time), latest) - time).max())
             latest = max(latest, time.max())
+        source.has_ids_or_lifetimes |= rows.ids is not None or rows.end is not None
         needs_live_edges |= _needs_live_edges(rows, source.reading.window is not None)
         if not needs_live_edges:
             census.add(rows)

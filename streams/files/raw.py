@@ -33,6 +33,11 @@ _HEAD_BYTES = 1 << 18
 _FIRST_PATIENCE, _PATIENCE = 0.2, 0.05
 
 
+def uncompressed_name(name: str) -> str:
+    """A file's name without the extension of a compressor."""
+    return re.sub(r"\.(gz|bz2|xz|zst)$", "", name)
+
+
 class Input:
     """A path, or "-" for standard input, whose start can be inspected before it is read.
 
@@ -85,8 +90,7 @@ class Input:
     @property
     def suffix(self) -> str:
         """The extension in lower case, without that of a compressor."""
-        stem = re.sub(r"\.(gz|bz2|xz|zst)$", "", self.name.lower())
-        return os.path.splitext(stem)[1]
+        return os.path.splitext(uncompressed_name(self.name.lower()))[1]
 
     def chunks(self) -> Iterator[bytes]:
         if self.span:

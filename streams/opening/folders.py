@@ -48,8 +48,10 @@ def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
 
     name_passed_over(root, files, passed_over)
     unlike = warn_of_names(root, files) if files else []
+    if options.folder_files is not None:
+        files = list(options.folder_files)
     try:
-        if not files:
+        if not files and options.earlier_findings is None:
             raise InputError("it has no files")
         source = Parts(folder, files, open_part, options)
         if len({_kind(format) for format in source.formats}) > 1:
@@ -60,13 +62,13 @@ def open_folder(folder: str, opener: Opener, options: ReadOptions) -> Source:
         raise InputError(f"cannot read the folder {folder}: {error}. {_IF_SNAPSHOTS}") from None
     if source.format != "parquet":
         keys = {key: None for path in files for key in _keys_of(path.relative_to(root))}
-        _warn_of_keys(folder, keys, max(source.headers, key=len))
+        _warn_of_keys(folder, keys, max(source.headers, key=len, default=()))
     results = [files[place] for place in source.results if files[place] not in unlike]
     if results and len(source.results) < len(files):
         warn_of_results(root, results)
     headers = dict(zip(files, source.headers, strict=True))
     for path in (*unlike, *results):  # One warning about a file is enough.
-        del headers[path]
+        headers.pop(path, None)
     warn_of_headers(root, headers)
     if not source.how_read["operations"] and _are_snapshots(
         root, files, open_part, source, options
@@ -118,11 +120,13 @@ def is_read_from(path: Path, folder: Path) -> bool:
 def _list_folder(folder: Path) -> tuple[list[Path], list[Path]]:
     """The files that are read, and the files and folders that are passed over."""
 
-    def padded_name(path: Path) -> str:
-        return re.sub(r"\d+", lambda number: number[0].zfill(20), str(path))
-
-    found = sorted(_files_in(folder, ()), key=lambda entry: padded_name(entry[0]))
+    found = sorted(_files_in(folder, ()), key=lambda entry: reading_order(str(entry[0])))
     return [x for x, is_part in found if is_part], [x for x, is_part in found if not is_part]
+
+
+def reading_order(name: str) -> str:
+    """The key by which a folder's files are sorted."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), name)
 
 
 def _kind(format: str) -> str:

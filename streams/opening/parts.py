@@ -31,7 +31,9 @@ class Parts(Source):
         self, name: str, parts: Iterable[Any], opener: Opener, options: ReadOptions
     ) -> None:
         self.name, self._parts, self._opener = name, parts, opener
-        self._shared = SharedChoices(is_replayable=isinstance(parts, Sequence))
+        earlier = options.earlier_findings
+        self._shared = SharedChoices.from_json(earlier["choices"]) if earlier else SharedChoices()
+        self._shared.is_replayable = isinstance(parts, Sequence)
         self._options = attrs.evolve(options, shared=self._shared)
         #: By their place: the parts that can be opened only once.
         self._pipes: dict[int, Source] = {}
@@ -45,6 +47,11 @@ class Parts(Source):
         self.headers: list[tuple[str, ...]] = []
         self.results: list[int] = []
         self._pinned: dict[str, Any] | None = None
+        #: For each part that the latest pass has finished: how many of its rows are about an edge.
+        self.sizes: list[int] = []
+        if earlier:
+            self._how_read = HowRead(earlier["how_read"])
+            self.is_file = True
         if isinstance(parts, Sequence):
             self._look_at(parts)
 
@@ -75,12 +82,16 @@ class Parts(Source):
             self._shared.clock.is_surveying = False
         self._shared.is_replayable = self.replayable
         stated = [x for x in declared if x is not None]
-        if len(stated) == len(declared):
+        if stated and len(stated) == len(declared):
             self.declared = stated[0] if len(stated) == 1 else union_of(stated, self.is_file)
 
     def _keep_common_options(self, pinned: dict[str, Any]) -> None:
         earlier = pinned if self._pinned is None else self._pinned
         self._pinned = {name: value for name, value in earlier.items() if pinned.get(name) == value}
+
+    def findings(self) -> dict[str, Any]:
+        """What reading these parts has settled for any that follow, as JSON can hold it."""
+        return {"choices": self._shared.to_json(), "how_read": self._how_read}
 
     def pin_options(self) -> dict[str, Any]:
         """Those on which all the parts agree."""
@@ -107,7 +118,9 @@ class Parts(Source):
 
     def rows_of(self, parts: Iterable[Any]) -> Iterator[Rows]:
         first: tuple[bool, bool] | None = None
+        self.sizes = sizes = []
         for place, part in enumerate(parts):
+            size = 0
             opened = self._pipes.get(place) or self._kept.get(place)
             source = opened or self._opener(part, self._options)
             for rows in source.rows():
@@ -117,7 +130,9 @@ class Parts(Source):
                         f"{source.name} differs from the parts before it in having times or "
                         "lifetimes; give every part those columns, or read them apart"
                     )
+                size += len(rows.u)
                 yield rows._replace(part=source.name)
+            sizes.append(size)
             self._how_read, self._is_torn = self._how_read.joined(source.how_read), source.is_torn
 
 

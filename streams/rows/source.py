@@ -117,6 +117,8 @@ class Source(ABC):
     survey: tuple[float, bool] | None = None
     #: Whether the survey saw an id that may be inserted or deleted twice, or have other ends.
     ids_recur = False
+    #: Whether it saw a column of ids or of lifetimes.
+    has_ids_or_lifetimes = False
 
     @property
     def clock(self) -> TimeReader | None:
