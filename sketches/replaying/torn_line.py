@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 import attrs
+import numpy as np
 
 from bisketch.core.errors import InputError, collecting_warnings, warn
 from bisketch.core.output.notes import without_notes
@@ -56,6 +57,9 @@ def _try_reading(
         try:
             opened = open_source(source, attrs.evolve(options, progress=None, strict=False))
             for rows in inspected_rows(opened):
+                # `remove,ann,` may be cut short, and would make the finished files needed again.
+                if options.folder_files is not None and np.any(rows.kinds):
+                    warnings.append("a row has only one end")
                 if vertices is not None and vertices.is_ordered:
                     _require_known(rows, vertices)
             report_doubts(opened)
