@@ -119,6 +119,54 @@ def _holds(data: Array, at: Word, delimiter: Word) -> bool:
     return bool(_field_end(data, at, delimiter) < _trim(data, at, _line_end(data, at)))
 
 
+@inline
+def _may_be_padding(byte: Word) -> bool:
+    """Whether a field that starts or ends with this byte may have to be unquoted or trimmed."""
+    return bool((byte <= _QUOTE) | (byte == 0xC2) | (byte == 0xA0))
+
+
+@inline
+def _split_bare_line(
+    data: Array, opening: Word, delimiter: Word, starts: Array, stops: Array, record: Word
+) -> tuple[int, int]:
+    """Cut a line none of whose fields is empty, quoted or padded, as most are not.
+
+    Return its number of fields, or 0 for any other line, and the place of its LF. One mask gives
+    several fields' ends, so that no field has to wait for the one before.
+    """
+    fields = 0
+    start = block = opening
+    while True:
+        ends = bytes_equal(data, block, delimiter) | bytes_equal(data, block, _LF)
+        while ends:
+            stop = block + np.int64(trailing_zeros(ends))
+            ends &= ends - np.uint32(1)
+            if stop == start:
+                return 0, 0
+            if _may_be_padding(data[u64(start)]) | _may_be_padding(data[u64(stop - 1)]):
+                return 0, 0
+            if fields < len(starts):
+                starts[u64(fields), u64(record)] = start
+                stops[u64(fields), u64(record)] = stop
+            fields += 1
+            if data[u64(stop)] == _LF:
+                return fields, stop
+            start = stop + 1
+        block += MASK_BYTES
+
+
+@inline
+def _end_record(
+    starts: Array, stops: Array, records: Array, record: Word, facts: tuple[Word, ...], fields: Word
+) -> None:
+    """Empty the fields that a record lacks, and store its line, filled, sign and fields."""
+    for missing in range(fields, len(starts)):
+        starts[u64(missing), u64(record)] = 0
+        stops[u64(missing), u64(record)] = 0
+    for row in range(len(facts)):
+        records[row, u64(record)] = facts[row]
+
+
 @kernel
 def count_lines(data: Array) -> int:
     lines = 0
@@ -144,7 +192,18 @@ def split(
     may open with + or -, and one without the delimiter is cut at blanks.
     """
     at = size = line = 0
+    # After a line that is not bare, the next few are not tried, since they are probably alike.
+    next_try = 0 if delimiter != BLANKS and not loose else len(data)
     while at < len(data):
+        if line >= next_try and not comments[data[u64(at)]]:
+            fields, end = _split_bare_line(data, at, delimiter, starts, stops, size)
+            if fields:
+                _end_record(starts, stops, records, size, (line, fields, 1, fields), fields)
+                size += 1
+                at = end + 1
+                line += 1
+                continue
+            next_try = line + 8
         opening, first_line, fields, filled, sign, is_signed = at, line, 0, 0, 1, False
         at = _skip_blanks(data, at, BLANKS if loose else delimiter)
         byte = data[u64(at)]
@@ -175,11 +234,8 @@ def split(
             is_followed = data[u64(at)] == cut
             at = _skip_blanks(data, at + is_followed, cut)
         if filled or is_signed:
-            for missing in range(fields, len(starts)):
-                starts[missing, size] = stops[missing, size] = 0
-            records[LINE, u64(size)], records[FILLED, u64(size)] = first_line, filled
-            records[SIGN, u64(size)] = sign
-            records[FIELDS, u64(size)] = fields + is_followed
+            facts = first_line, filled, sign, fields + is_followed
+            _end_record(starts, stops, records, size, facts, fields)
             size += 1
         at += 1
         line += 1
