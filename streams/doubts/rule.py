@@ -514,7 +514,9 @@ def _find_odd_labels(labels: PackedTexts, kinds: Array) -> set[str]:
         is_odd |= lacks_digits
     if _are_few(int((kinds != DIGIT).sum()), len(kinds), share=0.05):
         is_odd |= lacks_digits | (kinds & SIGN != 0)
-    odd = set(labels[np.flatnonzero(is_odd)[:_MOST_LABELS]].tolist())
+    shown = labels[np.flatnonzero(is_odd)[:_MOST_LABELS]].tolist()
+    # Among many hexadecimal ids, a few have no digit by chance.
+    odd = {label for label in shown if not re.search(r"(?i)(^|[\W_x])[a-f]{6,}$", label)}
     unsure = np.flatnonzero(kinds | SIGN | NOT_ASCII == SIGN | NOT_ASCII)
     signs = {x for x in labels[unsure[:_MOST_LABELS]].tolist() if not any(map(str.isalnum, x))}
     return odd | signs if len(signs) <= FEW_VALUES else odd  # More are an alphabet, or emoji.
