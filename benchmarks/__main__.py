@@ -13,6 +13,7 @@ from .common import Options
 BENCHMARKS = [
     "exact_tools",
     "stream_questions",
+    "daily",
     "names",
     "first_run",
     "own_sketch",

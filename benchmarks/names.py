@@ -25,6 +25,21 @@ def _counted(path: Path, vertices: str | None) -> float:
     return bisketch.count_edges(path, oracle="or", vertices=vertices, threads=THREADS).estimate
 
 
+def _addresses(rng: np.random.Generator) -> list[str]:
+    """Such as Kalomi.Tesu12@ruvo.example. They differ in length, and many begin alike."""
+    syllables = [consonant + vowel for consonant in "bdfgklmnprstvz" for vowel in "aeiou"]
+
+    def draw_words(different: int) -> list[str]:
+        words = ["".join(rng.choice(syllables, rng.integers(2, 6))) for _ in range(different)]
+        return [words[at] for at in (rng.zipf(1.2, VERTICES) % different).tolist()]
+
+    parts = zip(draw_words(2_000), draw_words(20_000), draw_words(500), strict=True)
+    return [
+        f"{first.title()}.{last.title()}{number}@{domain}.example"
+        for number, (first, last, domain) in enumerate(parts)
+    ]
+
+
 def files(options: Options) -> Iterator[tuple[str, Path]]:
     import polars as pl
 
@@ -32,8 +47,9 @@ def files(options: Options) -> Iterator[tuple[str, Path]]:
     u, v = rng.integers(0, VERTICES, (2, options.scaled(5_000_000)))
     short = [f"user_{number}" for number in rng.permutation(VERTICES).tolist()]
     long = [f"0x{rng.bytes(20).hex()}" for _ in range(VERTICES)]
-    for kind, names in (("short", pl.Series(short)), ("42 characters", pl.Series(long))):
-        frame = pl.DataFrame({"u": names.gather(u), "v": names.gather(v)})
+    kinds = {"short": short, "42 characters": long, "e-mail addresses": _addresses(rng)}
+    for kind, names in kinds.items():
+        frame = pl.DataFrame({"u": pl.Series(names).gather(u), "v": pl.Series(names).gather(v)})
         for suffix, write in (("csv", frame.write_csv), ("parquet", frame.write_parquet)):
             write(path := options.scratch / f"{kind[:2]}.{suffix}")
             yield kind, path

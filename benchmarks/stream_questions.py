@@ -11,7 +11,7 @@ import numpy as np
 import bisketch
 from bisketch.streams import generators
 
-from .common import FIRST_SEED, Options, best_seconds, churned_stream, print_table
+from .common import FIRST_SEED, Options, best_seconds, churned_stream, print_table, shared_graphs
 from .exact_tools import THREADS, VERTICES, polars_count
 
 
@@ -30,10 +30,10 @@ def _steps(vertices: int, edges: Any, count: int) -> list[tuple[int, ...]]:
     return steps
 
 
-def _connected_row(options: Options) -> list[Any]:
-    vertices = options.scaled(100_000)
-    edges = generators.gnm(vertices, options.scaled(430_000), seed=FIRST_SEED)
-    steps, graph = _steps(vertices, edges, options.scaled(20_000)), nx.MultiGraph(edges.tolist())
+def _time_connected(vertices: int, edges: Any, count: int) -> tuple[float, float]:
+    """Our seconds and those of NetworkX for so many updates, each followed by a question."""
+    steps = _steps(vertices, edges, count)
+    graph = nx.MultiGraph(edges.tolist())
     graph.add_nodes_from(range(vertices))
     sketch = bisketch.Sketch("components", vertices=vertices)
     sketch.update(*edges.T)
@@ -50,8 +50,24 @@ def _connected_row(options: Options) -> list[Any]:
         theirs.append(nx.has_path(graph, a, b))
     mine, other = middle - start, time.perf_counter() - middle
     assert ours == theirs
-    work = f"{len(steps):,} updates, each followed by `connected`"
+    return mine, other
+
+
+def _connected_row(options: Options) -> list[Any]:
+    vertices = options.scaled(100_000)
+    edges = generators.gnm(vertices, options.scaled(430_000), seed=FIRST_SEED)
+    count = options.scaled(20_000)
+    mine, other = _time_connected(vertices, edges, count)
+    work = f"{count:,} updates, each followed by `connected`"
     return [work, f"{mine:.3f}", "NetworkX `has_path`", f"{other:.3f}", f"{other / mine:.1f}"]
+
+
+def _public_rows(options: Options) -> Iterator[list[Any]]:
+    for name, graph in shared_graphs().items():
+        edges = graph.edges()
+        count = min(options.scaled(4_000), len(edges))
+        mine, other = min(_time_connected(graph.vertices, edges, count) for _ in range(2))
+        yield [name, graph.vertices, len(edges), f"{1e6 * mine / count:.0f}", f"{other / mine:.2f}"]
 
 
 def _path_row(options: Options) -> list[Any]:
@@ -125,5 +141,7 @@ def run(options: Options) -> None:
     print_table(
         "A stream's questions", ["Work", "Seconds", "Tool", "Its seconds", "Ratio"], _rows(options)
     )
+    headings = ["Graph", "Vertices", "Edges", "Microseconds a step", "NetworkX's over ours"]
+    print_table("`connected` on the public graphs", headings, _public_rows(options))
     rows = (row(options) for row in (_listed_exactly, _merged_days))
     print_table("At full size", ["Work", "Figure"], rows)
