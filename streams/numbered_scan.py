@@ -1,4 +1,4 @@
-"""The rows of a scan for labels, kept as numbers so that the next pass need not read them again."""
+"""The rows of a first pass, kept as numbers so that the next pass need not read them again."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,8 +9,10 @@ from bisketch.core.jit import Array
 from bisketch.streams.rows.source import Rows
 from bisketch.streams.updates.batch import Batch
 
-#: Beyond so many rows, of 8 to 28 bytes each, they are dropped and the source is read again.
+#: Beyond so many rows, of 8 to 20 bytes each, they are dropped and the source is read again.
 MOST_ROWS = 1 << 23
+#: Rows with times take 8 bytes more, and a replay is meant to need little memory.
+_MOST_TIMED_ROWS = 1 << 21
 
 
 class _Piece(NamedTuple):
@@ -23,9 +25,14 @@ class _Piece(NamedTuple):
 
 
 class NumberedScan:
-    """The rows of one pass. Labels are numbered as they come, and renumbered once all are known."""
+    """The rows of one pass.
 
-    def __init__(self) -> None:
+    Unless it `is_numbered` already, its labels are numbered as they come, and renumbered once all
+    are known.
+    """
+
+    def __init__(self, is_numbered: bool = False) -> None:
+        self._is_numbered = is_numbered
         #: None once the rows have been given up or used.
         self._pieces: list[_Piece] | None = []
         self._rows = 0
@@ -36,7 +43,7 @@ class NumberedScan:
     @property
     def is_whole(self) -> bool:
         """Whether it can stand in for a pass."""
-        return self._pieces is not None and self.final_numbers is not None
+        return self._pieces is not None and (self._is_numbered or self.final_numbers is not None)
 
     def give_up(self) -> None:
         """Drop every row, so that the source is read again."""
@@ -45,7 +52,7 @@ class NumberedScan:
     def keep(self, u: Array, v: Array, rows: Rows) -> None:
         """Keep further rows with these numbers for their ends, unless that makes too many rows."""
         self._rows += len(u)
-        if self._rows > MOST_ROWS:
+        if self._rows > (MOST_ROWS if rows.time is None else _MOST_TIMED_ROWS):
             self.give_up()
         if self._pieces is not None:
             self._pieces.append(_Piece(u, v, rows.delta, rows.time, _shorten_lines(rows.line)))
@@ -53,8 +60,7 @@ class NumberedScan:
     def batches(self, kind: type[Batch]) -> Iterator[Batch]:
         """One pass in batches of this kind, which frees each piece as it goes."""
         assert self._pieces is not None
-        assert self.final_numbers is not None
-        numbers = self.final_numbers.astype(np.uint32)
+        numbers = None if self.final_numbers is None else self.final_numbers.astype(np.uint32)
         remaining = self._pieces[::-1]
         self._pieces = None
         while remaining:
@@ -63,7 +69,10 @@ class NumberedScan:
                 delta = np.ones(len(u), np.int32)
             if isinstance(line, int):
                 line = np.arange(line, line + len(u))
-            yield kind(numbers.take(u), numbers.take(v), delta, time, line)
+            if numbers is not None:
+                u = numbers.take(u)
+                v = numbers.take(v)
+            yield kind(u, v, delta, time, line)
 
 
 def _shorten_lines(lines: Array | None) -> Array | int | None:

@@ -128,7 +128,7 @@ class EdgeStream:
             done = max(done - len(batch), 0)
 
     def _read_after_survey(self) -> Iterator[Batch]:
-        surveys = complete_survey(self.source)
+        surveys = self._survey_and_keep_rows() if needs_survey(self.source) else 0
         if surveys and self.source.survey:
             report_doubts(self.source)
         if not isinstance(self.source, _HeldPipe):
@@ -144,6 +144,27 @@ class EdgeStream:
             return batches
         self.steps = Steps(self.source, self.vertex_set)
         return self.steps.updates(batches)
+
+    def _survey_and_keep_rows(self) -> int:
+        """Make the survey, and return its passes. If its rows are few, they serve the next pass."""
+        kept = NumberedScan(is_numbered=True)
+
+        def keep(rows: Rows) -> None:
+            if not (kept.is_whole and rows.are_signed_updates and self.source.is_file):
+                kept.give_up()
+                return
+            kept.skipped += rows.skipped
+            try:
+                u, v = _number_labels((rows.u, rows.v), self.vertex_set, str)
+            except InputError:  # The next pass names the row.
+                kept.give_up()
+                return
+            kept.keep(u, v, rows)
+
+        surveys = complete_survey(self.source, keep)
+        if surveys == 1 and self.source.survey is not None:
+            self._scanned = kept
+        return surveys
 
     def _read_batches(self, kind: type[Batch], pieces: Iterator[tuple[int, Rows]]) -> Iterator[Any]:
         """The source's rows with numbers for labels, as plain batches or as `Events`."""

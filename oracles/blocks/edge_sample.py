@@ -128,18 +128,24 @@ class EdgeSample(Block):
 
     def recover(self, answers: Array) -> SampledEdges:
         """The sample in the block's `answers`, from the thinnest level to the first full one."""
-        tables = np.array(answers, np.int64).reshape(self.shape[0], -1, _SUMS)
-        rows, level = [np.empty((0, 4), np.int64)], len(tables)
+        tables = np.asarray(answers, np.int64).reshape(self.shape[0], -1, _SUMS)
+        rest = np.empty_like(tables[0])
+        found = np.empty((len(rest), 4), np.int64)
+        rows = [found[:0]]
+        level = len(tables)
         while level:
-            found = np.empty((tables.shape[1], 4), np.int64)
-            size = _peel(tables[level - 1], *self.keys.index, self._key, self.vertices, found)
-            if tables[level - 1].any():
-                _warn_of_huge_multiplicities(tables[level - 1, :, 0])
-                break
-            found[:, 3] = level = level - 1
-            rows.append(found[:size])
-        table = np.vstack(rows)
-        return SampledEdges(np.sort(table[:, :2]), table[:, 2], table[:, 3], level)
+            if _holds_any(tables[level - 1]):
+                rest[:] = tables[level - 1]
+                size = _peel(rest, *self.keys.index, self._key, self.vertices, found)
+                if _holds_any(rest):
+                    _warn_of_huge_multiplicities(rest[:, 0])
+                    break
+                found[:size, 3] = level - 1
+                rows.append(found[:size].copy())
+            level -= 1
+        u, v, multiplicities, levels = np.vstack(rows).T
+        edges = np.column_stack([np.minimum(u, v), np.maximum(u, v)])
+        return SampledEdges(edges, multiplicities, levels, level)
 
     def queries(self) -> Iterator[tuple[int, Query]]:
         pairs = all_pairs(self.vertices)
@@ -159,9 +165,13 @@ class EdgeSample(Block):
         return ["EdgeSample", vertices, self.capacity, self.seed, *rule]
 
 
+def _holds_any(table: Array) -> bool:
+    return bool(np.bitwise_or.reduce(table, axis=None))  # `any` would first convert each sum.
+
+
 def _warn_of_huge_multiplicities(sums: Array) -> None:
     """A multiple of 2^33 shifts part of a pair's ends out of the 64-bit sums that name it."""
-    if ((sums != 0) & (sums % 2**33 == 0)).any():
+    if ((sums != 0) & (sums & 2**33 - 1 == 0)).any():
         warn(
             "a pair's multiplicity is a multiple of 2^33, so it cannot be named, and the result "
             "may leave it and other pairs out. Use smaller deltas"
@@ -240,6 +250,8 @@ def _add(
 @inline
 def _quotient(total: Word, amount: Word) -> Word:
     """The 32-bit x whose multiple by `amount` is `total` modulo 2^64, if there is one."""
+    if amount == 1:
+        return u64(total) & u64(0xFFFFFFFF)
     zeros = trailing_zeros(u64(amount))
     odd = u64(amount >> np.int64(zeros))
     inverse = odd
@@ -272,19 +284,24 @@ def _lone_pair(
 @kernel
 def _peel(table: Array, keys: Array, owners: Array, seed: Word, vertices: int, found: Array) -> int:
     """Take lone pairs out of a level until none is left, and return how many there were."""
+    counters = table.reshape(-1)
     size, before = 0, -1
+    # A cell that holds no lone pair need not be looked at again until it changes.
+    is_changed = np.ones(len(table), np.bool_)
     while before < size:
         before = size
         for cell in range(len(table)):
-            if not table[cell, 0] or size == len(found):
+            if not (is_changed[cell] & (table[cell, 0] != 0)) or size == len(found):
                 continue
+            is_changed[cell] = False
             u, v, fingerprint = _lone_pair(table[cell], keys, owners, seed, vertices)
             if u < 0:
                 continue
             found[size, 0], found[size, 1], found[size, 2] = u, v, table[cell, 0]
             size += 1
-            for word in range(_SUMS):
-                value = table[cell, word]
-                for part in range(_PARTS):
-                    table[_cell(fingerprint, part, len(table) // _PARTS), word] -= value
+            sums = -table[cell, 0], -table[cell, 1], -table[cell, 2], -table[cell, 3]
+            for part in range(_PARTS):
+                other = _cell(fingerprint, part, len(table) // _PARTS)
+                add_four(counters, other * u64(_SUMS), sums)
+                is_changed[other] = True
     return size

@@ -1,6 +1,6 @@
 """A first pass over a source, so that whatever must be decided is decided once for all of it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -112,17 +112,17 @@ def _needs_live_edges(rows: Rows, is_windowed: bool) -> bool:
     return is_windowed and rows.ids is not None and bool(rows.ids[deletes].any())
 
 
-def complete_survey(source: Source) -> int:
+def complete_survey(source: Source, watch: Callable[[Rows], None] = lambda _: None) -> int:
     """Survey a source if it needs that, and return the passes that it took.
 
-    A fault in the source is left for the pass that gives results up to it.
+    `watch` gets each piece. A fault in the source is left for the pass that gives results up to it.
     """
     passes = 0
     try:
         while needs_survey(source):
             passes += 1
-            for _ in surveyed_rows(source):
-                pass
+            for rows in surveyed_rows(source):
+                watch(rows)
     except InputError:
         if source.clock:
             source.clock.settle()

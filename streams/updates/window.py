@@ -88,10 +88,12 @@ class _Run:
 
 
 def _joined(runs: list[_Run]) -> _Run:
-    parts = zip(*(run.columns(slice(run.start, None)) for run in runs), strict=True)
-    whole = _Run(*map(np.concatenate, parts))
-    rows = np.flatnonzero(whole.delta)
-    return _Run(*whole.columns(rows[np.argsort(whole.time[rows], kind="stable")]))
+    """One run of the rows that have neither expired nor been cancelled for good."""
+    pieces = [run.columns(run.start + np.flatnonzero(run.delta[run.start :])) for run in runs]
+    whole = _Run(*(pieces[0] if len(runs) == 1 else map(np.concatenate, zip(*pieces, strict=True))))
+    if (whole.time[1:] >= whole.time[:-1]).all():
+        return whole
+    return _Run(*whole.columns(np.argsort(whole.time, kind="stable")))
 
 
 class Window:

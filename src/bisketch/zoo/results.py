@@ -2,7 +2,7 @@
 
 import copy
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -280,10 +280,19 @@ def _copy_value(value: Any) -> Any:
 
 def labelled(pairs: Array, vertices: VertexSet) -> list[tuple[Any, Any]]:
     pairs = np.reshape(pairs, (-1, 2)).astype(np.int64, copy=False)
-    rows = zip(vertices.labels(pairs[:, 0]), vertices.labels(pairs[:, 1]), strict=True)
+    firsts = vertices.labels(pairs[:, 0])
+    seconds = vertices.labels(pairs[:, 1])
+    rows = zip(firsts, seconds, strict=True)
     if vertices.is_ordered:
         return list(rows)
+    if have_own_order(firsts + seconds):
+        return [(u, v) if u <= v else (v, u) for u, v in rows]
     return [(u, v) if label_order(u) <= label_order(v) else (v, u) for u, v in rows]
+
+
+def have_own_order(labels: Iterable[Any]) -> bool:
+    """Whether `<` sorts these labels as `label_order` does, which is several times as slow."""
+    return set(map(type, labels)) in ({str}, {int})
 
 
 def label_order(label: Any) -> tuple[int, int, str]:

@@ -1,6 +1,7 @@
 """What a stream adds and removes on balance."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any, ClassVar
 
 import attrs
@@ -12,7 +13,7 @@ from bisketch.algorithms.settings import Settings
 from bisketch.core.output.wording import plural
 from bisketch.streams.updates.graph import DynamicGraph, Graph
 from bisketch.streams.vertices.sets import VertexSet
-from bisketch.zoo.results import Result, label_order, labelled, plain
+from bisketch.zoo.results import Result, have_own_order, label_order, labelled, plain
 from bisketch.zoo.tasks.common import require_edges
 from bisketch.zoo.values import BrokenClaimError, Task
 
@@ -59,8 +60,11 @@ class ChangesTask(Task):
 
     def result(self, outcome: Changes, run: dict[str, Any], vertices: VertexSet, of: Any) -> Any:
         pairs, nets = labelled(outcome.sample.edges, vertices), outcome.sample.multiplicities
-        rows = [(*pair, net) for pair, net in zip(pairs, nets.tolist(), strict=True)]
-        rows.sort(key=lambda row: (label_order(row[0]), label_order(row[1])))
+        rows = [(u, v, net) for (u, v), net in zip(pairs, nets.tolist(), strict=True)]
+        if have_own_order(chain.from_iterable(pairs)):
+            rows.sort()
+        else:
+            rows.sort(key=lambda row: (label_order(row[0]), label_order(row[1])))
         return ChangesResult(
             **run,
             added=outcome.added,
