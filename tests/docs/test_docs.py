@@ -74,6 +74,7 @@ def test_public_names_have_docstrings_whose_examples_run(public, tmp_path, monke
     assert public.__doc__
     assert inspect.isclass(public) or ">>>" in public.__doc__
     scope = vars(sys.modules[public.__module__]) | {"bisketch": bisketch}
+    scope["__name__"] = "__main__"  # Or what an example registers would stay, as if built in.
     example = doctest.DocTestParser().get_doctest(public.__doc__, scope, public.__name__, None, 0)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     assert not runner.run(example).failed

@@ -95,11 +95,17 @@ def names():
     return dict(sorted(found.items()))
 
 
+def _default(parameter):
+    """A flag keeps its default when it becomes one that may be repeated."""
+    is_one_of_several = parameter.multiple and len(parameter.default or ()) == 1
+    return parameter.default[0] if is_one_of_several else parameter.default
+
+
 def flags():
     """For each command: its arguments and flags, their defaults, and which are needed."""
     return {
         name: {
-            flag: {"default": None if p.required else p.default, "required": p.required}
+            flag: {"default": None if p.required else _default(p), "required": p.required}
             for p in command.params
             for flag in [*p.opts, *p.secondary_opts]
         }

@@ -30,14 +30,14 @@ def sketch(
     sources: o.Sources = None,
     output: Output,
     task: Annotated[
-        list[str] | None,
+        list[str],
         Option(
             "--task",
             metavar="T",
-            help="What to learn; count if it is left out. Repeat it for several sketches from one "
-            "pass, and write {task} in the output's name.",
+            help="What to learn, such as count or components. Repeat it for several sketches from "
+            "one pass, and write {task} in the output's name.",
         ),
-    ] = None,
+    ] = ["count"],  # noqa: B006
     dask: Annotated[
         str | None, Option(metavar="ADDRESS|local", help="Share the files among Dask workers.")
     ] = None,
@@ -60,7 +60,7 @@ def sketch(
     from bisketch.sketches.sharding.cluster import sketch_on_cluster
     from bisketch.zoo.choice.several_tasks import check_options_of_tasks
 
-    tasks = check_options_of_tasks(task or ["count"], options)
+    tasks = check_options_of_tasks(task, options)
     if len(tasks) > 1 and _TASK_FIELD not in output:
         raise InputError(
             "each task needs a file of its own; give a name such as -o 'day-{task}.bsk'"
