@@ -109,7 +109,7 @@ def merge(
 
 @o.with_flags(Threads)
 def query(
-    sketches: Sketches,
+    sketch: Sketches,
     labels: o.LabelsFile = None,
     json: o.Json = False,
     **options: Any,
@@ -124,8 +124,8 @@ def query(
     from bisketch.cli.output import check_output, print_result
     from bisketch.sketches.storage.summing import sum_saved
 
-    check_output(labels, sketches, {})
-    total = sum_saved(sketches, **options)
+    check_output(labels, sketch, {})
+    total = sum_saved(sketch, **options)
     print_result(total.settings.task, total.result(), json, labels)
 
 
