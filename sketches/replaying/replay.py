@@ -60,14 +60,27 @@ _SAVE_SECONDS, _WORK_PER_SAVE = 3, 10
 
 @attrs.frozen
 class Snapshot:
-    """A task's result after `updates` updates. The result's fields can be read from it too."""
+    """One result of a replay. The fields of its `result` can be read from it too.
+
+    Attributes
+    ----------
+    result
+        The task's result.
+    updates
+        How many updates it is of.
+    time
+        If times are read: its moment, or else the latest time so far, in seconds since 1970.
+    truth
+        With `check`: the exact answer or, for a sample or a list, the number of edges.
+    """
 
     result: Result
     updates: int
-    #: The moment, or else the latest timestamp so far, in seconds since 1970, if times are read.
     time: float | None
-    #: With `check`: the exact answer or, for a sample, the number of edges.
     truth: Any
+
+    def __str__(self) -> str:
+        return str(self.result)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(object.__getattribute__(self, "result"), name)

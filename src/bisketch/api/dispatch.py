@@ -22,6 +22,7 @@ from bisketch.streams.opening.sources import open_source
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.stream import EdgeStream, open_stream, refuse_timing
 from bisketch.zoo import registry
+from bisketch.zoo.choice.budget_advice import advising_on_budget
 from bisketch.zoo.choice.configure import Choice, warn_of_ignored
 from bisketch.zoo.choice.defaults import PLAIN, Defaults
 from bisketch.zoo.choice.methods import values_behind
@@ -81,7 +82,8 @@ def _run_on_oracle(request: Request, oracle: Oracle, options: Mapping[str, Any])
     request = request.changed(oracle=request.options.get("oracle", oracle.model))
     route = route_for_oracle(request, oracle.vertex_set)
     warn_of_ignored(request, route.choice)
-    return _run_method(route.choice, oracle, options.get("transcript"))
+    with advising_on_budget(request, oracle.vertex_set):
+        return _run_method(route.choice, oracle, options.get("transcript"))
 
 
 def _warn_of_options_for_edges(options: Mapping[str, Any]) -> None:
@@ -110,10 +112,11 @@ def _run_on_edges(request: Request, source: Any, options: Mapping[str, Any]) -> 
     stream = open_stream(source, route.vertices, pipe="hold")
     route = route.sized_to(stream.vertex_set)
     warn_of_ignored(request, route.choice)
-    if route.answerer is Answerer.SKETCH:
-        result = _run_as_one_sketch(route, stream, options.get("transcript"))
-    else:
-        result = _run_in_rounds(route, stream, options.get("transcript"), earlier_passes)
+    with advising_on_budget(request, stream.vertex_set):
+        if route.answerer is Answerer.SKETCH:
+            result = _run_as_one_sketch(route, stream, options.get("transcript"))
+        else:
+            result = _run_in_rounds(route, stream, options.get("transcript"), earlier_passes)
     return attrs.evolve(result, reading=stream.how_read)
 
 

@@ -20,7 +20,7 @@ from bisketch.sketches.storage.file import is_sketch_file
 from bisketch.streams.events.part_summary import PartSummary
 from bisketch.streams.updates.batch import edge_keys
 from bisketch.zoo.results import Record, plain
-from bisketch.zoo.tasks.changes import CHANGES, ChangesResult
+from bisketch.zoo.tasks.changes import CHANGES, ChangesResult, about
 
 #: Four intervals are to hold at once.
 _INTERVALS = 4
@@ -49,6 +49,17 @@ class Overlap(Record):
     jaccard: Estimate
     edges: list[tuple[Any, Any, int]] = attrs.field(repr=False)
     complete: bool
+
+    def __str__(self) -> str:
+        jaccard = self.jaccard
+        is_exact = jaccard.low == jaccard.high
+        interval = "" if is_exact else f" ({jaccard.low:.3f} to {jaccard.high:.3f})"
+        return (
+            f"only in the first: {about(self.only_first)}\n"
+            f"only in the second: {about(self.only_second)}\n"
+            f"in both: {about(self.both)}\n"
+            f"Jaccard index: {jaccard.estimate:.3f}{interval}"
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return dict(plain(super().to_dict()))

@@ -35,22 +35,39 @@ _ALLOWANCES = (1, 2, 3, 4, 10, 10**6)
 
 @attrs.frozen(kw_only=True, slots=False)
 class Cost(Record):
+    """What a task would cost, as `plan` gives it.
+
+    Attributes
+    ----------
+    task, oracle, method
+        What would run.
+    vertices, pairs
+        The number of vertices, and of the pairs that could be edges.
+    queries, rounds
+        What it would ask.
+    sketch_bytes
+        The size of the counters of its largest round.
+    at_most
+        Whether later rounds depend on the graph, so that the figures are upper bounds.
+    expected
+        Whether `queries` is an average, which a graph may exceed.
+    printed_queries
+        For the paper's method, the queries that its printed constants would take.
+    by_rounds
+        The cheapest method at each number of rounds that saves queries.
+    """
+
     task: str
     oracle: str
     method: str
     vertices: int
     queries: int
     rounds: int
-    #: The counters of the largest round.
     sketch_bytes: int
     pairs: int
-    #: Whether later rounds depend on the graph, so that the figures are upper bounds.
     at_most: bool
-    #: For the paper's method: the queries with its printed constants.
     printed_queries: float | None
-    #: Whether `queries` is an average, which a graph may exceed.
     expected: bool = False
-    #: The cheapest method at each number of rounds that saves queries.
     by_rounds: list[dict[str, Any]] = attrs.field(factory=list, eq=False)
 
     def to_dict(self) -> dict[str, Any]:

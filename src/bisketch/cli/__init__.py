@@ -112,10 +112,21 @@ class _CompileNotice(logging.Filter):
         return False
 
 
+def _refuse_task(word: str) -> None:
+    """Say how to run a task that has no command of its own."""
+    from bisketch.core.errors import InputError
+    from bisketch.zoo import registry
+
+    if word in registry.tasks():
+        raise InputError(f"{word} is a task and not a command; write `bisketch run {word} SOURCE`")
+
+
 def _narrowed(named: list[str]) -> typer.Typer:
     """The program with only the command that is named, since building each one takes time."""
     twin = copy.copy(app)
     wanted = [x for x in app.registered_commands if x.callback and x.callback.__name__ in named]
+    if named and not wanted and not named[0].startswith("-"):
+        _refuse_task(named[0])
     twin.registered_commands = wanted or app.registered_commands
     return twin
 

@@ -10,6 +10,7 @@ import numpy as np
 from bisketch.algorithms.algorithm import Algorithm
 from bisketch.comparison.curves import grouped
 from bisketch.comparison.jobs import OracleBuilder
+from bisketch.comparison.page.notebook import embed_page
 from bisketch.comparison.page.report import comparison_page
 from bisketch.comparison.planning import BASELINE_MODEL, Pairing, jobs_for, pairings
 from bisketch.comparison.rows import ComparisonRecord, Row, Run
@@ -37,11 +38,34 @@ _EXPECTED = ("tuned", "adaptive", "paper")
 
 @attrs.frozen(kw_only=True, slots=False)
 class Comparison(ComparisonRecord):
-    """The result of `compare`: means over the seeds, in `rows`, and the `runs` behind them."""
+    """The result of `compare`. In a notebook it shows its page.
+
+    Attributes
+    ----------
+    rows
+        A `Row` for each task, model and method, with its means over the seeds.
+    runs
+        Each `Run` behind those rows.
+    source
+        The name of the graph.
+    vertices, edges, components, pairs
+        The graph's exact figures.
+    seeds
+        The most seeds that a method was run with.
+    epsilon, delta, k
+        The options that the methods were given.
+    sweep
+        The rows of further counts at looser epsilons.
+    listing
+        The BIS queries that list every edge, unless that was too costly.
+    """
 
     def to_html(self) -> str:
         """One self-contained page. It needs the `plot` extra."""
         return comparison_page(self)
+
+    def _repr_html_(self) -> str | None:
+        return embed_page(self.to_html)
 
 
 @with_options

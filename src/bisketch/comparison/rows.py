@@ -9,55 +9,81 @@ from bisketch.zoo.results import Record
 
 @attrs.frozen(kw_only=True, slots=False)
 class Run(Record):
-    """One row of a sweep's file. A method that could not run has a `reason` and no figures."""
+    """One run of a sweep, which is one row of its file.
+
+    Attributes
+    ----------
+    source, task, oracle, method, seed
+        What was run.
+    over, value
+        What is swept, and its value in this run.
+    grid
+        The values of the further axes, as NAME=VALUE.
+    queries, rounds, seconds
+        What it cost.
+    sketch_bytes
+        The counters of its largest round, if a stream could answer it.
+    estimate, low, high
+        The result where it is one number, and its interval where it has one.
+    truth
+        The exact answer, where that is one number.
+    error, allowed
+        The task's error, and the largest that meets the accuracy.
+    verdict
+        Whether this method at this value "met" the accuracy over all its seeds, "missed" it, or is
+        "undecided". More seeds may change that, so a sweep's file does not hold it.
+    ran
+        The method that really ran. On a small graph, most ask every pair.
+    reason, cap
+        Why it could not run, and the limit on queries if that was why. It then has no figures.
+    missing
+        What the result leaves out, as when a budget stopped a search.
+    vertices, edges
+        The size of the graph.
+    epsilon, target
+        The run's epsilon, and the sweep's own if a budget changed it.
+    options
+        The other options that decide the run.
+    question, meaning
+        What the model asks and what the error means, so that a page needs no plug-in.
+    graph, code
+        Digests of the graph and of the plug-ins' code.
+    version
+        The version of the file's format.
+    """
 
     source: str
     task: str
     oracle: str
     method: str
     seed: int = 0
-    #: What is swept, and its value in this run.
     over: str = "epsilon"
     value: float | str | None = None
     queries: int | None = None
     rounds: int | None = None
     error: float | None = None
     seconds: float | None = None
-    #: The result, where it is one number.
     estimate: float | None = None
-    #: The method that really ran: on a small graph, most ask every pair.
     ran: str | None = None
     reason: str | None = None
-    #: The limit on queries, if that was the reason.
     cap: int | None = None
-    #: What the result leaves out, as when a budget stopped a search.
     missing: str | None = None
     vertices: int = 0
     edges: int = 0
     epsilon: float = 0.1
-    #: The counters of the largest round, if a stream could answer.
     sketch_bytes: int | None = None
-    #: The other options that decide the run.
     options: str = ""
-    #: What the model asks and what the error means, so that a page needs no plug-in.
     question: str = ""
     meaning: str = ""
-    #: Digests of the graph, and of the plug-ins' code.
     graph: str = ""
     code: str = ""
-    #: The result's interval, where it has one, and the exact answer, where that is one number.
     low: float | None = None
     high: float | None = None
     truth: float | None = None
-    #: The largest error that meets the accuracy.
     allowed: float | None = None
-    #: The sweep's own epsilon, if a budget made this run take another.
     target: float | None = None
-    #: The values of the further axes, as NAME=VALUE.
     grid: str = ""
     version: int = 1
-    #: Whether this method at this value "met" the accuracy over all its seeds, "missed" it, or is
-    #: "undecided". More seeds may change that, so a sweep's file does not hold it.
     verdict: str | None = attrs.field(default=None, eq=False)
 
     @property
@@ -68,10 +94,12 @@ class Run(Record):
 
     @property
     def asked_epsilon(self) -> float:
+        """The epsilon by which the run is judged."""
         return self.target or self.epsilon
 
     @property
     def axes(self) -> list[str]:
+        """The names of all that is swept."""
         return [self.over, *(part.partition("=")[0] for part in self.grid.split())]
 
     @property
@@ -81,6 +109,7 @@ class Run(Record):
 
     @property
     def is_accurate(self) -> bool:
+        """Whether its error is within what is allowed."""
         allowed = self.asked_epsilon if self.allowed is None else self.allowed
         return self.error is not None and self.error <= allowed + 1e-12
 
@@ -94,7 +123,25 @@ class Run(Record):
 
 @attrs.frozen(kw_only=True, slots=False)
 class Row(Record):
-    """Means over the seeds. A pairing that was not run has a `reason` and no figures."""
+    """One line of a comparison, with means over the seeds.
+
+    Attributes
+    ----------
+    task, oracle, method, epsilon
+        What was run.
+    queries, rounds, passes, sketch_bytes
+        What it cost.
+    seconds
+        The median time, without that for compiling.
+    error
+        The task's error, which is 0 when the result is right.
+    reason
+        Why it was not run, if it was not. It then has no figures.
+    ran
+        The method that really ran. On a small graph, most ask every pair.
+    verdict
+        Whether the runs show that it "met" the accuracy or "missed" it, or are "undecided".
+    """
 
     task: str
     oracle: str
@@ -104,13 +151,10 @@ class Row(Record):
     rounds: int | None = None
     passes: int | None = None
     sketch_bytes: int | None = None
-    #: The median, without the time for compiling.
     seconds: float | None = None
     error: float | None = None
     reason: str | None = None
-    #: The method that really ran.
     ran: str | None = None
-    #: Whether the runs show that it "met" the accuracy, that it "missed" it, or are "undecided".
     verdict: str | None = None
 
 

@@ -13,6 +13,7 @@ from bisketch.comparison.axes import SIZES, SWEPT, cells_of, checked_axes, check
 from bisketch.comparison.curves import grid_values, grouped
 from bisketch.comparison.jobs import Job
 from bisketch.comparison.page import report
+from bisketch.comparison.page.notebook import embed_page
 from bisketch.comparison.planning import Pairing, jobs_for, pairings, parameters_among, with_cell
 from bisketch.comparison.rows import Run
 from bisketch.comparison.schedule import Schedule
@@ -41,7 +42,15 @@ _LIMITS = ("queries", "rounds")
 
 @attrs.frozen(kw_only=True, slots=False)
 class Sweep(Record):
-    """The result of `sweep`: its `runs`, each with a `verdict`, and how many this call `made`."""
+    """The result of `sweep`. In a notebook it shows its page.
+
+    Attributes
+    ----------
+    runs
+        Each `Run`, with its verdict.
+    made
+        How many of them this call made. The others were in its file already.
+    """
 
     runs: list[Run] = attrs.field(repr=False)
     made: int = 0
@@ -59,6 +68,9 @@ class Sweep(Record):
     def to_html(self) -> str:
         """One self-contained page. It needs the `plot` extra."""
         return report.sweep_page(self.runs)
+
+    def _repr_html_(self) -> str | None:
+        return embed_page(self.to_html)
 
     def figures(self) -> dict[str, bytes]:
         """The page's plots as SVG, by file name."""

@@ -4,6 +4,7 @@ import copy
 import dataclasses
 from collections.abc import Iterable, Mapping
 from functools import cached_property
+from importlib import import_module
 from typing import Any, TypeVar
 
 import attrs
@@ -12,6 +13,7 @@ import numpy as np
 from bisketch.algorithms.details import in_labels
 from bisketch.algorithms.outcomes import Outcome
 from bisketch.core.jit import Array
+from bisketch.core.output.wording import printable
 from bisketch.core.pickles import Restorable
 from bisketch.streams.rows.source import HowRead
 from bisketch.streams.vertices.sets import VertexSet
@@ -31,6 +33,9 @@ class Record(Restorable):
 @attrs.frozen(kw_only=True, slots=False)
 class Result(Record):
     """What every task's result has: how it was found, and what that cost.
+
+    `str(result)` is the sentence that the command prints, and `details` holds what the method
+    computed on the way.
 
     Attributes
     ----------
@@ -68,6 +73,12 @@ class Result(Record):
     pairs: int | None = None
     reading: HowRead | None = attrs.field(default=None, eq=False, repr=False)
     _details: tuple[Any, VertexSet] | None = attrs.field(default=None, eq=False, repr=False)
+    #: The name of the task, which words it. A pickle from before 0.5 lacks it.
+    _task: str | None = attrs.field(default=None, eq=False, repr=False, alias="_task")
+
+    def __str__(self) -> str:
+        tasks = import_module("bisketch.zoo.registry").tasks()  # That module lies a layer above.
+        return printable(tasks[self._task].headline(self)) if self._task in tasks else repr(self)
 
     @cached_property
     def details(self) -> dict[str, Any] | None:
@@ -82,6 +93,9 @@ class Result(Record):
 @attrs.frozen(kw_only=True, slots=False)
 class CountResult(Result):
     """The result of a count of edges.
+
+    It also has the fields of every `Result`: `oracle`, `method`, `seed`, `vertices`, `queries`,
+    `rounds`, `passes`, `missing`, `pairs`, `reading` and `details`.
 
     Attributes
     ----------
@@ -108,6 +122,9 @@ class CountResult(Result):
 class SampleResult(Result):
     """The result of a sample of edges.
 
+    It also has the fields of every `Result`: `oracle`, `method`, `seed`, `vertices`, `queries`,
+    `rounds`, `passes`, `missing`, `pairs`, `reading` and `details`.
+
     Attributes
     ----------
     edges
@@ -130,6 +147,9 @@ class SampleResult(Result):
 class ComponentsResult(Result):
     """The connected components of a graph.
 
+    It also has the fields of every `Result`: `oracle`, `method`, `seed`, `vertices`, `queries`,
+    `rounds`, `passes`, `missing`, `pairs`, `reading` and `details`.
+
     Attributes
     ----------
     components
@@ -138,6 +158,11 @@ class ComponentsResult(Result):
         Whether there is just one.
     certified
         Whether the answers rule out any edge between two components. If not, there may be fewer.
+
+    Notes
+    -----
+    It is built from each vertex's component as `numbers`, the edges of a `forest`, and the
+    `vertex_set` that gives their labels.
     """
 
     components: int
@@ -175,6 +200,9 @@ class ComponentsResult(Result):
 @attrs.frozen(kw_only=True, slots=False)
 class EdgesResult(Result):
     """The result of a listing of every edge.
+
+    It also has the fields of every `Result`: `oracle`, `method`, `seed`, `vertices`, `queries`,
+    `rounds`, `passes`, `missing`, `pairs`, `reading` and `details`.
 
     Attributes
     ----------
@@ -235,6 +263,20 @@ class EdgesResult(Result):
 
 @attrs.frozen(kw_only=True, slots=False)
 class Info(Record):
+    """The exact figures of a graph, as `info` gives them.
+
+    Attributes
+    ----------
+    vertices, edges, components
+        How many the graph has of each.
+    updates, deletions, self_loops
+        How many updates its source has, how many of them delete, and how many are self-loops.
+    format
+        The format that it was read as.
+    reading
+        Which columns were read in which role, as in a `Result`.
+    """
+
     vertices: int
     edges: int
     components: int

@@ -32,17 +32,12 @@ def diff(
     """
     from bisketch.api.overlap import overlap
     from bisketch.cli.output import print_json, print_notes, row_lines
-    from bisketch.zoo.tasks.changes import about
 
     found = overlap(first, second, **options)
     if json:
         return print_json(found)
-    print(f"# only in the first: {about(found.only_first)}")
-    print(f"# only in the second: {about(found.only_second)}")
-    print(f"# in both: {about(found.both)}")
-    jaccard = found.jaccard
-    interval = f" ({jaccard.low:.3f} to {jaccard.high:.3f})" if jaccard.low < jaccard.high else ""
-    print(f"# Jaccard index: {jaccard.estimate:.3f}{interval}")
+    for line in str(found).splitlines():
+        print(f"# {line}")
     print("# an edge is a pair of vertices: its direction and any other columns are ignored")
     if not found.complete:
         print("# too many pairs differ to list; sketches with a larger -k list more")

@@ -1,8 +1,9 @@
 """describe, info and plan: facts that take no queries."""
 
+import shlex
 from typing import Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 from bisketch.cli import options as o
 from bisketch.core.options import Loading, PlanOptions
@@ -63,6 +64,7 @@ def info(
 
 @o.with_flags(PlanOptions, oracle=o.BIS, hidden=("seed",))
 def plan(
+    source: Annotated[str | None, Argument(metavar="", hidden=True)] = None,
     vertices: Annotated[
         str | None,
         Option(metavar="N|FILE", help="How many vertices, or their labels.", rich_help_panel=INPUT),
@@ -92,8 +94,14 @@ def plan(
     from bisketch.cli import wording
     from bisketch.cli.black_box import given_vertices
     from bisketch.cli.output import print_facts, print_json
+    from bisketch.core.errors import InputError
     from bisketch.zoo.choice.defaults import BIS_FIRST
 
+    if source is not None:
+        raise InputError(
+            "plan reads no graph, since a cost depends only on the number of vertices. Give that "
+            f"as --vertices N; `bisketch info {shlex.quote(source)}` shows it"
+        )
     given = {"vertices": vertices, "left": left, "right": right}
     found, sides = given_vertices({k: o.parse_vertices(x) for k, x in given.items() if x}, "plan")
     cost = priced(task, found.vertex_set, sides, options, BIS_FIRST)

@@ -73,6 +73,7 @@ def result_of(
     }
     with registry.blaming(*values_behind(algorithm)):
         result: Result = task.result(outcome, run, vertices, settings.of)
+    result = attrs.evolve(result, _task=settings.task)
     if isinstance(outcome, Outcome) and outcome.details:
         result = attrs.evolve(result, details=(outcome.details, vertices))
     caveat = result.missing or task.caveat(result, is_doubted)
