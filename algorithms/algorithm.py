@@ -19,11 +19,26 @@ RunFunction: TypeAlias = Callable[[Oracle, Settings], Any]
 
 
 class Price(NamedTuple):
-    """The cost of a run: at most so much or, if `expected`, so much on average."""
+    """The cost of a run, as an algorithm declares it for `plan` and the option `rounds`.
+
+    Parameters
+    ----------
+    queries, rounds
+        The most that it takes of each.
+    largest_round
+        The queries of its largest round, if those are known to be fewer than all.
+    expected
+        Whether these are averages, and not limits.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import Price
+    >>> Price(queries=5000, rounds=2).expected
+    False
+    """
 
     queries: int
     rounds: int
-    #: The queries of its largest round, if those are known to be fewer than all.
     largest_round: int | None = None
     expected: bool = False
 

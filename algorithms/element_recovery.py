@@ -22,10 +22,19 @@ _LINEAR_HEAD_BITS = 3
 
 @attrs.frozen
 class Recovered:
-    """What a recovery found, and what it cost."""
+    """What a recovery found, and what it cost.
+
+    Attributes
+    ----------
+    status
+        "found", "empty" if no element is set, or "failed".
+    element
+        The position that was found, or None.
+    queries
+        How many queries were asked.
+    """
 
     status: Literal["found", "empty", "failed"]
-    #: The position found, or None.
     element: int | None
     queries: int
 

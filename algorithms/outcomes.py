@@ -42,18 +42,40 @@ class Outcome(Restorable):
 
 @attrs.frozen(slots=False)
 class Count(Outcome):
-    """An estimate, and an interval that holds the truth with the chance that was asked for."""
+    """The outcome of the task `count`.
+
+    Parameters
+    ----------
+    estimate
+        The estimated number of edges.
+    low, high
+        An interval that holds the truth with the chance that was asked for.
+    exact
+        Whether the answers prove the estimate to be right.
+    contradicted
+        Whether they rule out the range of edges that the plan was sized for.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import Count
+    >>> Count(100, low=91, high=111).exact, Count.exactly(100).exact
+    (False, True)
+    """
 
     estimate: float
     low: float
     high: float
     exact: bool = False
-    #: The answers rule out the range of edge counts that the plan was sized for.
     contradicted: bool = False
     _CLAIM = "exact"
 
     @classmethod
     def exactly(cls, edges: int) -> "Count":
+        """The count of a graph that is known to have so many edges."""
         return cls(float(edges), float(edges), float(edges), exact=True)
 
     @classmethod
@@ -92,28 +114,65 @@ class UnbiasedCount(Count):
 
 @attrs.frozen(eq=False, slots=False)
 class Sample(Outcome):
-    """Draws from the edges."""
+    """The outcome of the task `sample`.
 
-    #: Rows (u, v), drawn with replacement.
+    Parameters
+    ----------
+    edges
+        Rows (u, v), drawn with replacement.
+    certain
+        Whether the answers prove each row to be an edge.
+    effective_draws
+        How many independent draws the rows are worth.
+    empty
+        Whether no query found any edge.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.algorithms import Sample
+    >>> Sample(np.array([[0, 1], [0, 1]]), certain=True, effective_draws=2).empty
+    False
+    """
+
     edges: Array
-    #: Whether the answers prove each row to be an edge.
     certain: bool
-    #: How many independent draws the rows are worth.
     effective_draws: float
-    #: Whether no query found any edge.
     empty: bool = False
     _CLAIM = "certain"
 
 
 @attrs.frozen(eq=False, slots=False)
 class Components(Outcome):
-    """A partition of the vertices."""
+    """The outcome of the task `components`: a partition of the vertices.
 
-    #: Each vertex's component, numbered from 0 in the order of their first vertices.
+    Parameters
+    ----------
+    labels
+        Each vertex's component, numbered from 0 in the order of their first vertices.
+    certified
+        Whether the answers rule out any edge between two components.
+    forest
+        Rows (u, v) of a spanning forest, where the algorithm names its edges.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.algorithms import Components
+    >>> Components(np.array([0, 0, 1]), certified=True).forest is None
+    True
+    """
+
     labels: Array
-    #: Whether the answers rule out any edge between two components.
     certified: bool
-    #: Rows (u, v) of a spanning forest, where the algorithm names its edges.
     forest: Array | None = None
     _CLAIM = "certified"
 
@@ -148,31 +207,62 @@ def warn_of_contradictions(count: int, remedy: str = IF_FLAKY) -> None:
 
 @attrs.frozen(eq=False, slots=False)
 class EdgeListing(Outcome):
-    """The edges that were found."""
+    """The outcome of the task `edges`.
 
-    #: Rows (u, v) with u < v, sorted.
+    Parameters
+    ----------
+    edges
+        The edges that were found, as sorted rows (u, v) with u < v.
+    complete
+        Whether the answers prove that there is no other.
+    likely
+        Those of the edges that the answers do not prove.
+    undecided
+        The pairs that are neither listed nor cleared, though nothing stopped the run.
+    groups
+        Smallest sets of three or more vertices that fail only together.
+    alone
+        The vertices that fail by themselves.
+    ordered
+        The edges that fail in this order only.
+    remove
+        For a black box, a few vertices whose removal ends every conflict found.
+    basis
+        What `complete` rests on, if that is more than the answers.
+    size_limit
+        Sets larger than this were seen to fail with no cause.
+    contradictions
+        How many failures contradict sets that passed.
+    retest
+        The ids of the queries to repeat.
+    evidence
+        For each edge from a real test: how many sets with it failed and passed, and a last line of
+        output.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.algorithms import EdgeListing
+    >>> EdgeListing(np.array([[0, 1]]), complete=True).alone
+    []
+    """
+
     edges: Array
-    #: Whether the answers prove that there is no other.
     complete: bool
-    #: Those of the edges that the answers do not prove.
     likely: Array = attrs.field(factory=as_pairs, kw_only=True)
-    #: Pairs that are neither listed nor cleared, though nothing stopped the run.
     undecided: Array = attrs.field(factory=as_pairs, kw_only=True)
-    #: Smallest sets of three or more that fail only together, and vertices that fail alone.
     groups: list[tuple[int, ...]] = attrs.field(factory=list, kw_only=True)
     alone: list[int] = attrs.field(factory=list, kw_only=True)
-    #: Edges that fail in this order only.
     ordered: list[tuple[int, ...]] = attrs.field(factory=list, kw_only=True)
-    #: For a black box: few vertices whose removal ends every conflict found.
     remove: list[int] = attrs.field(factory=list, kw_only=True)
-    #: What `complete` rests on, if that is more than the answers.
     basis: str | None = attrs.field(default=None, kw_only=True)
-    #: Sets larger than this were seen to fail with no cause.
     size_limit: int | None = attrs.field(default=None, kw_only=True)
-    #: How many failures contradict passes, and the ids of the queries to repeat.
     contradictions: int = attrs.field(default=0, kw_only=True)
     retest: list[str] = attrs.field(factory=list, kw_only=True)
-    #: For each edge from a real test: the sets with it that failed and passed, and a last line.
     evidence: list[tuple[int, int, str | None]] = attrs.field(factory=list, kw_only=True)
 
     def doubted(self) -> Self:
@@ -191,16 +281,31 @@ Found = TypeVar("Found", covariant=True)
 
 
 class OneRound(ABC, Generic[Found]):
-    """A non-adaptive algorithm: a plan, and a pure function of its answers."""
+    """A non-adaptive algorithm: a plan, and a pure function of its answers.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import OneRound
+    >>> from bisketch.oracles import AllPairs, BISOracle, Plan
+    >>> class EveryPair(OneRound):
+    ...     plan = Plan([AllPairs(3)])
+    ...     def decode(self, answers):
+    ...         return int(answers[0].sum())
+    >>> EveryPair().run(BISOracle([(0, 1), (1, 2)]))
+    2
+    """
 
     @property
     @abstractmethod
-    def plan(self) -> Plan: ...
+    def plan(self) -> Plan:
+        """The queries, which may depend on the vertices and the settings but not on the graph."""
 
     @abstractmethod
-    def decode(self, answers: Answers) -> Found: ...
+    def decode(self, answers: Answers) -> Found:
+        """The outcome that these answers give. There is an array of them for each block."""
 
     def run(self, oracle: Oracle) -> Found:
+        """Ask an oracle, and decode its answers."""
         return self.decode(oracle.ask(self.plan))
 
 

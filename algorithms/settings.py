@@ -35,39 +35,61 @@ Watch = RunLimits
 
 @attrs.frozen(kw_only=True, slots=False)
 class Settings(Restorable):
-    """What an algorithm is told: the user's options, checked and with defaults filled in."""
+    """What an algorithm is told: the user's options, checked and with defaults filled in.
+
+    Attributes
+    ----------
+    task, oracle, method
+        The names of the task, the model and the method.
+    epsilon, delta
+        The relative error that is allowed, and the chance of exceeding it.
+    k
+        The number of draws, or the largest cut to look for.
+    seed
+        The seed from which every random choice must follow.
+    edges
+        A range that holds the number of edges, if the user gave one.
+    constants
+        The `PaperConstants`, for the paper's method alone.
+    params
+        The task's and the algorithm's own parameters, by name.
+    rounds, max_queries
+        The user's limits. They are set only for a method that plans by them.
+    of, numbers
+        The labels that were asked about, and their numbers, which `targets` gives.
+    max_set_size, thorough, requires, always
+        What a real test asks of its sets. The labels are text.
+    rules
+        The same rules with numbers for labels.
+    sides
+        The sizes of the oracle's two sides, if every edge runs between them.
+    keys
+        Each vertex's key, in a sketch whose vertices grow.
+    watch
+        The run's limits on queries and rounds, and the function that hears of its progress.
+    """
 
     task: str
     oracle: str
     method: str
     epsilon: float
     delta: float
-    #: The number of draws, or the largest cut to look for.
     k: int | None
     seed: int
-    #: A range that holds the number of edges.
     edges: tuple[int, int] | None
-    #: For the paper's method alone.
     constants: PaperConstants | None
-    #: The task's and the algorithm's own parameters, by name.
     params: Mapping[str, Any] = attrs.field(factory=dict, hash=False)
-    #: Set only for a method that plans by them.
     rounds: int | None = None
     max_queries: int | None = None
-    #: The labels that were asked about. `targets` gives their numbers.
     of: tuple[Any, ...] | None = None
     _numbers: Array | None = attrs.field(default=None, eq=False, repr=False)
-    #: What a real test asks of its sets. The labels are text, and `rules` has their numbers.
     max_set_size: int | None = None
     thorough: bool | None = None
     requires: tuple[tuple[str, str], ...] | None = None
     always: tuple[str, ...] | None = None
     rules: Rules = attrs.field(factory=Rules, eq=False, repr=False)
-    #: The sizes of the oracle's two sides, if every edge runs between them.
     sides: tuple[int, int] | None = attrs.field(default=None, eq=False, repr=False)
-    #: Each vertex's key, in a sketch whose vertices grow.
     keys: VertexKeys = attrs.field(default=NO_KEYS, eq=False, repr=False)
-    #: The run's limits on queries and rounds, and who hears of its progress. Its name is released.
     watch: RunLimits = attrs.field(default=RunLimits(), eq=False, repr=False)
 
     def as_dict(self) -> dict[str, Any]:
@@ -104,9 +126,11 @@ class Settings(Restorable):
 
     @property
     def draws(self) -> int:
+        """The option `k`, for a task that always has one."""
         assert self.k is not None
         return self.k
 
     @property
     def paper_constants(self) -> PaperConstants:
+        """The paper's constants, or else their defaults."""
         return self.constants or PaperConstants()

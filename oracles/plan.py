@@ -56,6 +56,7 @@ class Block(ABC):
 
     @property
     def has_counters(self) -> bool:
+        """Whether it can add edges to counters, and so be part of a sketch."""
         return type(self).add is not Block.add
 
     def answers_on(self, graph: Graph) -> Array | None:
@@ -86,9 +87,11 @@ class Block(ABC):
         return counters.copy()
 
     def new_counters(self) -> Array:
+        """A counter at 0 for each query."""
         return np.zeros(self.size, np.int64 if self.numeric else np.int32)
 
     def blank_answers(self) -> Array:
+        """An answer of no, or of 0, for each query."""
         return np.zeros(self.size, np.int64 if self.numeric else bool)
 
 
@@ -118,20 +121,35 @@ def _require_declared(block: Block) -> None:
 
 @attrs.frozen
 class Plan:
-    """The queries of one round. It depends on no graph."""
+    """The queries of one round. It depends on no graph.
+
+    Parameters
+    ----------
+    blocks
+        The blocks that hold the queries. An oracle gives an array of answers for each.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import AllPairs, Plan
+    >>> Plan([AllPairs(4), AllPairs(3)]).queries
+    9
+    """
 
     blocks: tuple[Block, ...] = attrs.field(converter=_as_tuple)
 
     @property
     def queries(self) -> int:
+        """The number of queries."""
         return sum(block.size for block in self.blocks)
 
     @property
     def has_counters(self) -> bool:
+        """Whether a sketch can answer it."""
         return all(block.has_counters for block in self.blocks)
 
     @property
     def sketch_bytes(self) -> int:
+        """The size of its counters."""
         return sum(block.size * (8 if block.numeric else 4) for block in self.blocks)
 
     def has_a_yes(self, answers: Answers) -> bool:

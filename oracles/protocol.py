@@ -39,6 +39,13 @@ class Oracle(ABC):
     """Answers plans about a hidden graph, and counts the queries and rounds.
 
     A subclass sets `model` and implements `answer`. Algorithms call `ask`.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices, or a `VertexSet`.
+    max_queries, max_rounds
+        Limits beyond which `ask` raises `BudgetError`.
     """
 
     model: str

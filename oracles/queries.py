@@ -45,38 +45,67 @@ def model_name(model: str) -> str:
 
 
 class LinearQuery(NamedTuple):
-    """The sum of coefficient times multiplicity over the rows (u, v) of `pairs`."""
+    """A Linear query: what is a weighted sum of some pairs' multiplicities?
+
+    Parameters
+    ----------
+    pairs
+        Rows (u, v) of vertex numbers.
+    coefficients
+        The weight of each pair.
+    """
 
     pairs: Array
     coefficients: Array
 
 
 class ORQuery(NamedTuple):
-    """Is any row (u, v) of `pairs` an edge?"""
+    """An OR query: is any of some pairs an edge?
+
+    Parameters
+    ----------
+    pairs
+        Rows (u, v) of vertex numbers.
+    """
 
     pairs: Array
 
     def as_linear(self) -> LinearQuery:
+        """The Linear query whose answer is above 0 just when this one's is yes."""
         return LinearQuery(self.pairs, np.ones(len(self.pairs), np.int64))
 
 
 class BISQuery(NamedTuple):
-    """Does any edge join the disjoint sets `left` and `right`?"""
+    """A BIS query: does any edge join two disjoint sets of vertices?
+
+    Parameters
+    ----------
+    left, right
+        The two sets, as arrays of vertex numbers.
+    """
 
     left: Array
     right: Array
 
     def as_or(self) -> ORQuery:
+        """The OR query that has the same answer."""
         u, v = np.meshgrid(self.left, self.right, indexing="ij")
         return ORQuery(np.column_stack([u.ravel(), v.ravel()]))
 
 
 class ISQuery(NamedTuple):
-    """Does any edge lie inside `vertices`?"""
+    """An IS query: does any edge lie inside a set of vertices?
+
+    Parameters
+    ----------
+    vertices
+        The set, as an array of vertex numbers.
+    """
 
     vertices: Array
 
     def as_or(self) -> ORQuery:
+        """The OR query that has the same answer."""
         return ORQuery(self.vertices[np.column_stack(np.triu_indices(len(self.vertices), 1))])
 
 

@@ -45,6 +45,8 @@ class Sketch(Generic[_Result]):
     gives. `bisketch.plan` gives the size of its counters. A large sketch holds its edges instead
     while they are few, unless `form` is "dense"; the results are the same.
 
+    Examples
+    --------
     >>> sketch = Sketch("count", oracle="or")
     >>> sketch.update(["ann", "bob"], ["bob", "cy"])
     >>> sketch.update("bob", "ann", -1)
@@ -127,6 +129,7 @@ class Sketch(Generic[_Result]):
 
     @property
     def task(self) -> str:
+        """The name of its task."""
         return self._state.settings.task
 
     @property
@@ -136,6 +139,7 @@ class Sketch(Generic[_Result]):
 
     @property
     def queries(self) -> int:
+        """The number of queries that it has a counter for."""
         return self._state.queries
 
     @property

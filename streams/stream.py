@@ -43,13 +43,26 @@ _SHAPING_OPTIONS = (
 
 
 class EdgeStream:
-    """Signed updates between numbered vertices, in batches of bounded size."""
+    """Signed updates between numbered vertices. `open_stream` makes one.
+
+    To iterate over it is to make one pass over its source, in batches of bounded size.
+
+    Parameters
+    ----------
+    source
+        The reader of the rows.
+    vertex_set
+        What numbers their labels.
+    passes
+        How often the source has been read so far.
+    scanned
+        The rows that a first pass has kept, if any, which then serve the next pass.
+    """
 
     #: What the latest pass took to make signed updates of the source's rows, if anything.
     steps: Steps | None = None
     #: How many rows that pass has passed over.
     _skipped = 0
-    #: The scan's rows, until the first pass has used them.
     _scanned: NumberedScan | None = None
 
     def __init__(
@@ -67,6 +80,7 @@ class EdgeStream:
 
     @property
     def vertices(self) -> int:
+        """The number of vertices."""
         return self.vertex_set.size
 
     @property
@@ -270,13 +284,25 @@ def refuse_timing(options: Mapping[str, Any], what: str) -> None:
 def open_stream(
     source: Any = None, vertices: Any = None, *, pipe: PipePolicy = "refuse", **options: Any
 ) -> EdgeStream:
-    """A stream from a path or a Python object. `options` are those of `ReadOptions`.
+    """The stream of a source's updates, in batches of numbered vertices.
 
-    The vertices are the given ones, else those the source declares, else those that a
-    first pass finds. A source that can be read only once follows the `pipe` policy.
+    Its memory is bounded by a batch and the labels.
 
-    Memory is bounded by a batch and the labels.
+    Parameters
+    ----------
+    source
+        A path, several paths, or a Python object that holds edges.
+    vertices
+        A count, the labels, a file of labels, "hashed" or "growing". By default they are those that
+        the source declares, or else those that a first pass finds.
+    pipe
+        What to do with a source that can be read only once, if its vertices are unknown: "refuse"
+        it, "hash" its labels, let the vertices "grow", or "hold" its rows in memory.
+    options
+        The options of reading, as for `bisketch.info`.
 
+    Examples
+    --------
     >>> [batch.v.tolist() for batch in open_stream([("ann", "bob"), ("bob", "cy")])]
     [[1, 2]]
     """

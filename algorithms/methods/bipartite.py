@@ -21,10 +21,27 @@ from bisketch.oracles.wrappers.reductions import ISFromBIS
 
 @attrs.frozen(slots=False)
 class Bipartiteness(Outcome):
-    """Whether the graph has no odd cycle."""
+    """The outcome of the task `bipartite`.
+
+    Parameters
+    ----------
+    bipartite
+        Whether the graph has no odd cycle.
+    certified
+        Whether the answers prove it. An odd cycle, once found, is its own proof.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import Bipartiteness
+    >>> Bipartiteness(False, certified=True).bipartite
+    False
+    """
 
     bipartite: bool
-    #: Whether the answers prove it. An odd cycle, once found, is its own proof.
     certified: bool
     _CLAIM = "certified"
 

@@ -24,7 +24,28 @@ from bisketch.oracles.samplers.ladder import Ladder
 
 @attrs.frozen(eq=False, slots=False)
 class Degrees(Outcome):
-    """An estimate for each vertex of `settings.targets`, in that order."""
+    """The outcome of the tasks `degrees` and `hubs`.
+
+    Parameters
+    ----------
+    vertices
+        The vertices' numbers. For `degrees` they are `settings.targets`, in that order.
+    degrees
+        An estimate of each one's degree.
+    exact
+        Whether the answers prove the estimates to be right.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.algorithms import Degrees
+    >>> Degrees(np.array([4, 7]), np.array([2.0, 31.5])).exact
+    False
+    """
 
     vertices: Array
     degrees: Array

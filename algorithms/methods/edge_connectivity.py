@@ -21,11 +21,30 @@ _SAVED_IN_FULL = 10_000
 
 @attrs.frozen(slots=False)
 class Connectivity(Outcome):
-    """The smaller of `k` and the minimum cut. A repeated edge counts once."""
+    """The outcome of the task `edge-connectivity`.
+
+    Parameters
+    ----------
+    connectivity
+        The smaller of `k` and the size of a minimum cut. A repeated edge counts once.
+    k
+        The largest cut that was looked for.
+    certified
+        Whether the answers prove it. If not, the truth may be larger.
+    missing
+        What the outcome leaves out, if anything, as when a search stops early.
+    details
+        What the method computed on the way, for the result's `details`.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import Connectivity
+    >>> Connectivity(2, k=3, certified=True).connectivity
+    2
+    """
 
     connectivity: int
     k: int
-    #: Whether the answers prove it. If not, the truth may be larger.
     certified: bool
     _CLAIM = "certified"
 

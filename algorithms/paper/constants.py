@@ -19,31 +19,60 @@ def _constant(default: Any) -> Any:
 
 @attrs.frozen(kw_only=True)
 class PaperConstants:
-    """Runnable values for what the paper gives as O(.) or as a function of epsilon.
+    """The constants with which the paper's algorithms run, in place of its O(.) terms.
 
-    These decide the accuracy; the defaults are calibrated, and carry no proof.
+    These decide the accuracy. The defaults are calibrated, and carry no proof.
+
+    Parameters
+    ----------
+    repetitions
+        T in Algorithm 1, the number of random sets at each level.
+    level_slack
+        The epsilon with which Algorithm 1 chooses its level.
+    rows
+        The number of partitions in Algorithms 2 and 5, which the paper gives as O(log n).
+    groups
+        Lambda in those algorithms, the number of groups in a partition.
+    level_ratio
+        gamma^B in Algorithms 3 and 6, the ratio between the rates of two levels.
+    offsets
+        B in those algorithms, the number of offsets s to choose from.
+    threshold
+        c2 epsilon^2 / log n in Algorithm 4, which decides at which level a vertex counts.
+    refinements
+        T in Algorithm 4, how often the estimate is refined.
+    slack_decay
+        epsilon log log n in Algorithm 4, by which its additive term shrinks.
+    coarse_trials
+        The trials that CoarseEstimator makes for each guess.
+    copies
+        How many runs of Algorithm 3 the median is taken of.
+    recoveries
+        The repetitions of single-element recovery in each group of Algorithm 5.
+    neighbor_samples
+        The neighbours that Connectivity-BIS samples for each vertex, over log^2 n.
+
+    Examples
+    --------
+    >>> import bisketch
+    >>> from bisketch import PaperConstants
+    >>> constants = PaperConstants(rows=3)
+    >>> bisketch.plan("count", vertices=1000, method="paper", constants=constants).rounds
+    1
     """
 
-    #: Algorithm 1: T, and the epsilon in its choice of level.
     repetitions: int = _constant(128)
     level_slack: float = _constant(0.1)
-    #: Algorithms 2 and 5: the O(log n) partitions, and lambda.
     rows: int = _constant(4)
     groups: int = _constant(1024)
-    #: Algorithms 3 and 6: gamma^B, and B, the number of offsets s.
     level_ratio: float = _constant(math.e**2)
     offsets: int = _constant(20)
-    #: Algorithm 4: c2 epsilon^2 / log n, T, and epsilon log log n.
     threshold: float = _constant(1 / 128)
     refinements: int = _constant(12)
     slack_decay: float = _constant(0.25)
-    #: CoarseEstimator: trials for each guess.
     coarse_trials: int = _constant(32)
-    #: Runs of Algorithm 3 whose median is returned.
     copies: int = _constant(1)
-    #: Algorithm 5: repetitions of single-element recovery in each group.
     recoveries: int = _constant(4)
-    #: Connectivity-BIS: neighbours sampled for each vertex, over log^2 n.
     neighbor_samples: float = _constant(0.1)
 
     def __attrs_post_init__(self) -> None:

@@ -10,7 +10,18 @@ from bisketch.core.jit import Array
 
 
 class Level(NamedTuple):
-    #: gamma^mu(j), the inverse of the chance that a vertex is in S_j.
+    """One level of the paper's Algorithm 3: a sample of the vertices, with their estimated degrees.
+
+    Parameters
+    ----------
+    weight
+        gamma^mu(j), the inverse of the chance that a vertex is in the level's set S_j.
+    vertices
+        The vertices of S_j.
+    degrees
+        The estimate of each one's degree.
+    """
+
     weight: float
     vertices: Array
     degrees: Array

@@ -38,16 +38,31 @@ class _Function(BlackBox):
         false_yes: float = 0.0,
         false_no: float = 0.0,
     ) -> None:
-        """With `labels=True`, the function gets lists of the labels in `vertices`, in that order.
+        """Wrap a function.
 
-        With `labels=False`, it gets arrays of numbers, which count the labels in sorted order from
-        0. That is also so if `labels` is unset, with a warning if the two differ.
-
-        With `batched`, the function takes a list of argument tuples and returns a list.
-        `sides=(a, b)` says that edges run only between the first a vertices and the next b.
-        `journal` names a file that keeps each answer for a later run. `jobs` calls run at once,
-        on threads. `false_yes` and `false_no` declare the chance of each wrong answer. A BIS or IS
-        function may return "?" where it cannot tell.
+        Parameters
+        ----------
+        has_edge
+            The function, which answers one query. For BIS or IS it may return "?" where it cannot
+            tell.
+        vertices
+            A count, the labels, or a file of labels.
+        labels
+            With True, the function gets lists of the labels in `vertices`, in that order. With
+            False, it gets arrays of numbers, which count the labels in sorted order from 0. That is
+            also so if it is unset, with a warning if the two differ.
+        batched
+            Whether the function takes a list of argument tuples, and returns a list.
+        max_queries, max_rounds
+            Limits beyond which a run gets a `BudgetError`.
+        sides
+            (a, b) says that edges run only between the first a vertices and the next b.
+        journal
+            A file that keeps each answer for a later run.
+        jobs
+            How many calls may run at once, on threads.
+        false_yes, false_no
+            The chance of each wrong answer.
         """
         may_be_misread = labels is None and not isinstance(vertices, VertexSet | Listed)
         if labels and sides is not None and vertices is not None:
@@ -146,6 +161,14 @@ class BISFunction(_Function, BISQuestions):
     `has_edge(left, right)` gets two disjoint, non-empty sets of vertices: lists of labels with
     `labels=True`, or else arrays of numbers. Only a vertex that never passes is also tried beside
     an empty set, and the function may raise then.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISFunction
+    >>> def clash(left, right):
+    ...     return "a" in left and "c" in right or "c" in left and "a" in right
+    >>> bisketch.list_edges(BISFunction(clash, ["a", "b", "c"], labels=True)).edges
+    [('a', 'c')]
     """
 
 
@@ -155,6 +178,13 @@ class ISFunction(_Function, ISQuestions):
     `has_edge(vertices)` gets two or more vertices: a list of labels with `labels=True`, or else an
     array of numbers. Only a vertex that never passes is also tried alone, and the function may
     raise then.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import ISFunction
+    >>> box = ISFunction(lambda chosen: {"a", "c"} <= set(chosen), ["a", "b", "c"], labels=True)
+    >>> bisketch.list_edges(box).edges
+    [('a', 'c')]
     """
 
 
@@ -163,6 +193,13 @@ class ORFunction(_Function, ORQuestions):
 
     `has_edge(pairs)` gets a list of pairs of labels with `labels=True`, or else an array of rows
     (u, v) of numbers.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import ORFunction
+    >>> box = ORFunction(lambda pairs: ("a", "c") in pairs, ["a", "b", "c"], labels=True)
+    >>> bisketch.count_edges(box).estimate
+    1.0
     """
 
 
@@ -171,6 +208,14 @@ class LinearFunction(_Function, LinearQuestions):
 
     The function gets pairs, as that of an `ORFunction` does, and their coefficients. It returns
     the weighted sum.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import LinearFunction
+    >>> def total(pairs, coefficients):
+    ...     return sum(c for pair, c in zip(pairs, coefficients) if pair == ("a", "c"))
+    >>> bisketch.count_edges(LinearFunction(total, ["a", "b", "c"], labels=True)).estimate
+    1.0
     """
 
 

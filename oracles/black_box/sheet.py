@@ -31,6 +31,21 @@ class SheetOracle(BlackBox, AnyQuestions):
     The run takes the answers that are in the file. At the first round with a gap, it adds that
     round's rows and raises `WaitingError`. Fill them in, and make the same run again.
 
+    Parameters
+    ----------
+    path
+        The CSV file.
+    model
+        The kind of question, "bis" or "is".
+    vertices
+        The labels, or a file of them.
+    sides
+        (a, b) says that edges run only between the first a vertices and the next b.
+    false_yes, false_no
+        The chance of each wrong answer.
+
+    Examples
+    --------
     >>> sheet = SheetOracle("pools.csv", model="is", vertices=["ann", "bob", "cy"])
     >>> bisketch.list_edges(sheet, edges=(0, 1))
     Traceback (most recent call last):
@@ -50,7 +65,6 @@ class SheetOracle(BlackBox, AnyQuestions):
         false_yes: float = 0.0,
         false_no: float = 0.0,
     ) -> None:
-        """`sides=(a, b)` says that edges run only between the first a vertices and the next b."""
         self.model, self._path = one_of("model", model, SET_MODELS), os.fspath(path)
         if sides is not None and vertices is not None:
             vertices = listed_on_sides(vertices, checked_sides(sides)[0])

@@ -40,10 +40,24 @@ _COUNTED: dict[str, Callable[[list[Any]], Block]] = {
 
 
 class Queries(Block):
-    """A block of one model's queries, listed by hand. Each item is what its `answer` takes.
+    """A block of one model's queries, listed by hand.
 
-    For BIS that is (left, right), for IS a set, for OR rows (u, v), and for Linear those rows
-    and their coefficients. With these four the block has counters, and so can be a sketch.
+    For BIS, IS, OR and Linear it has counters, and so can be part of a sketch.
+
+    Parameters
+    ----------
+    model
+        The name of the model.
+    items
+        The queries. For BIS each is (left, right), for IS a set, for OR rows (u, v), and for Linear
+        those rows and their coefficients. For another model it is what that model's `answer` takes.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISOracle, Plan, Queries
+    >>> block = Queries("bis", [([0], [1, 2]), ([0], [2, 3])])
+    >>> BISOracle([(0, 1), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True, False]
     """
 
     def __init__(self, model: str, items: Iterable[Any]) -> None:

@@ -13,7 +13,23 @@ from bisketch.streams.vertices.sets import MAX_VERTICES
 
 @attrs.frozen(eq=False)
 class Contracted(ImageBlock):
-    """A BIS block about supernodes. Vertex v belongs to `supernode[v]`, or to none if -1."""
+    """A BIS block that is asked about supernodes, each of which stands for a set of vertices.
+
+    Parameters
+    ----------
+    block
+        The block, whose vertices are the supernodes.
+    supernode
+        For each vertex, the number of its supernode, or -1 if it has none.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.oracles import AllPairs, BISOracle, Contracted, Plan
+    >>> block = Contracted(AllPairs(2), np.array([0, 0, 1, 1]))
+    >>> BISOracle([(0, 1), (1, 2), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True]
+    """
 
     block: Block = attrs.field()
     supernode: Array
@@ -25,6 +41,7 @@ class Contracted(ImageBlock):
 
     @property
     def edge_map(self) -> EdgeMap:  # type: ignore[override]
+        """The map from edges between vertices to edges between supernodes."""
         return EdgeMap(len(self.supernode), MAX_VERTICES, [self.supernode])
 
     @property

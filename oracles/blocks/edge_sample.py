@@ -78,6 +78,14 @@ class EdgeSample(Block):
     level
         `level(u, v, key)` with u < v, in place of the hash that halves the pairs at each level.
         It is compiled as the `place` of `Measurements` is, and -1 leaves a pair out.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import EdgeSample, LinearOracle, Plan
+    >>> block = EdgeSample(4, capacity=10)
+    >>> [answers] = LinearOracle([(0, 1), (2, 3)]).ask(Plan([block]))
+    >>> sorted(block.recover(answers).edges.tolist())
+    [[0, 1], [2, 3]]
     """
 
     vertices: int

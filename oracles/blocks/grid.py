@@ -34,9 +34,25 @@ CHUNK = 2048
 
 @attrs.frozen
 class Grid(Block):
-    """BIS queries between each left bucket and each right cell.
+    """A block of BIS queries between each of some buckets and each of some cells.
 
-    Query (b, c) asks for an edge between bucket L_b and the cell R_c without L_b.
+    Query (b, c) asks for an edge between the bucket b and the rest of the cell c.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    left
+        The buckets, as `Buckets` or `Singletons`.
+    right
+        The cells, as a `Ladder` or a `Recovery`.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISOracle, Grid, Ladder, Plan, Singletons
+    >>> block = Grid(4, Singletons(1, first=0), Ladder(depth=1, seed=0, nested=True))
+    >>> BISOracle([(0, 1), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True]
     """
 
     shareable = True

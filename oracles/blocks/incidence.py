@@ -33,11 +33,28 @@ _KEY_BITS = 20
 
 @attrs.frozen(slots=False)
 class Incidence(Block, Restorable):
-    """For each vertex, the cells of `column` over its edges.
+    """A block of Linear sums over each vertex's edges, which cancel inside any set of vertices.
 
     The edge u < v has the index u * 2^`vertex_bits` + v. It counts +1 at u and -1 at v, so
     adding the cells of a set of vertices leaves only the edges that leave the set.
-    With `keys`, those take the place of the numbers, so the counters outlast a renumbering.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    column
+        The cells that each vertex has.
+    keys
+        `settings.keys`, in an algorithm whose vertices may grow. They take the place of the
+        numbers.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Fingerprinted, Incidence, LinearOracle, Plan
+    >>> block = Incidence(3, Fingerprinted(2, 6, seed=0))
+    >>> [sums] = LinearOracle([(0, 1), (1, 2)]).ask(Plan([block]))
+    >>> bool(sums.any()), bool(sums.reshape(3, -1).sum(axis=0).any())
+    (True, False)
     """
 
     shareable = True
@@ -50,6 +67,7 @@ class Incidence(Block, Restorable):
 
     @property
     def vertex_bits(self) -> int:
+        """The number of bits in a vertex's number."""
         return (self.vertices - 1).bit_length()
 
     @property

@@ -51,10 +51,32 @@ class RowShape(NamedTuple):
 
 @attrs.frozen
 class LatticeRow(Block):
-    """`buckets` x `depth` x `columns` BIS queries, in that order.
+    """A block of BIS queries between buckets at one rate and cells at many rates.
 
-    A vertex is in a given bucket with chance 2^-`left_bits`. Each bucket has cells of its own,
-    and one of level i holds another vertex with chance 2^-(`skip` + i + 1) / `columns`.
+    Each bucket has cells of its own. The answers are in the order of buckets, levels and columns.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    left_bits
+        A vertex is in a given bucket with chance 2^-`left_bits`.
+    buckets
+        The number of buckets.
+    columns
+        The cells of each level.
+    skip
+        A cell of level i holds a vertex with chance 2^-(`skip` + i + 1) / `columns`.
+    depth
+        The number of levels.
+    seed
+        The seed of the hashes.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import LatticeRow
+    >>> LatticeRow(1000, left_bits=3, buckets=8, columns=2, skip=0, depth=5, seed=0).size
+    80
     """
 
     shareable = True

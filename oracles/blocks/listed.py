@@ -22,7 +22,24 @@ _TABLE_ROOM = 64
 
 @attrs.frozen(eq=False, slots=False)
 class VertexSets(Block):
-    """BIS or IS queries given set by set: `vertex[i]` is on `side[i]` of query `query[i]`."""
+    """A block of BIS or IS queries that are listed set by set. `bipartite` and `inside` make one.
+
+    Parameters
+    ----------
+    count
+        The number of queries.
+    query, vertex, side
+        `vertex[i]` is on `side[i]` of the query `query[i]`.
+    model
+        "bis" or "is".
+
+    Examples
+    --------
+    >>> from bisketch.oracles import ISOracle, Plan
+    >>> block = VertexSets.inside([[0, 1], [1, 2]])
+    >>> ISOracle([(0, 1), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True, False]
+    """
 
     count: int
     query: Array
@@ -101,16 +118,35 @@ class VertexSets(Block):
 
 @attrs.frozen(eq=False)
 class PairLists(Block):
-    """OR or Linear queries given pair by pair: `pairs[i]` belongs to query `query[i]`."""
+    """A block of OR or Linear queries that are listed pair by pair. `of` makes one from lists.
+
+    Parameters
+    ----------
+    count
+        The number of queries.
+    query
+        For each pair, the query that it belongs to.
+    pairs
+        Rows (u, v) of vertex numbers.
+    coefficients
+        Each pair's weight in a Linear query, or None for OR queries.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import OROracle, Plan
+    >>> block = PairLists.of([[(0, 1), (0, 2)], [(1, 2)]])
+    >>> OROracle([(0, 1), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True, False]
+    """
 
     count: int
     query: Array
     pairs: Array
-    #: None for OR queries.
     coefficients: Array | None
 
     @classmethod
     def of(cls, lists: Sequence[Array], weights: Sequence[Array] | None = None) -> "PairLists":
+        """The block with an OR query for each list of pairs, or with `weights` a Linear one."""
         coefficients = None if weights is None else _joined(weights)
         return cls(len(lists), _owners(lists), _joined(lists).reshape(-1, 2), coefficients)
 

@@ -50,9 +50,21 @@ def pair_at(index: Array) -> Array:
 
 @attrs.frozen
 class PairCells(Block):
-    """OR queries over hashed cells of pairs.
+    """A block of OR queries, each of which asks whether any pair in one hashed cell is an edge.
 
-    Query c asks whether any pair in cell c is an edge. Elements are `pair_index` values.
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    cells
+        The cells, as a `Ladder` or a `Recovery` over the numbers of the pairs.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Ladder, OROracle, PairCells, Plan
+    >>> block = PairCells(4, Ladder(depth=1, seed=0, nested=True))
+    >>> OROracle([(0, 1), (2, 3)]).ask(Plan([block]))[0].tolist()
+    [True]
     """
 
     shareable = True
@@ -88,7 +100,21 @@ class PairCells(Block):
 
 @attrs.frozen
 class AllPairs(Block):
-    """One query for each pair, in the order of `pair_index`. Every model can ask these."""
+    """A block with one query for each pair, in the order (0, 1), (0, 2), (1, 2), (0, 3) and so on.
+
+    Every model can answer it.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import AllPairs, BISOracle, Plan
+    >>> BISOracle([(0, 1), (1, 2)]).ask(Plan([AllPairs(3)]))[0].tolist()
+    [True, False, True]
+    """
 
     vertices: int
 

@@ -20,11 +20,25 @@ _FAR = 1 << 32
 
 @attrs.frozen(eq=False)
 class Spans(Block):
-    """Queries about ranges of a seeded order of the vertices.
+    """A block of queries about ranges of a seeded order of the vertices.
 
-    Row (a, b, c, d) asks for an edge between the disjoint spans [a, b) and [c, d).
+    Parameters
+    ----------
+    order
+        The order.
+    bounds
+        A row (a, b, c, d) for each query, which asks for an edge between the disjoint ranges from a
+        up to b and from c up to d.
+    inside
+        Whether they are IS queries, for an edge anywhere in the two ranges together.
 
-    With `inside` it is an IS query, for an edge anywhere in their union.
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.oracles import BISOracle, Order, Plan, Shuffle, Spans
+    >>> block = Spans(Order(Shuffle(2, seed=0)), np.array([[0, 1, 1, 2]]))
+    >>> BISOracle([(0, 1)]).ask(Plan([block]))[0].tolist()
+    [True]
     """
 
     order: Order

@@ -19,12 +19,29 @@ _CHUNK = 1024
 
 @attrs.frozen(eq=False, slots=False)
 class Squares(Block):
-    """BIS queries about disjoint squares of pairs.
+    """A block of BIS queries about disjoint squares of pairs.
 
-    Square i has the 2^`free[i]` labels from `row[i]` against as many from `column[i]`, which are
-    higher. If `split[i]` is 0, it is one query. Otherwise queries 2 j and 2 j + 1 ask about part j
-    of its rows and of its columns. The parts are 2^`split[i]` strips or, if it `spells`, the
-    labels whose bit j // 2 is j % 2.
+    Parameters
+    ----------
+    labelling
+        The map from vertices to the integers that the squares lie in.
+    row, column
+        For each square, where its rows and its columns start. Its columns are the higher.
+    free
+        Square i has 2^`free[i]` rows and as many columns.
+    split
+        If `split[i]` is 0, square i is one query. Otherwise its queries 2 j and 2 j + 1 ask about
+        part j of its rows and of its columns, where the parts are 2^`split[i]` strips.
+    spells
+        Whether part j is instead the integers whose bit j // 2 is j % 2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.oracles import Labelling, Squares
+    >>> row, column, free, split = np.array([[0], [8], [3], [0]])
+    >>> Squares(Labelling(16, seed=0), row, column, free, split).size
+    1
     """
 
     shareable = True

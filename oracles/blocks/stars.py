@@ -16,15 +16,32 @@ from bisketch.streams.updates.batch import Batch
 
 @attrs.frozen(eq=False)
 class Stars(Block):
-    """BIS queries about the neighbours of given vertices.
+    """A block of BIS queries about the neighbours of given vertices.
 
-    Query (g, c) asks for an edge between group g of the sorted `members` and the cell c.
+    Query (g, c) asks for an edge between the group g and the cell c.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    members
+        The sorted numbers of the vertices that are asked about.
+    groups
+        Each member's group, from 0.
+    cells
+        The cells, as a `Ladder`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.oracles import Ladder, Stars
+    >>> Stars(100, np.array([3, 7]), np.array([0, 1]), Ladder(depth=5, seed=0)).size
+    10
     """
 
     shareable = True
     vertices: int
     members: Array
-    #: Each member's group, from 0.
     groups: Array
     cells: Ladder
 

@@ -35,7 +35,19 @@ class _OverEdges(Oracle):
         max_queries: int | None = None,
         max_rounds: int | None = None,
     ) -> None:
-        """`source` is a `DynamicGraph`, a `StreamReplay`, or any stream, which is loaded."""
+        """An oracle over a graph.
+
+        Parameters
+        ----------
+        source
+            A `DynamicGraph`, a `StreamReplay`, or any source of edges, which is then loaded.
+        vertices
+            A count, the labels, or a file of labels. By default they are those of the source.
+        threads
+            How many threads may answer. By default there is one for each core.
+        max_queries, max_rounds
+            Limits beyond which `ask` raises `BudgetError`.
+        """
         if isinstance(source, DynamicGraph):
             source = GraphResponder(source, VertexRange(source.vertices), 0, threads)
         elif not isinstance(source, Responder):
@@ -75,24 +87,53 @@ class ModelOracle(_OverEdges):
 
 
 class BISOracle(_OverEdges, BISQuestions):
-    """The BIS oracle of a graph: is there an edge between two disjoint sets of vertices?"""
+    """The BIS oracle of a graph: is there an edge between two disjoint sets of vertices?
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISOracle
+    >>> oracle = BISOracle([(0, 1), (2, 3)])
+    >>> oracle.has_edge([0], [1, 2]), oracle.has_edge([0], [2, 3]), oracle.queries
+    (True, False, 2)
+    """
 
     _reference = staticmethod(any_between)
 
 
 class ISOracle(_OverEdges, ISQuestions):
-    """The IS oracle of a graph: is there an edge inside a set of vertices?"""
+    """The IS oracle of a graph: is there an edge inside a set of vertices?
+
+    Examples
+    --------
+    >>> from bisketch.oracles import ISOracle
+    >>> ISOracle([(0, 1), (2, 3)]).has_edge([0, 2, 3])
+    True
+    """
 
     _reference = staticmethod(any_inside)
 
 
 class OROracle(_OverEdges, ORQuestions):
-    """The OR oracle of a graph: is any of some pairs an edge?"""
+    """The OR oracle of a graph: is any of some pairs an edge?
+
+    Examples
+    --------
+    >>> from bisketch.oracles import OROracle
+    >>> OROracle([(0, 1), (2, 3)]).has_edge([(0, 2), (1, 3)])
+    False
+    """
 
     _reference = staticmethod(any_among)
 
 
 class LinearOracle(_OverEdges, LinearQuestions):
-    """The Linear oracle of a graph: what is a weighted sum of the pairs' multiplicities?"""
+    """The Linear oracle of a graph: what is a weighted sum of the pairs' multiplicities?
+
+    Examples
+    --------
+    >>> from bisketch.oracles import LinearOracle
+    >>> LinearOracle([(0, 1), (0, 1), (2, 3)]).total([(0, 1), (2, 3)], [10, 1])
+    21
+    """
 
     _reference = staticmethod(weighted_sum)

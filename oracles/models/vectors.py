@@ -26,12 +26,14 @@ class VectorOracle(ABC):
         self.queries = self.rounds = 0
 
     def ask(self, cells: Recovery) -> Array:
+        """The answer for each cell, as one round."""
         self.queries += cells.size
         self.rounds += 1
         return self.answer(cells)
 
     @abstractmethod
-    def answer(self, cells: Recovery) -> Array: ...
+    def answer(self, cells: Recovery) -> Array:
+        """For each cell, whether any of its entries is set. `ask` also counts the queries."""
 
 
 def _vector(values: Any, kinds: str, what: str) -> Array:
@@ -42,7 +44,20 @@ def _vector(values: Any, kinds: str, what: str) -> Array:
 
 
 class ORVector(VectorOracle):
-    """A vector in memory. Its non-zero entries are set."""
+    """An oracle for OR queries over a vector in memory.
+
+    Parameters
+    ----------
+    vector
+        Its entries, of which those that are not 0 count as set.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import recover_element
+    >>> from bisketch.oracles import ORVector
+    >>> recover_element(ORVector([0, 0, 1, 0])).element
+    2
+    """
 
     def __init__(self, vector: Any) -> None:
         vector = _vector(vector, "biuf", "Booleans")
@@ -57,7 +72,22 @@ class ORVector(VectorOracle):
 
 
 class ORVectorFunction(VectorOracle):
-    """A black box: `any_set(indices)` gets a non-empty array of positions."""
+    """An oracle for OR queries over a vector that only a function can see.
+
+    Parameters
+    ----------
+    any_set
+        It gets a non-empty array of positions, and says whether any of them is set.
+    size
+        The length of the vector.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import recover_element
+    >>> from bisketch.oracles import ORVectorFunction
+    >>> recover_element(ORVectorFunction(lambda positions: 7 in positions, 100)).element
+    7
+    """
 
     def __init__(self, any_set: Callable[[Array], bool], size: int) -> None:
         super().__init__(size)
@@ -71,7 +101,27 @@ class ORVectorFunction(VectorOracle):
 
 
 class Neighborhood(VectorOracle):
-    """The paper's reduction: OR over the indicator of N(L) at Q is BIS(L, Q without L)."""
+    """An oracle for OR queries over the neighbours of a set, which asks one BIS query for each.
+
+    This is the paper's reduction: some vertex of Q is a neighbour of L just if an edge joins L
+    to the rest of Q.
+
+    Parameters
+    ----------
+    oracle
+        The BIS oracle.
+    left
+        The set L, as vertex numbers.
+    right
+        The vertices among which neighbours are sought. By default they are all the others.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import recover_element
+    >>> from bisketch.oracles import BISOracle, Neighborhood
+    >>> recover_element(Neighborhood(BISOracle([(0, 2), (1, 3)]), [0])).element
+    2
+    """
 
     def __init__(self, oracle: Oracle, left: Any, right: Any = None) -> None:
         super().__init__(oracle.vertices)
@@ -97,7 +147,20 @@ class Neighborhood(VectorOracle):
 
 
 class LinearVector:
-    """Linear queries, modulo 2^64, over a vector of integers of either sign."""
+    """An oracle for Linear queries, modulo 2^64, over a vector.
+
+    Parameters
+    ----------
+    vector
+        Integers of either sign.
+
+    Examples
+    --------
+    >>> from bisketch.algorithms import recover_nonzero
+    >>> from bisketch.oracles import LinearVector
+    >>> recover_nonzero(LinearVector([0, -5, 0])).element
+    1
+    """
 
     def __init__(self, vector: Any) -> None:
         vector = _vector(vector, "biu", "integers")
@@ -106,6 +169,7 @@ class LinearVector:
         self._values = vector[self._support].astype(np.int64)
 
     def ask(self, columns: Sequence[Fingerprinted]) -> list[Array]:
+        """The sums of each column's cells, as one round."""
         self.rounds += 1
         answers = []
         for column in columns:

@@ -42,10 +42,25 @@ class BucketSampler(ABC):
 
 @attrs.frozen
 class Buckets(BucketSampler):
-    """`count` disjoint sets, each holding a vertex with probability 1 / `period`.
+    """A sampler of disjoint sets of vertices, each of which holds a vertex with a given chance.
 
-    Only the share `gate` / 2^32 of all vertices takes part. Samplers with one `gate_seed`
-    draw from nested sets.
+    Parameters
+    ----------
+    count
+        The number of sets.
+    period
+        Each set holds a vertex with chance 1 / `period`.
+    seed
+        The seed of the hash that places the vertices.
+    gate_seed, gate
+        Only the share `gate` / 2^32 of all vertices takes part. Samplers with one `gate_seed` draw
+        from nested sets.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Buckets, Grid, Ladder
+    >>> Grid(100, Buckets(4, period=8, seed=1), Ladder(depth=5, seed=2)).size
+    20
     """
 
     count: int
@@ -65,12 +80,27 @@ class Buckets(BucketSampler):
         )
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Buckets", self.count, self.period, self.seed, self.gate_seed, self.gate]
 
 
 @attrs.frozen
 class Singletons(BucketSampler):
-    """Bucket b holds the vertex `first` + b and no other."""
+    """A sampler whose buckets each hold one vertex.
+
+    Parameters
+    ----------
+    count
+        The number of buckets.
+    first
+        Bucket b holds the vertex `first` + b.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Grid, Ladder, Singletons
+    >>> Grid(100, Singletons(3), Ladder(depth=5, seed=0)).size
+    15
+    """
 
     count: int
     first: int = 0
@@ -79,6 +109,7 @@ class Singletons(BucketSampler):
         return BucketShape(*map(u64, (self.count, 0, self.first, 0, ALL)))
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Singletons", self.count, self.first]
 
 

@@ -30,10 +30,25 @@ class ColumnShape(NamedTuple):
 
 @attrs.frozen
 class Fingerprinted:
-    """One column of cells. An index falls in exactly one.
+    """A sampler of cells for Linear sums that name a lone entry of a vector, and check it.
 
-    The likeliest cells have probability 2^-`head_bits`, which keeps a few entries apart.
-    The rest halve down to 2^-`tail_bits`, which isolates one among many.
+    Each index of the vector falls in exactly one cell.
+
+    Parameters
+    ----------
+    head_bits
+        The likeliest cells hold an index with chance 2^-`head_bits`, which keeps a few entries
+        apart.
+    tail_bits
+        The other cells' chances halve down to 2^-`tail_bits`, which isolates one entry among many.
+    seed
+        The seed of the hash that places the indices.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Fingerprinted
+    >>> Fingerprinted(head_bits=2, tail_bits=10, seed=0).cells
+    36
     """
 
     #: Four cells to an octave: a column then misses a large support about once in 700.
@@ -44,9 +59,11 @@ class Fingerprinted:
 
     @property
     def cells(self) -> int:
+        """The number of cells."""
         return (1 << self.head_bits) + ((self.tail_bits - self.head_bits) << self.split)
 
     def parameters(self) -> ColumnShape:
+        """Its numbers, as the kernels take them."""
         shifts = [_POSITION_BITS - self.tail_bits, _POSITION_BITS - self.head_bits]
         return ColumnShape(*map(u64, [self.seed, *shifts, self.split]))
 
@@ -61,6 +78,7 @@ class Fingerprinted:
         return _singles(sums, self.parameters())
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Fingerprinted", self.head_bits, self.tail_bits, self.seed]
 
 
@@ -71,6 +89,7 @@ class Compact(Fingerprinted):
     split = 0
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Compact", self.head_bits, self.tail_bits, self.seed]
 
 

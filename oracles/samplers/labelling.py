@@ -25,9 +25,22 @@ class LabelShape(NamedTuple):
 
 @attrs.frozen
 class Labelling:
-    """A seeded one-to-one map from vertices to integers of `bits` bits.
+    """A seeded one-to-one map from vertices to integers, on which `Squares` builds.
 
-    With two sides, of which the first has `first_side` vertices, the top bit is the side.
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    seed
+        The seed of the map.
+    first_side
+        With two sides, the size of the first. The top bit of each integer is then its side.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Labelling
+    >>> Labelling(1000, seed=0).bits
+    10
     """
 
     vertices: int
@@ -36,10 +49,12 @@ class Labelling:
 
     @property
     def bits(self) -> int:
+        """The number of bits in each of the integers."""
         largest = max(self.first_side, self.vertices - self.first_side)
         return max((largest - 1).bit_length(), _FEWEST_BITS) + bool(self.first_side)
 
     def parameters(self) -> LabelShape:
+        """Its numbers, as the kernels take them."""
         keys = derive(self.seed, "first"), derive(self.seed, "second")
         shuffled = self.bits - bool(self.first_side)
         return LabelShape(*map(u64, (self.first_side or self.vertices, shuffled, *keys)))
@@ -49,6 +64,7 @@ class Labelling:
         return _vertices_with(labels.astype(np.uint64), self.parameters(), self.vertices)
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Labelling", self.vertices, self.seed, self.first_side]
 
 

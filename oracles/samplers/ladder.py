@@ -34,12 +34,33 @@ class LadderShape(NamedTuple):
 
 @attrs.frozen
 class Ladder:
-    """`repetitions` x `depth` x `columns` cells, in that order.
+    """A sampler of cells whose chance to hold an element halves from one level to the next.
 
-    In each repetition an element reaches level i with probability 2^-i, and takes one column
-    of the last level that it reaches. The levels before `skip` are not asked. With `nested`,
-    it is also in that column of every earlier level. 2^`share_bits` consecutive buckets see
-    the same cells, so that their answers can be OR-ed.
+    The level at which the answers turn from yes to no measures the size of a set. The cells are
+    in the order of repetitions, levels and columns.
+
+    Parameters
+    ----------
+    depth
+        The number of levels that are asked. An element reaches level i with chance 2^-i.
+    seed
+        The seed of the hash that places the elements.
+    columns
+        The cells of each level. An element takes one column of the last level that it reaches.
+    skip
+        How many of the first levels are not asked.
+    repetitions
+        The number of independent ladders.
+    nested
+        Whether an element is also in its column of every earlier level.
+    share_bits
+        2^`share_bits` consecutive buckets see the same cells, so their answers can be OR-ed.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Ladder
+    >>> Ladder(depth=10, seed=0, columns=4, repetitions=3).size
+    120
     """
 
     depth: int
@@ -52,13 +73,16 @@ class Ladder:
 
     @property
     def size(self) -> int:
+        """The number of cells."""
         return self.repetitions * self.depth * self.columns
 
     def parameters(self) -> LadderShape:
+        """Its numbers, as the kernels take them."""
         return LadderShape(*(u64(getattr(self, name)) for name in LadderShape._fields))
 
     @property
     def is_plain(self) -> bool:
+        """Whether it is simple enough for the quickest kernels."""
         return not self.nested and not self.skip and self.columns < 1 << 16
 
     def rates(self) -> Array:
@@ -93,6 +117,7 @@ class Ladder:
         return [(cell, np.flatnonzero(mask)) for cell, mask in enumerate(inside)]
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return [
             "Ladder",
             self.depth,

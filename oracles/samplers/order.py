@@ -24,16 +24,36 @@ _MOST_TABULATED = 1 << 24
 
 @attrs.frozen
 class Shuffle:
-    """A seeded permutation, from vertices to ranks. Those below `first_side` stay below it."""
+    """A seeded permutation, from vertices to ranks.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    seed
+        The seed of the permutation.
+    first_side
+        The vertices below this number get the ranks below it.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from bisketch.oracles import Shuffle
+    >>> shuffle = Shuffle(100, seed=0)
+    >>> shuffle.vertices_at(shuffle.ranks_of(np.array([7, 8]))).tolist()
+    [7, 8]
+    """
 
     vertices: int
     seed: int
     first_side: int = 0
 
     def ranks_of(self, vertices: Array) -> Array:
+        """The rank of each of some vertices."""
         return self._apply(vertices, False)
 
     def vertices_at(self, ranks: Array) -> Array:
+        """The vertex that has each of some ranks."""
         return self._apply(ranks, True)
 
     def _apply(self, values: Array, undo: bool) -> Array:
@@ -42,14 +62,30 @@ class Shuffle:
         return flat.reshape(values.shape)
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Shuffle", self.vertices, self.seed, self.first_side]
 
 
 @attrs.frozen(eq=False, slots=False)
 class Order:
-    """The `listed` ranks, then the others that lack `bit`, then those that have it.
+    """An order of a shuffle's ranks, in which `Spans` asks about ranges.
 
-    With `pieces`, the order is only those spans (start, stop) of that one, one after another.
+    Parameters
+    ----------
+    shuffle
+        The permutation that gives each vertex its rank.
+    listed
+        Ranks that come first.
+    bit
+        If it is given, the other ranks that lack this bit come before those that have it.
+    pieces
+        If they are given, the order is only these spans (start, stop), one after another.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Order, Shuffle
+    >>> sorted(Order(Shuffle(4, seed=0)).vertices_in(0, 4).tolist())
+    [0, 1, 2, 3]
     """
 
     shuffle: Shuffle
@@ -82,6 +118,7 @@ class Order:
         return kept
 
     def ranks_at(self, positions: Array) -> Array:
+        """The rank that stands at each of some positions."""
         if self.pieces is not None:
             piece = np.searchsorted(self._piece_starts, positions, "right") - 1
             positions = positions - self._piece_starts[piece] + self.pieces[piece, 0]
@@ -94,12 +131,14 @@ class Order:
         return ranks
 
     def vertices_in(self, start: int, stop: int) -> Array:
+        """The vertices from one position up to another."""
         if self.shuffle.vertices <= _MOST_TABULATED:
             return self._table[start:stop]
         require_memory(64 * (stop - start), f"writing out a set of {stop - start:,} vertices")
         return self.shuffle.vertices_at(self.ranks_at(np.arange(start, stop)))
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return ["Order", self.shuffle, self.listed, self.bit, self.pieces]
 
     @cached_property

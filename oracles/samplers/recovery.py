@@ -62,11 +62,29 @@ class RecoveryShape(NamedTuple):
 
 @attrs.frozen(slots=False)
 class Recovery:
-    """Cells over a seeded permutation of the `bits`-bit integers, each with bit tests.
+    """A sampler of cells with bit tests, whose answers name an element that is alone in its cell.
 
-    Every octave of positions is cut into 2^`split` cells, and a cell tests only the bits
-    that it does not fix. `flat_bits` asks instead for 2^`flat_bits` cells of one size.
-    `witness_bits` adds tests that name the left endpoint as well.
+    Parameters
+    ----------
+    bits
+        The elements are the integers of so many bits.
+    seed
+        The seed of the permutation that places them.
+    repetitions
+        The number of independent permutations.
+    split
+        Every octave of positions is cut into 2^`split` cells. A cell tests only the bits that it
+        does not fix.
+    flat_bits
+        If it is given, there are 2^`flat_bits` cells of one size instead.
+    witness_bits
+        The bits of further tests, which name the left end of the edge as well.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import Recovery
+    >>> Recovery(bits=10, seed=0, repetitions=2).size == 2 * Recovery(bits=10, seed=0).size
+    True
     """
 
     bits: int
@@ -100,6 +118,7 @@ class Recovery:
 
     @property
     def size(self) -> int:
+        """The number of queries."""
         tests = sum((code_length(shift) + self._witness_tests) * n for shift, n in self._runs())
         return self.repetitions * tests
 
@@ -112,6 +131,7 @@ class Recovery:
         return np.array([shifts, np.cumsum(tests) - tests, fixed], np.int64)
 
     def parameters(self) -> RecoveryShape:
+        """Its numbers, as the kernels take them."""
         seed = int(np.array(self.seed, u64).view(np.int64))
         shape = [self.bits, seed, self.repetitions, self.split, *self._shifts]
         return RecoveryShape(
@@ -147,6 +167,7 @@ class Recovery:
         return _allows(answers, buckets, elements.astype(u64), self.parameters(), self.layout)
 
     def identity(self) -> list[Any]:
+        """The values by which a saved sketch knows it."""
         return [
             "Recovery",
             self.bits,

@@ -19,6 +19,19 @@ class Noisy(Reduction, AnyQuestions):
 
     Algorithms repeat queries until they regain their confidence, and claim no certainty.
 
+    Parameters
+    ----------
+    oracle
+        The oracle that gives the true answers.
+    false_yes
+        The chance that a true no becomes a yes.
+    false_no
+        The chance that a true yes becomes a no.
+    seed
+        The seed of the errors.
+
+    Examples
+    --------
     >>> from bisketch import list_edges
     >>> from bisketch.oracles import BISOracle
     >>> list_edges(Noisy(BISOracle([(1, 2), (3, 4)]), false_yes=0.01, false_no=0.05)).edges

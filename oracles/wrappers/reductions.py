@@ -70,14 +70,42 @@ def is_one_for_one(simulation: Any) -> bool:
 
 
 class ORFromLinear(Reduction, ORQuestions):
-    """Query for query: some pair is an edge when their multiplicities sum to more than 0."""
+    """An OR oracle that asks a Linear oracle whether the pairs' multiplicities sum above 0.
+
+    Parameters
+    ----------
+    inner
+        The Linear oracle.
+    vertices
+        The number of vertices, if it is not that of `inner`.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import LinearOracle, ORFromLinear
+    >>> ORFromLinear(LinearOracle([(0, 1), (1, 2)])).has_edge([(0, 2), (1, 2)])
+    True
+    """
 
     inner_models = ("linear",)
     _is_one_for_one = True
 
 
 class BISFromOR(Reduction, BISQuestions):
-    """Query for query: BIS(L, R) is the OR over the pairs of L x R."""
+    """A BIS oracle that asks an OR oracle about the pairs between the two sides, query for query.
+
+    Parameters
+    ----------
+    inner
+        The OR or Linear oracle.
+    vertices
+        The number of vertices, if it is not that of `inner`.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISFromOR, OROracle
+    >>> BISFromOR(OROracle([(0, 1), (1, 2)])).has_edge([0], [2])
+    False
+    """
 
     inner_models = ("or", "linear")
     _is_one_for_one = True
@@ -104,7 +132,23 @@ class Supernodes(Reduction, BISQuestions):
 
 
 class ISFromBIS(Reduction, ISQuestions):
-    """log2 |S| BIS queries for each IS query: two vertices differ in some bit of their rank."""
+    """An IS oracle that asks log2 s BIS queries about a set of s vertices.
+
+    Any two vertices differ in some bit of their ranks, so one query for each bit will do.
+
+    Parameters
+    ----------
+    inner
+        The BIS oracle.
+    vertices
+        The number of vertices, if it is not that of `inner`.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISOracle, ISFromBIS
+    >>> ISFromBIS(BISOracle([(0, 1), (1, 2)])).has_edge([0, 1, 2])
+    True
+    """
 
     inner_models = ("bis",)
 
@@ -127,10 +171,23 @@ class ISFromBIS(Reduction, ISQuestions):
 
 
 class BISFromIS(Reduction, BISQuestions):
-    """BIS(L, R) as IS(L and R together), which is right only when each side is independent.
+    """A BIS oracle that asks an IS oracle about both sides together.
 
-    `independent_sets` are sets known to hold no edge. Each side of a query must be one vertex
-    or lie inside one of them.
+    That is right only if neither side holds an edge. So each side of a query must be one vertex,
+    or lie inside a set that is known to be independent.
+
+    Parameters
+    ----------
+    inner
+        The IS oracle.
+    independent_sets
+        Sets of vertex numbers that are known to hold no edge.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import BISFromIS, ISOracle
+    >>> BISFromIS(ISOracle([(0, 1), (1, 2)]), [[0, 2]]).has_edge([0, 2], [1])
+    True
     """
 
     inner_models = ("is",)

@@ -24,9 +24,27 @@ _DIGIT_BITS = 30
 
 
 class CounterSketch:
-    """Answers a plan from a stream: a query's counter sums the multiplicities that it covers.
+    """A counter for each query of a plan, which adds up the multiplicities that the query covers.
 
-    Counters have 32 bits, and widen to 64 before one could wrap.
+    So it answers the plan from a stream. Counters have 32 bits, and widen to 64 before one could
+    wrap. `Sketch` adds labels, files and the sparse form to this.
+
+    Parameters
+    ----------
+    plan
+        The queries.
+    threads
+        How many threads may add to the counters. By default there is one for each core.
+
+    Examples
+    --------
+    >>> from bisketch.oracles import AllPairs, Plan
+    >>> from bisketch.sketches import CounterSketch
+    >>> from bisketch.streams import Batch
+    >>> sketch = CounterSketch(Plan([AllPairs(3)]))
+    >>> sketch.add(Batch([0, 1, 0], [1, 2, 1], [1, 1, -1]))
+    >>> sketch.answers()[0].tolist()
+    [False, False, True]
     """
 
     def __init__(self, plan: Plan, threads: int | None = None) -> None:
@@ -41,6 +59,7 @@ class CounterSketch:
 
     @property
     def nbytes(self) -> int:
+        """The size of the counters in memory."""
         return sum(counters.nbytes for counters in self.counters)
 
     def clear(self) -> None:
@@ -112,6 +131,7 @@ class CounterSketch:
             (np.add if sign > 0 else np.subtract)(ours, theirs, out=ours, casting="unsafe")
 
     def restore(self, counters: list[Array]) -> None:
+        """Take these counters, one array for each block, in place of its own."""
         self.counters = counters
         self._measure_reach()
 
@@ -125,6 +145,7 @@ class CounterSketch:
         return [counters if block.numeric else counters > 0 for block, counters in blocks]
 
     def has_room_for(self, weight: int) -> bool:
+        """Whether deltas that add up to so much can be added without an overflow."""
         return self._reach + weight <= _WIDE_LIMIT
 
     def _yes_or_no(self) -> list[int]:

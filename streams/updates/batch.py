@@ -33,14 +33,29 @@ class Batch:
     Row i adds `delta[i]` to the multiplicity of the edge {u[i], v[i]}.
 
     Self-loops stay in the batch, and every consumer ignores them.
+
+    Parameters
+    ----------
+    u, v
+        The two ends of each row, as vertex numbers.
+    delta
+        What each row adds to its edge's multiplicity.
+    time
+        Each row's time in seconds since 1970, if the stream has times.
+    line
+        The line that each row came from, for messages.
+
+    Examples
+    --------
+    >>> from bisketch.streams import Batch
+    >>> len(Batch([0, 1], [1, 2], [1, -1]))
+    2
     """
 
     u: Array = attrs.field(converter=_indices)
     v: Array = attrs.field(converter=_indices)
     delta: Array = attrs.field(converter=_deltas)
-    #: Seconds since 1970, when the stream has timestamps.
     time: Array | None = None
-    #: Where each row came from, for messages.
     line: Array | None = None
 
     def __len__(self) -> int:
@@ -56,6 +71,7 @@ class Batch:
 
     @staticmethod
     def join(batches: "Sequence[_Batch]") -> "_Batch":
+        """One batch of the rows of several, in their order."""
         if len(batches) == 1:
             return batches[0]
         columns = zip(*(attrs.astuple(batch, recurse=False) for batch in batches), strict=True)

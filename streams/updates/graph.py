@@ -19,10 +19,17 @@ from bisketch.streams.updates.multiplicities import Multiplicities
 
 @attrs.frozen(eq=False, repr=False, slots=False)
 class Graph(Restorable):
-    """A fixed graph, as a model's `answer` and a task's `truth` see it."""
+    """A fixed graph, as a model's `answer` and a task's `truth` see it.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    edges
+        Sorted, distinct rows (u, v) with u < v.
+    """
 
     vertices: int
-    #: Sorted, distinct rows (u, v) with u < v.
     edges: Array
 
     def __repr__(self) -> str:
@@ -48,10 +55,12 @@ class Graph(Restorable):
         return np.searchsorted(self.arcs, first), np.searchsorted(self.arcs, last, "right")
 
     def degrees(self, vertices: Any) -> Array:
+        """The number of neighbours of each of some vertices."""
         starts, stops = self.arcs_from(vertices)
         return np.asarray(stops - starts)
 
     def has_edges(self, pairs: Array) -> Array:
+        """Whether each row (u, v) of `pairs` is an edge."""
         u, v = np.reshape(pairs, (-1, 2)).astype(u64).T
         keys = u << u64(32) | v
         return np.searchsorted(self.arcs, keys, "right") > np.searchsorted(self.arcs, keys)
@@ -62,6 +71,21 @@ class DynamicGraph:
 
     An edge is present while its net multiplicity is positive. Memory follows the number of
     edges, not of vertices or updates.
+
+    Parameters
+    ----------
+    vertices
+        The number of vertices.
+    batches
+        Updates to apply at once.
+    threads
+        How many threads may sort the edges. By default there is one for each core.
+
+    Examples
+    --------
+    >>> from bisketch.streams import Batch, DynamicGraph
+    >>> DynamicGraph(3, [Batch([0, 1, 0], [1, 2, 1], [1, 1, -1])]).edges().tolist()
+    [[1, 2]]
     """
 
     def __init__(
@@ -86,6 +110,7 @@ class DynamicGraph:
         vars(self).update(state)
 
     def apply(self, batch: Batch) -> None:
+        """Add a batch of updates."""
         if len(batch) and max(batch.u.max(), batch.v.max()) >= self.vertices:
             raise InputError(f"a vertex lies outside 0 to {self.vertices - 1}")
         self.updates += len(batch)
@@ -102,6 +127,7 @@ class DynamicGraph:
         return self._table.settled()
 
     def multiplicity(self, u: Array, v: Array) -> Array:
+        """The net multiplicity of each pair (u[i], v[i])."""
         keys, counts = self.multiplicities()
         wanted = edge_keys(u, v)
         if not len(keys):
@@ -115,11 +141,13 @@ class DynamicGraph:
         return np.column_stack(endpoints(keys[counts > 0])).astype(np.int64)
 
     def frozen(self) -> Graph:
+        """The present edges as a `Graph`, which later updates do not change."""
         edges = self.edges()
         edges.flags.writeable = False  # A plug-in's function must not change what others see.
         return Graph(self.vertices, edges)
 
     def edge_count(self) -> int:
+        """The number of pairs whose multiplicity is positive."""
         return int(np.count_nonzero(self.multiplicities()[1] > 0))
 
     def neighbors(self, vertex: int) -> Array:
@@ -128,6 +156,7 @@ class DynamicGraph:
         return np.concatenate([edges[edges[:, 1] == vertex, 0], edges[edges[:, 0] == vertex, 1]])
 
     def component_count(self) -> int:
+        """The number of connected components, lone vertices included."""
         keys, counts = self.multiplicities()
         size = self.vertices
         if size > 16 * len(keys):  # Far more vertices than edges: number only those in use.

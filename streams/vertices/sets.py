@@ -71,6 +71,7 @@ class VertexSet(ABC):
         return self.has_tuples
 
     def number(self, label: object) -> int:
+        """The number of one label. It is an `InputError` if the label is no vertex."""
         found = int(self.find(Labels.from_objects([label]))[0])
         if not 0 <= found < self.size:
             raise InputError(f"the vertex {excerpt(label)} is not among {self.describe()}")
@@ -79,7 +80,21 @@ class VertexSet(ABC):
 
 @attrs.frozen
 class VertexRange(VertexSet):
-    """The integers from `first` on."""
+    """A vertex set of consecutive integers.
+
+    Parameters
+    ----------
+    count
+        How many vertices there are.
+    first
+        The lowest of them.
+
+    Examples
+    --------
+    >>> from bisketch.streams import VertexRange
+    >>> VertexRange(10, first=1).number(1)
+    0
+    """
 
     count: int
     first: int = 0
@@ -146,7 +161,14 @@ class Sides(VertexSet):
 
 @attrs.frozen
 class HashedLabels(VertexSet):
-    """Any label at all, hashed to one of 2^32 numbers. Labels cannot be read back."""
+    """Any label at all, hashed to one of 2^32 numbers. Labels cannot be read back.
+
+    Examples
+    --------
+    >>> from bisketch.streams import HashedLabels
+    >>> HashedLabels().size == 2**32
+    True
+    """
 
     @property
     def size(self) -> int:

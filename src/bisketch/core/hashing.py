@@ -12,8 +12,17 @@ u64 = np.uint64
 
 
 def derive(seed: int, *path: int | str) -> int:
-    """A 64-bit sub-seed, independent for each path.
+    """A 64-bit seed for one part of a plan.
 
+    Parameters
+    ----------
+    seed
+        The seed of the whole.
+    path
+        Names or numbers that tell the part from the others. Each path gives an independent seed.
+
+    Examples
+    --------
     >>> derive(0, "count", 0)
     5929839989390027019
     """

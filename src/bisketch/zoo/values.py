@@ -112,6 +112,15 @@ class Task(Restorable):
     params
         A dict of its own parameters and their defaults. Its algorithms read them from
         `settings.params`, and `truth` and `error` get those that they name as keywords.
+
+    Examples
+    --------
+    >>> from bisketch import Task
+    >>> def truth(graph):
+    ...     return len(graph.edges)
+    >>> size = Task("size", "Count the edges.", truth, lambda found, true: abs(found - true))
+    >>> size.error(5, 3)
+    2
     """
 
     name: str
@@ -168,6 +177,7 @@ class Task(Restorable):
         return ValueResult(**run, value=outcome)
 
     def headline(self, result: Any) -> str:
+        """The sentence that states a result."""
         return printable(f"{self.name}: {plain(result.value)}")
 
     def remarks(self, result: Any) -> list[str]:
