@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: setup demo quick test test-long test-lowest lint signatures bench
+.PHONY: setup demo quick test test-long test-lowest lint docs signatures bench
 
 setup: $(VENV)/.installed
 
@@ -44,6 +44,10 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy -p bisketch
 	$(BIN)/lint-imports
+
+# The manual as a site, in build/docs. A warning or a broken link is an error.
+docs: setup
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs build/docs
 
 # The kernels' argument types, for `bisketch warm`. Run it after adding a kernel or changing one's.
 signatures: setup

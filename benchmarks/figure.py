@@ -58,7 +58,7 @@ def _adaptivity(options: Options) -> Any:
 
 
 def _least_queries(options: Options) -> Any:
-    """The command in docs/sweeps.md."""
+    """The figure of docs/sweeps.md."""
     over = ["vertices=1000,4000,16000", "queries=500,1000,2000,4000,8000,16000,32000"]
     chosen = {"oracle": ["bis", "is", "or", "linear"], "method": ["search", "tuned"]}
     runs = bisketch.sweep("gnm", density=4, over=over, seeds=options.scaled(59), **chosen).runs

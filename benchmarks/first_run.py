@@ -14,8 +14,7 @@ from .common import Options, best_seconds, print_table
 _ROOT = Path(__file__).parents[1]
 #: The tests that run the commands of the README, the guides and the help.
 _DOCUMENTED = [
-    "tests/docs/test_docs.py::test_commands_run",
-    "tests/docs/test_docs.py::test_the_readme_shows_what_its_commands_print",
+    "tests/docs/test_docs.py::test_each_block_runs_and_prints_what_it_shows",
     "tests/cli/test_help.py::test_the_help_has_sections_and_ends_with_examples_that_run",
 ]
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from bisketch.moved import answer_to_old_names as _answer_to_old_names
 
-__version__ = "0.1.0"
+__version__ = "0.5.0"
 _answer_to_old_names()
 
 if TYPE_CHECKING:

@@ -33,8 +33,7 @@ def test_the_plugin_joins_compare():
 
 def test_pytest_shows_which_test_breaks_which(tmp_path):
     shutil.copytree(ROOT / "examples" / "polluted_tests", tmp_path, dirs_exist_ok=True)
-    guide = (ROOT / "docs" / "black-boxes.md").read_text()
-    script = re.search(r"\$ cd examples/polluted_tests\n((?:\$ .*\n)+)", guide)[1].replace("$ ", "")
+    script = "python polluters.py suite.py"
     setup = f"PATH={Path(sys.executable).parent}:$PATH; export PYTEST_DISABLE_PLUGIN_AUTOLOAD=1\n"
     run = shell(setup + script, tmp_path)
     assert [line for line in run.stdout.splitlines() if not line.startswith("#")] == [
