@@ -1,5 +1,6 @@
 """The work of docs/daily-files.md on a month of payments, beside exact DuckDB and Polars."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -9,6 +10,8 @@ from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
+
+import numpy as np
 
 import bisketch
 
@@ -159,12 +162,22 @@ def _measure_duckdb(files: Path) -> tuple[float, int]:
     return time.perf_counter() - start, int(printed.split()[-1]) // 1000
 
 
-def _row_of_whole_command(folder: Path) -> list[Any]:
-    runs = [
-        (measure("run", "changes", folder), _measure_duckdb(folder / "*.csv")) for _ in range(3)
-    ]
-    (mine, my_peak), (theirs, their_peak) = map(min, zip(*runs, strict=True))
-    return [f"{mine:.1f}", my_peak, f"{theirs:.1f}", their_peak, f"{theirs / mine:.1f}"]
+def _with_processor_time(work: Callable[[], tuple[float, int]]) -> list[float]:
+    """A program's seconds and peak megabytes, and then its seconds on all processors."""
+    before = os.times()
+    seconds, peak = work()
+    after = os.times()
+    user = after.children_user - before.children_user
+    return [seconds, peak, user + after.children_system - before.children_system]
+
+
+def _rows_of_whole_command(folder: Path) -> Iterator[list[Any]]:
+    works = partial(measure, "run", "changes", folder), partial(_measure_duckdb, folder / "*.csv")
+    ours, theirs = np.min([list(map(_with_processor_time, works)) for _ in range(4)], axis=0)
+    for at, name in enumerate(["Seconds", "Peak MB", "Processor seconds"]):
+        digits = 0 if "MB" in name else 1
+        figures = (f"{figure:,.{digits}f}" for figure in (ours[at], theirs[at]))
+        yield [name, *figures, f"{theirs[at] / ours[at]:.1f}"]
 
 
 def run(options: Options) -> None:
@@ -182,7 +195,7 @@ def run(options: Options) -> None:
     shutil.rmtree(folder)
 
     rows = write_month(folder, options.scaled(11_000_000), ("csv",))
-    headings = ["Our seconds", "Our peak MB", "DuckDB's seconds", "Its peak MB", "Ratio"]
+    headings = ["What", "bisketch", "DuckDB", "DuckDB's over ours"]
     title = f"The whole command `run changes`, {rows:,} rows of CSV"
-    print_table(title, headings, [_row_of_whole_command(folder / "csv")])
+    print_table(title, headings, _rows_of_whole_command(folder / "csv"))
     shutil.rmtree(folder)

@@ -40,13 +40,13 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
 
     with opened() as file:
         stored = file.schema_arrow.names
+        # On a small file, threads cost more than they save.
+        is_threaded = thread_count(options.threads) > 1 and file.metadata.num_rows > _ROWS
         texts = {x.path for x in file.schema if x.physical_type == "BYTE_ARRAY"}
     keys = {name: value for name, value in options.keys.items() if name not in stored}
 
-    threads = thread_count(options.threads)
-
     def batches(names: list[str] | None) -> Iterator[Any]:
-        return read_ahead(read(names)) if names and threads > 1 else read(names)
+        return read_ahead(read(names)) if names and is_threaded else read(names)
 
     def read(names: list[str] | None) -> Iterator[Any]:
         wanted = names and ([name for name in names if name in stored] or stored[:1])
@@ -56,9 +56,7 @@ def open_parquet(source: Input, options: ReadOptions) -> Source:
         with opened(numbered) as file:
             for group in range(file.num_row_groups):
                 size = SAMPLE_ROWS if names is None else _ROWS
-                # On a small group, threads cost more than they save.
-                are_shared = threads > 1 and file.metadata.row_group(group).num_rows > _ROWS
-                for batch in file.iter_batches(size, [group], wanted, use_threads=are_shared):
+                for batch in file.iter_batches(size, [group], wanted, use_threads=is_threaded):
                     for name in (x for x in keys if names is None or x in names):
                         value = arrow.scalar(keys[name], arrow.string())
                         batch = batch.append_column(name, arrow.repeat(value, len(batch)))
