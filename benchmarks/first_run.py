@@ -37,12 +37,12 @@ def _rows(options: Options) -> Iterator[list[Any]]:
     replay = f"replay {stream} --every 15000 --oracle or --check"
     packages = [None, options.baseline] if options.baseline else [None]
     for work, run, tries in (
-        ("The README's `replay`, on an empty cache", partial(_cold, replay), 2),
+        ("An OR `replay` of 40,000 updates, on an empty cache", partial(_cold, replay), 2),
         ("`count` of 100 edges, on a full cache", partial(_command, f"count {small}", cache), 8),
     ):
         turns = [[best_seconds(partial(run, x), 1) for x in packages] for _ in range(tries)]
         ours, *other = map(min, zip(*turns, strict=True))
-        beside = [f"{other[0]:.2f}", f"{ours / other[0]:.2f}"] if other else ["-", "-"]
+        beside = [f"{other[0]:.2f}", f"{ours / other[0]:.2f}"] if other else []
         yield [work, f"{ours:.2f}", *beside]
 
 
@@ -58,6 +58,7 @@ def _warming_rows(options: Options) -> Iterator[list[Any]]:
 
 
 def run(options: Options) -> None:
-    print_table("Starting", ["Work", "Seconds", "The baseline's", "Share"], _rows(options))
+    beside = ["The baseline's", "Share"] if options.baseline else []
+    print_table("Starting", ["Work", "Seconds", *beside], _rows(options))
     headings = ["Seconds", "Signatures compiled", "What the documented commands compile afterwards"]
     print_table("`bisketch warm`", headings, _warming_rows(options))
