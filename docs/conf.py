@@ -71,7 +71,7 @@ class Commands(SphinxDirective):
 
     def run(self):
         program = typer.main.get_command(app)
-        root = program.context_class(program, info_name="bisketch", terminal_width=100)
+        root = program.context_class(program, info_name="bisketch", terminal_width=84)
         lines = []
         for name, command in program.commands.items():
             text = command.get_help(command.context_class(command, root, name))

@@ -32,6 +32,12 @@ def test_the_help_has_sections_and_ends_with_examples_that_run(command, run, wri
         assert (done.code, done.err) == (3 if "--sheet" in line else 0, ""), line
 
 
+def test_an_argument_is_shown_without_its_python_type(run):
+    lines = run("run", "--help").out.splitlines()
+    assert lines[0].endswith(" run [OPTIONS] TASK [SOURCE]...")
+    assert any(re.match(r"  \[SOURCE\]\.\.\. +A graph file", line) for line in lines)
+
+
 def test_a_flag_that_does_not_apply_is_hidden_and_still_parses(run):
     assert "--seed" not in run("plan", "--help").out
     assert run("plan", "--vertices", 9, "--seed", 1).code == 0

@@ -20,6 +20,10 @@ def _refuse_percent(parameter: Any, text: Any) -> None:
         )
 
 
+def _is_argument(parameter: Any) -> bool:
+    return bool(parameter.param_type_name == "argument")
+
+
 class Command(TyperCommand):
     """A typer command. Its arguments are click's, which newer releases of typer keep private."""
 
@@ -32,12 +36,23 @@ class Command(TyperCommand):
                 warn(f"{parameter.opts[-1]} is given {times} times, and only the last one counts")
         return super().parse_args(ctx, args)
 
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        """The arguments as their metavars spell them. Some releases of typer add brackets."""
+        metavars = [parameter.metavar for parameter in self.params if _is_argument(parameter)]
+        return ["[OPTIONS]", *filter(None, metavars)]
+
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {name: [] for name in SECTIONS}
         for parameter in self.params:
-            usual = INPUT if parameter.param_type_name == "argument" else METHOD
-            if record := parameter.get_help_record(ctx):
-                sections[getattr(parameter, "rich_help_panel", None) or usual].append(record)
+            record = parameter.get_help_record(ctx)
+            if record is None:
+                continue
+            name, text = record
+            usual = METHOD
+            if _is_argument(parameter):
+                name = parameter.metavar or name  # Without the Python type that typer appends.
+                usual = INPUT
+            sections[getattr(parameter, "rich_help_panel", None) or usual].append((name, text))
         for name, records in sections.items():
             if records:
                 with formatter.section(name):

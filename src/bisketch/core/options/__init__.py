@@ -160,7 +160,7 @@ class Reading(TypedDict, total=False):
         str | None,
         Declared(
             INPUT,
-            "The text between cells, such as a comma, \\t for a tab, or a space for any run of "
+            "The text between cells, such as a comma, `\\t` for a tab, or a space for any run of "
             "blanks. It is detected if unset.",
             "S",
             check=cell_separator,
