@@ -47,9 +47,10 @@ _SHELL_ROLES = [["clear", "clear", "clear", "holds a blocker"], ["free", "free",
 
 
 def _adaptivity(options: Options) -> Any:
-    graph = {"vertices": 1 << 20, "edges": options.scaled(2_000_000), "seed": FIRST_SEED}
+    graph = {"vertices": 1 << 20, "edges": options.scaled(200_000), "seed": FIRST_SEED}
     methods = ["tuned", "fitted", "splitting", "search"]
     given = {"over": "rounds=1,2,3,5,10,30,1000", "max_queries": 20_000_000, **graph}
+    given["seeds"] = options.scaled(300)  # Enough for a verdict. A point stops once it has one.
     runs = bisketch.sweep("gnm", oracle="bis", method=methods, **given).runs
     runs += bisketch.sweep("gnm", oracle="or", method="tuned", **given).runs
     [study] = curves.studies(runs)
