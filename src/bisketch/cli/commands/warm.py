@@ -1,6 +1,7 @@
 """The command warm."""
 
 import sys
+import warnings
 from typing import Any
 
 from bisketch.cli import options as o
@@ -27,6 +28,8 @@ def warm(**options: Any) -> None:
     kernels = signatures.recorded()
     # One kernel comes first, so that a full disk is noticed before all the work.
     _compile_and_keep(*next(iter(kernels.items())))
+    # A worker that has grown is replaced between two kernels, and nothing is lost.
+    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     pool = joblib.Parallel(thread_count(options.get("threads")), return_as="generator_unordered")
     jobs = (joblib.delayed(signatures.compile_kernel)(*item) for item in kernels.items())
     with progress_bar("compiling") as advance:
