@@ -4,7 +4,6 @@ import os
 import socket
 import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -21,6 +20,7 @@ from bisketch.comparison.rows import Run
 from bisketch.comparison.subjects import Subject
 from bisketch.core.errors import BisketchError, PluginError
 from bisketch.core.extras import require_extra
+from bisketch.core.processes import make_process_pool
 from bisketch.core.threads import thread_count
 from bisketch.sketches.sharding.cluster import dask_client
 from bisketch.zoo import registry
@@ -77,11 +77,9 @@ def run_all(
 def _on_processes(jobs: Sequence[Job], workers: int) -> Iterator[Run]:
     import joblib
 
-    # A worker that has grown is replaced between two jobs, and nothing is lost.
-    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
     left, origin, deaths = {job.row.place: job for job in jobs}, _Origin.here(), 0
     while left:
-        pool = joblib.Parallel(workers, return_as="generator_unordered", batch_size=1)
+        pool = make_process_pool(workers, batch_size=1)
         try:
             for run in pool([joblib.delayed(_work)(job, origin) for job in left.values()]):
                 del left[run.place]

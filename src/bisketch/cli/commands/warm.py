@@ -1,7 +1,6 @@
 """The command warm."""
 
 import sys
-import warnings
 from typing import Any
 
 from bisketch.cli import options as o
@@ -23,14 +22,13 @@ def warm(**options: Any) -> None:
 
     from bisketch.cli.output import progress_bar
     from bisketch.core.jit import signatures
+    from bisketch.core.processes import make_process_pool
     from bisketch.core.threads import thread_count
 
     kernels = signatures.recorded()
     # One kernel comes first, so that a full disk is noticed before all the work.
     _compile_and_keep(*next(iter(kernels.items())))
-    # A worker that has grown is replaced between two kernels, and nothing is lost.
-    warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
-    pool = joblib.Parallel(thread_count(options.get("threads")), return_as="generator_unordered")
+    pool = make_process_pool(thread_count(options.get("threads")))
     jobs = (joblib.delayed(signatures.compile_kernel)(*item) for item in kernels.items())
     with progress_bar("compiling") as advance:
         for done, _ in enumerate(pool(jobs), 1):
