@@ -1,7 +1,7 @@
 """The rows of a first pass, kept as numbers so that the next pass need not read them again."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +39,14 @@ class NumberedScan:
         self.skipped = 0
         #: For each number of arrival, the label's number in the vertex set.
         self.final_numbers: Array | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"_is_numbered": False} | state)
+        if "_is_numbered" not in state and state["_pieces"] is not None:
+            # An earlier release kept no times.
+            self._pieces = [
+                _Piece(u, v, delta, None, line) for u, v, delta, line in state["_pieces"]
+            ]
 
     @property
     def is_whole(self) -> bool:

@@ -22,6 +22,7 @@ from bisketch.streams.events.survey import (
     needs_survey,
     surveyed_rows,
 )
+from bisketch.streams.first_release import upgrade_source
 from bisketch.streams.numbered_scan import NumberedScan
 from bisketch.streams.opening.given_vertices import vertex_set
 from bisketch.streams.opening.sources import open_source
@@ -77,6 +78,10 @@ class EdgeStream:
         self.vertex_set = vertex_set
         #: How many times the source has been read, a scan for its labels included.
         self.passes = passes
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.source = upgrade_source(self.source)
 
     @property
     def vertices(self) -> int:
@@ -407,6 +412,10 @@ class _HeldPipe(Source):
 
     def rows(self) -> Iterator[Rows]:
         return iter(self._rows)
+
+
+#: Its name in the pickles of earlier releases.
+_Held = _HeldPipe
 
 
 def _join_small_batches(batches: Iterator[Batch]) -> Iterator[Batch]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from bisketch.core.errors import InputError, excerpt, warn
 from bisketch.core.output.notes import note
+from bisketch.core.pickles import Restorable
 from bisketch.streams.columns import column_warnings, dynamics
 from bisketch.streams.columns.contents import ends_by_contents
 from bisketch.streams.columns.ids import find_likely_ids
@@ -81,8 +82,8 @@ class Columns(NamedTuple):
         )
 
 
-@attrs.define(eq=False)
-class SharedChoices:
+@attrs.define(eq=False, slots=False)
+class SharedChoices(Restorable):
     """What the parts of one source decide together. The first part that meets a choice makes it."""
 
     #: The columns of every part, if they were chosen before any part was opened.

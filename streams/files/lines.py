@@ -58,13 +58,16 @@ class Text:
             b"".decode(self._encoding or "utf-8") or "a".encode(self._encoding or "utf-8")
         except LookupError:
             raise InputError(f"unknown encoding {encoding!r}; try utf-8 or cp1252") from None
-        self.is_utf8 = codecs.lookup(self._encoding or "utf-8").name == "utf-8"
         self._take_sample()
         # A live pipe may be slow, so it need only show a header and a row.
         wanted = SAMPLE_ROWS if source.replayable else 2
         while self.skipped and len(self.sample) < wanted and not self.complete:
             source.extend_head()
             self._take_sample()
+
+    @property
+    def is_utf8(self) -> bool:
+        return codecs.lookup(self._encoding or "utf-8").name == "utf-8"
 
     def _take_sample(self) -> None:
         #: Whether `sample` holds every line.

@@ -45,7 +45,12 @@ class Input:
     soon as that function accepts it. With `stop`, a file is taken to end after so many bytes.
     """
 
+    #: Whether the content is the very bytes of a regular file.
+    is_plain_file = False
+    #: When set, `chunks` gives only the lines that start in this range of bytes.
+    span: tuple[int, int] | None = None
     _stop: int | None = None
+    _suffices: Callable[[bytes], bool] | None = None
 
     def __init__(
         self,
@@ -59,12 +64,8 @@ class Input:
         self.name = "standard input" if self.path == "-" else self.path
         self._progress, self._suffices = progress, suffices
         self.replayable = False
-        #: Whether the content is the very bytes of a regular file.
-        self.is_plain_file = False
         #: The length of the content, when it is known without reading it all.
         self.length: int | None = None
-        #: When set, `chunks` gives only the lines that start in this range of bytes.
-        self.span: tuple[int, int] | None = None
         self._read_head(self._read())
 
     def extend_head(self) -> None:

@@ -55,6 +55,11 @@ class Parts(Source):
         if isinstance(parts, Sequence):
             self._look_at(parts)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # The pickle of an earlier release lacks these.
+        vars(self).update(_kept={}, _pinned=None, headers=[], results=[], sizes=[])
+        vars(self).update(state)
+
     def _look_at(self, parts: Sequence[Any]) -> None:
         declared: list[VertexSet | None] = []
         self._has_events = False

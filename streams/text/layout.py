@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import attrs
 
 from bisketch.core.errors import excerpt, warn
+from bisketch.core.pickles import Restorable
 from bisketch.streams.columns.choosing import parse_ends
 from bisketch.streams.columns.dynamics import lifetime_by_name, names_deletion, operation_words
 from bisketch.streams.columns.names import ends_on_one_stem, named_ends, names_attribute, plain
@@ -29,8 +30,8 @@ _COLUMN_WORD = re.compile(
 )
 
 
-@attrs.frozen
-class Layout:
+@attrs.frozen(slots=False)
+class Layout(Restorable):
     dialect: Dialect
     names: list[str]
     #: Some rows of data, cut into fields.

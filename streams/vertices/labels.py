@@ -13,6 +13,7 @@ import numpy as np
 from bisketch.core.errors import InputError, excerpt
 from bisketch.core.hashing import mix64, u64
 from bisketch.core.jit import Array, Word, inline, kernel, load_word, padded
+from bisketch.core.pickles import Restorable
 
 #: A key's tag says what its value is: an integer, a bipartite id such as L3 or R5, or, for
 #: any other tag, 64 bits of the text's MurmurHash3, of which the tag holds 31 more.
@@ -22,8 +23,8 @@ _LEFT_MARK, _RIGHT_MARK, _NINE = b"LR9"
 _INTEGER_TEXT = re.compile(r"0|-?[1-9][0-9]{0,3999}")
 
 
-@attrs.frozen(eq=False)
-class Labels:
+@attrs.frozen(eq=False, slots=False)
+class Labels(Restorable):
     values: Array
     #: None when every label is an integer.
     tags: Array | None = None
