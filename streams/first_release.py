@@ -4,7 +4,6 @@ from typing import Any
 
 import attrs
 
-from bisketch.streams.formats.dimacs import Dimacs
 from bisketch.streams.formats.edgelist import EdgeList
 from bisketch.streams.options import ReadOptions
 from bisketch.streams.rows.source import Source
@@ -13,20 +12,23 @@ from bisketch.streams.text.separators import mostly_numbers
 
 
 def upgrade_source(source: Source) -> Source:
-    """The source, with the columns that were chosen then. A later release's is left as it is."""
+    """An unpickled source that today's code can read, with the columns that it had when pickled.
+
+    For example, the first release kept a CSV's two columns of vertices in `layout.endpoints`, and
+    today's reader looks for them in `ends`. A source from a later release is returned unchanged.
+    """
     fields = vars(source)
     if isinstance(source, Table) and "columns" not in fields:
         return _reopen_table(source, fields)
     if isinstance(source, EdgeList) and "ends" not in fields:
         source.ends = vars(source.layout)["endpoints"]
         source.numeric = mostly_numbers(source.layout.sample, source.ends)
-    if isinstance(source, Dimacs):
-        fields.setdefault("_is_bare", False)
     return source
 
 
 def _reopen_table(old: Table, fields: dict[str, Any]) -> Table:
-    # It kept the columns' positions from 0, where the options count from 1.
+    """A new source over the old one's array, frame or rows. `fields` are the old one's."""
+    # The first release counted columns from 0, and the options count them from 1.
     delta, time = fields["_delta"], fields["_time"]
     options = ReadOptions(
         delta_column=None if delta is None else delta + 1,
@@ -36,7 +38,7 @@ def _reopen_table(old: Table, fields: dict[str, Any]) -> Table:
     if isinstance(old, ArraySource):
         table = ArraySource(fields["_array"], options)
     elif isinstance(old, FrameSource):
-        # Its ends were the first two columns, whatever their names.
+        # The first release took a frame's first two columns as the ends, whatever their names.
         table = FrameSource(fields["_frame"], attrs.evolve(options, ends=(1, 2)))
     else:
         table = IterableSource(fields["_rows"], options)

@@ -41,9 +41,12 @@ class NumberedScan:
         self.final_numbers: Array | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"_is_numbered": False} | state)
-        if "_is_numbered" not in state and state["_pieces"] is not None:
-            # An earlier release kept no times.
+        vars(self).update(state)
+        if "_is_numbered" in state:
+            return
+        # An earlier release pickled it, and the pieces of that release had no times.
+        self._is_numbered = False
+        if state["_pieces"] is not None:
             self._pieces = [
                 _Piece(u, v, delta, None, line) for u, v, delta, line in state["_pieces"]
             ]

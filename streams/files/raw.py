@@ -45,6 +45,7 @@ class Input:
     soon as that function accepts it. With `stop`, a file is taken to end after so many bytes.
     """
 
+    # These defaults stand on the class, so that an old pickle that lacks them gets them too.
     #: Whether the content is the very bytes of a regular file.
     is_plain_file = False
     #: When set, `chunks` gives only the lines that start in this range of bytes.

@@ -21,6 +21,8 @@ _OTHER_LINES = list(b"nvdx")
 
 class Dimacs(TextSource):
     format = "dimacs"
+    #: Whether its edges are written `u v`, and not `e u v`.
+    _is_bare = False
 
     def __init__(self, text: Text, options: ReadOptions) -> None:
         super().__init__(text, options)

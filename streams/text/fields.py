@@ -239,7 +239,7 @@ class FieldReader:
             if skip:
                 *skipped, chunk = chunk.split(b"\n", skip)
                 skip -= len(skipped)
-            rewrite = getattr(self._dialect, "rewrite", None)  # A released pickle lacks it.
+            rewrite = self._dialect.rewrite
             yield rewrite(chunk) if rewrite else chunk
 
     def _cut(self, chunk: bytes, label_columns: tuple[int, ...], may_quote: bool = True) -> _Cut:

@@ -1,6 +1,7 @@
 """The open streams that each release pickled into `fixtures/streams-COMMIT.pickle`.
 
-Each is the same updates, so that one plain model checks them all.
+A stream whose name starts with "timed" holds `TIMED_ROWS`, and every other holds `EDGES`. The names
+are the keys of those files, so they cannot change.
 """
 
 from pathlib import Path
